@@ -1,0 +1,11 @@
+//! `cargo slrd`: workspace -> source -> front end -> program -> check -> findings -> report.
+#![forbid(unsafe_code)]
+
+mod check;
+mod findings;
+mod frontend;
+mod program;
+mod source;
+mod workspace;
+
+fn main() {}

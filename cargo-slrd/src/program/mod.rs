@@ -1,0 +1,13 @@
+//! A crate with every name resolved and every body in a small core language. It holds no syntax and is `Sync`.
+
+mod body;
+mod formula;
+mod item;
+mod traits;
+mod ty;
+
+pub use body::*;
+pub use formula::*;
+pub use item::*;
+pub use traits::*;
+pub use ty::*;

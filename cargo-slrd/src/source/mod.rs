@@ -1,0 +1,5 @@
+//! Source files, and places in them.
+
+mod files;
+
+pub use files::*;

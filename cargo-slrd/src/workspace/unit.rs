@@ -1,0 +1,51 @@
+//! One crate to check, with the crates that it can name.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+/// A target to check. Dependencies come before their users, so the target itself is last.
+#[derive(Clone, Debug)]
+pub struct Unit {
+    pub crates: Vec<CrateInput>,
+    /// The width of `usize` on the target.
+    pub pointer_bits: u32,
+}
+
+/// A crate whose source is read: the target, or a dependency that uses `slrd-macros`.
+#[derive(Clone, Debug)]
+pub struct CrateInput {
+    pub name: String,
+    pub root: PathBuf,
+    pub edition: Edition,
+    pub cfg: CfgSet,
+    /// The dependencies, each under the name that this crate's code uses for it.
+    pub externs: Vec<(String, Extern)>,
+}
+
+/// What a dependency's name stands for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Extern {
+    /// `slrd-macros`.
+    Attributes,
+    /// An index into [`Unit::crates`].
+    Read(usize),
+    /// A package that is not read, by its package name.
+    Unread(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Edition {
+    E2015,
+    E2018,
+    E2021,
+    E2024,
+}
+
+/// The `cfg` options that are set, as `name` or `name = "value"`.
+#[derive(Clone, Debug, Default)]
+pub struct CfgSet {
+    pub set: BTreeSet<(String, Option<String>)>,
+    /// A build script that was not run may set further options, so a name that neither rustc nor cargo owns is
+    /// undecided rather than unset.
+    pub open: bool,
+}

@@ -1,0 +1,1 @@
+//! End-to-end tests: each module runs the built command on real crates.
