@@ -2,10 +2,13 @@
 #![forbid(unsafe_code)]
 
 mod check;
+mod cli;
 mod findings;
 mod frontend;
 mod program;
 mod source;
 mod workspace;
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    cli::main()
+}
