@@ -13,6 +13,13 @@ pub struct Span {
     pub end: u32,
 }
 
+impl Span {
+    /// From the start of this span to the end of a later one; this one alone if `last` lies elsewhere.
+    pub fn to(self, last: Span) -> Span {
+        if self.file == last.file && self.end <= last.end { Span { end: last.end, ..self } } else { self }
+    }
+}
+
 #[derive(Debug)]
 pub struct SourceFile {
     pub path: PathBuf,

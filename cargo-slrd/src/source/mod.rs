@@ -1,5 +1,36 @@
-//! Source files, and places in them.
+//! From files to syntax trees: reading, `cfg`, `macro_rules!`, and the way back from a token to its place.
+//!
+//! Tokens belong to the thread that read them, so one thread does all of this for a unit.
 
+mod cfg;
 mod files;
+mod macros;
+mod models;
+mod nesting;
+mod origin;
+mod read;
 
+pub use cfg::Cfg;
 pub use files::*;
+pub use macros::{Expander, MacroRules, dollar_crate};
+pub use nesting::STACK_SIZE;
+pub use origin::{MacroId, Mark, extent, locate, mark};
+
+/// Why some source could not be read, in words for the user.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SourceError {
+    pub span: Span,
+    pub message: String,
+}
+
+impl SourceError {
+    fn at(span: proc_macro2::Span, message: impl Into<String>) -> Self {
+        SourceError { span: locate(span), message: message.into() }
+    }
+}
+
+impl From<syn::Error> for SourceError {
+    fn from(error: syn::Error) -> Self {
+        SourceError::at(error.span(), error.to_string())
+    }
+}
