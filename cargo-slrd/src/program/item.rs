@@ -43,6 +43,7 @@ pub struct Program {
     /// Items of the checked crate whose code could not be read.
     pub unread: Vec<UnreadItem>,
     pub pointer_bits: u32,
+    pub copy_trait: Option<TraitId>,
     /// Whether a `#[cfg]` asked about `debug_assertions` or `overflow_checks`, so that both settings need a check.
     pub reads_debug_cfg: bool,
 }
@@ -95,6 +96,10 @@ pub struct Generics {
     pub lifetimes: Vec<String>,
     pub types: Vec<String>,
     pub bounds: Vec<TraitBound>,
+    /// The bounds, and what follows from them through supertraits.
+    pub implied: Vec<TraitBound>,
+    /// Whether a bound was left out because its trait is not read.
+    pub has_unread_bounds: bool,
     /// Declared `'longer: 'shorter` pairs.
     pub outlives: Vec<(Lifetime, Lifetime)>,
 }
@@ -162,6 +167,7 @@ pub struct Field {
 
 #[derive(Debug)]
 pub struct Function {
+    pub name: String,
     /// The path from the crate's root, as reports show it: `queue::Queue::pop`, also for a trait's method.
     pub path: String,
     /// The name.

@@ -3,11 +3,16 @@
 mod body;
 mod formula;
 mod item;
+mod show;
+mod solver;
 mod traits;
 mod ty;
+mod unify;
 
 pub use body::*;
 pub use formula::*;
 pub use item::*;
+pub use solver::*;
 pub use traits::*;
 pub use ty::*;
+pub use unify::*;

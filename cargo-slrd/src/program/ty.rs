@@ -60,6 +60,60 @@ pub struct IntTy {
 
 impl IntTy {
     pub const USIZE: IntTy = IntTy { signed: false, bits: None };
+    pub const I32: IntTy = IntTy { signed: true, bits: Some(32) };
+    pub const U8: IntTy = IntTy { signed: false, bits: Some(8) };
+
+    /// The type with this name, such as `u8`.
+    pub fn named(name: &str) -> Option<IntTy> {
+        let (sign, width) = name.split_at_checked(1)?;
+        let bits = match width {
+            "size" => None,
+            "8" | "16" | "32" | "64" | "128" => width.parse().ok(),
+            _ => return None,
+        };
+        matches!(sign, "i" | "u").then_some(IntTy { signed: sign == "i", bits })
+    }
+}
+
+impl Args {
+    pub fn of(types: impl IntoIterator<Item = Ty>) -> Args {
+        Args { lifetimes: Arc::default(), types: types.into_iter().collect() }
+    }
+
+    pub fn map_types(&self, change: impl FnMut(&Ty) -> Ty) -> Args {
+        Args { lifetimes: self.lifetimes.clone(), types: self.types.iter().map(change).collect() }
+    }
+
+    pub fn substitute(&self, args: &Args) -> Args {
+        Args {
+            lifetimes: self.lifetimes.iter().map(|lifetime| lifetime.substitute(args)).collect(),
+            types: self.types.iter().map(|ty| ty.substitute(args)).collect(),
+        }
+    }
+}
+
+impl Lifetime {
+    /// A parameter that `args` lacks is erased.
+    pub fn substitute(self, args: &Args) -> Lifetime {
+        match self {
+            Lifetime::Param(index) => args.lifetimes.get(index as usize).copied().unwrap_or(Lifetime::Erased),
+            other => other,
+        }
+    }
+}
+
+/// The names of the [`Ty::Foreign`] types that are built into the language. Any other name is a path.
+pub mod shape {
+    /// Of the element.
+    pub const SLICE: &str = "[_]";
+    /// Of the element.
+    pub const ARRAY: &str = "[_; _]";
+    /// Of the tuple of parameters, and the result.
+    pub const FN_POINTER: &str = "fn(..)";
+    pub const UNSAFE_FN_POINTER: &str = "unsafe fn(..)";
+    pub const DYN_FN: &str = "dyn Fn(..)";
+    /// What the name of every trait object starts with.
+    pub const DYN: &str = "dyn ";
 }
 
 impl Ty {
@@ -67,15 +121,46 @@ impl Ty {
         Ty::Tuple(Arc::new([]))
     }
 
+    pub fn is_unit(&self) -> bool {
+        matches!(self, Ty::Tuple(parts) if parts.is_empty())
+    }
+
+    pub fn reference(mutability: Mutability, to: Ty) -> Ty {
+        Ty::Ref(Lifetime::Erased, mutability, Arc::new(to))
+    }
+
+    pub fn foreign(name: &str, types: impl IntoIterator<Item = Ty>) -> Ty {
+        Ty::Foreign(name.into(), Args::of(types))
+    }
+
+    /// The arguments of a type of this [`shape`].
+    pub fn shaped(&self, shape: &str) -> Option<&[Ty]> {
+        match self {
+            Ty::Foreign(name, args) if &**name == shape => Some(&args.types),
+            _ => None,
+        }
+    }
+
+    /// Whether this could be any other type in disguise: it was not inferred, or is a name that may be an alias.
+    pub fn is_unread(&self) -> bool {
+        match self {
+            Ty::Foreign(name, _) => !name.contains(['[', '(', ' ']),
+            _ => *self == Ty::Unknown,
+        }
+    }
+
+    pub fn is_unsized(&self) -> bool {
+        match self {
+            Ty::Foreign(name, _) => &**name == shape::SLICE || name.starts_with(shape::DYN),
+            _ => *self == Ty::Scalar("str"),
+        }
+    }
+
     /// Replaces parameters by `args`. A lifetime that `args` lacks is erased.
     pub fn substitute(&self, args: &Args) -> Ty {
-        let lifetime = |lifetime| match lifetime {
-            Lifetime::Param(index) => args.lifetimes.get(index as usize).copied().unwrap_or(Lifetime::Erased),
-            other => other,
-        };
         match self {
             Ty::Param(index) => args.types.get(*index as usize).cloned().unwrap_or(Ty::Unknown),
-            _ => self.map(&mut |ty| ty.substitute(args), &lifetime),
+            _ => self.map(&mut |ty| ty.substitute(args), &|lifetime| lifetime.substitute(args)),
         }
     }
 
@@ -109,6 +194,15 @@ impl Ty {
             Ty::Adt(_, args) | Ty::Projection(_, args) | Ty::FnItem(_, args) | Ty::Foreign(_, args) => &args.types,
             Ty::Tuple(parts) | Ty::Closure(_, _, parts) => parts,
             Ty::Ref(_, _, to) | Ty::Ptr(_, to) => std::slice::from_ref(to),
+            _ => &[],
+        }
+    }
+
+    /// The lifetimes written directly inside this type.
+    pub fn lifetimes(&self) -> &[Lifetime] {
+        match self {
+            Ty::Adt(_, args) | Ty::Projection(_, args) | Ty::FnItem(_, args) | Ty::Foreign(_, args) => &args.lifetimes,
+            Ty::Ref(lifetime, ..) => std::slice::from_ref(lifetime),
             _ => &[],
         }
     }

@@ -1,0 +1,176 @@
+//! Inference variables and unification. Lifetimes are carried along, and never compared.
+
+use super::{IntTy, Ty};
+use std::mem::discriminant;
+
+#[derive(Default)]
+pub struct Table {
+    variables: Vec<Variable>,
+    /// The variables that were bound, in order.
+    trail: Vec<u32>,
+    /// How often two types were taken to be equal only because one of them is not read.
+    pub guesses: u32,
+}
+
+struct Variable {
+    kind: VariableKind,
+    value: Option<Ty>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum VariableKind {
+    General,
+    Integer,
+    Float,
+}
+
+#[derive(Clone, Copy)]
+pub struct Mark {
+    variables: usize,
+    trail: usize,
+    guesses: u32,
+}
+
+impl Table {
+    pub fn fresh(&mut self) -> Ty {
+        self.fresh_of(VariableKind::General)
+    }
+
+    pub fn fresh_of(&mut self, kind: VariableKind) -> Ty {
+        self.variables.push(Variable { kind, value: None });
+        Ty::Infer(self.variables.len() as u32 - 1)
+    }
+
+    /// Makes the types equal, or changes nothing.
+    pub fn unify(&mut self, left: &Ty, right: &Ty) -> bool {
+        let mark = self.mark();
+        let unified = self.equate(left, right);
+        if !unified {
+            self.roll_back(mark);
+        }
+        unified
+    }
+
+    pub fn unify_all(&mut self, left: &[Ty], right: &[Ty]) -> bool {
+        self.unify(&Ty::Tuple(left.into()), &Ty::Tuple(right.into()))
+    }
+
+    fn equate(&mut self, left: &Ty, right: &Ty) -> bool {
+        let (left, right) = (self.head(left), self.head(right));
+        match (&left, &right) {
+            (Ty::Infer(a), Ty::Infer(b)) if a == b => return true,
+            (Ty::Infer(a), _) if self.admits(*a, &right) => return self.bind(*a, right),
+            (_, Ty::Infer(b)) if self.admits(*b, &left) => return self.bind(*b, left),
+            _ => {}
+        }
+        if same_constructor(&left, &right) {
+            // A closure's captures follow from its identity and its arguments.
+            let (left, right) = match (&left, &right) {
+                (Ty::Closure(_, left, _), Ty::Closure(_, right, _)) => (&*left.types, &*right.types),
+                _ => (left.parts(), right.parts()),
+            };
+            return left.iter().zip(right).all(|(left, right)| self.equate(left, right));
+        }
+        self.guesses += 1;
+        left.is_unread() || right.is_unread()
+    }
+
+    fn admits(&self, variable: u32, ty: &Ty) -> bool {
+        match self.variables[variable as usize].kind {
+            VariableKind::General => true,
+            kind if self.kind(ty) == Some(kind) => true,
+            VariableKind::Integer => matches!(ty, Ty::Int(_)),
+            VariableKind::Float => matches!(ty, Ty::Scalar("f32" | "f64")),
+        }
+    }
+
+    fn bind(&mut self, variable: u32, ty: Ty) -> bool {
+        if self.resolve(&ty).mentions(&mut |part| *part == Ty::Infer(variable)) {
+            return false;
+        }
+        self.variables[variable as usize].value = Some(ty);
+        self.trail.push(variable);
+        true
+    }
+
+    /// The type, with its outermost variable replaced if that is bound.
+    pub fn head<'t>(&'t self, mut ty: &'t Ty) -> Ty {
+        while let Ty::Infer(variable) = ty
+            && let Some(value) = &self.variables[*variable as usize].value
+        {
+            ty = value;
+        }
+        ty.clone()
+    }
+
+    /// The kind of the variable that the type is, if it is still free.
+    pub fn kind(&self, ty: &Ty) -> Option<VariableKind> {
+        match self.head(ty) {
+            Ty::Infer(variable) => Some(self.variables[variable as usize].kind),
+            _ => None,
+        }
+    }
+
+    pub fn is_free(&self, ty: &Ty) -> bool {
+        self.kind(ty) == Some(VariableKind::General)
+    }
+
+    /// Replaces every bound variable.
+    pub fn resolve(&self, ty: &Ty) -> Ty {
+        self.head(ty).map(&mut |part| self.resolve(part), &|lifetime| lifetime)
+    }
+
+    /// Replaces every variable: a free one is unknown.
+    pub fn finish(&self, ty: &Ty) -> Ty {
+        match self.head(ty) {
+            Ty::Infer(_) => Ty::Unknown,
+            head => head.map(&mut |part| self.finish(part), &|lifetime| lifetime),
+        }
+    }
+
+    /// Gives the literals whose type nothing has fixed the language's default.
+    pub fn default_literals(&mut self) {
+        for index in 0..self.variables.len() as u32 {
+            let variable = Ty::Infer(index);
+            match self.kind(&variable) {
+                Some(VariableKind::Integer) => self.unify(&variable, &Ty::Int(IntTy::I32)),
+                Some(VariableKind::Float) => self.unify(&variable, &Ty::Scalar("f64")),
+                _ => continue,
+            };
+        }
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark { variables: self.variables.len(), trail: self.trail.len(), guesses: self.guesses }
+    }
+
+    pub fn guessed_since(&self, mark: Mark) -> bool {
+        self.guesses > mark.guesses
+    }
+
+    pub fn learned_since(&self, mark: Mark) -> bool {
+        self.trail.len() > mark.trail
+    }
+
+    pub fn roll_back(&mut self, mark: Mark) {
+        for variable in self.trail.drain(mark.trail..) {
+            self.variables[variable as usize].value = None;
+        }
+        self.variables.truncate(mark.variables);
+        self.guesses = mark.guesses;
+    }
+}
+
+/// Whether the types are equal apart from their parts and lifetimes.
+pub fn same_constructor(left: &Ty, right: &Ty) -> bool {
+    match (left, right) {
+        (Ty::Adt(a, _), Ty::Adt(b, _)) => a == b,
+        (Ty::Projection(a, _), Ty::Projection(b, _)) => a == b,
+        (Ty::FnItem(a, _), Ty::FnItem(b, _)) | (Ty::Closure(a, ..), Ty::Closure(b, ..)) => a == b,
+        (Ty::Ref(_, a, _), Ty::Ref(_, b, _)) | (Ty::Ptr(a, _), Ty::Ptr(b, _)) => a == b,
+        (Ty::Foreign(a, _), Ty::Foreign(b, _)) => a == b && left.parts().len() == right.parts().len(),
+        (Ty::Tuple(a), Ty::Tuple(b)) => a.len() == b.len(),
+        (Ty::Unknown, _) => false,
+        _ => discriminant(left) == discriminant(right) && left == right,
+    }
+}
