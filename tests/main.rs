@@ -1,1 +1,3 @@
 //! End-to-end tests: each module runs the built command on real crates.
+
+mod support;

@@ -1,11 +1,15 @@
 //! `cargo slrd`: workspace -> source -> front end -> program -> check -> findings -> report.
 #![forbid(unsafe_code)]
 
+mod baseline;
 mod check;
 mod cli;
+mod coverage;
+mod driver;
 mod findings;
 mod frontend;
 mod program;
+mod report;
 mod source;
 mod workspace;
 

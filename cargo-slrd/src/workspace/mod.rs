@@ -1,5 +1,134 @@
 //! What cargo knows: which crates there are to check, and how each is configured.
 
+mod build_script;
+mod features;
+mod graph;
+mod mentions;
+mod platform;
+mod request;
+mod selection;
+mod settings;
 mod unit;
+mod units;
 
+pub use request::{Request, TargetFlags};
+pub use settings::{Denied, Settings};
 pub use unit::*;
+
+use anyhow::Result;
+use features::Activation;
+use graph::{Graph, PackageIndex};
+use platform::Platform;
+use std::collections::BTreeSet;
+use std::fmt;
+use std::path::PathBuf;
+use units::UnitBuilder;
+
+pub struct Workspace {
+    pub root: PathBuf,
+    pub target_directory: PathBuf,
+    /// The target triple.
+    pub platform: String,
+    /// The `baseline` setting.
+    pub baseline: Option<PathBuf>,
+    pub targets: Vec<Target>,
+    /// The members' targets that the flags do not select.
+    pub left_out: BTreeSet<TargetName>,
+    pub warnings: Vec<String>,
+}
+
+/// A selected library, binary, example, test or benchmark.
+pub struct Target {
+    pub name: TargetName,
+    pub package: cargo_metadata::Package,
+    pub cargo: cargo_metadata::Target,
+    pub features: BTreeSet<String>,
+    pub settings: Settings,
+    /// Whether it may hold a specification.
+    pub annotated: bool,
+    /// One for each way in which cargo would compile it: with `cfg(test)`, without, or both.
+    pub units: Vec<Unit>,
+}
+
+/// Names a target wherever the workspace lies.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct TargetName {
+    pub package: String,
+    /// `lib`, or a kind and a name: `bin demo`.
+    pub target: String,
+}
+
+/// Asks cargo and rustc about the workspace. Dependencies are resolved only if one of them may matter.
+pub fn discover(request: &Request) -> Result<Workspace> {
+    let mut graph = Graph::load(request)?;
+    let platform = Platform::query(request.target.as_deref())?;
+    let selected = selection::packages(&graph, request)?;
+    let settings =
+        selected.iter().map(|&index| Settings::read(&graph, index, &request.settings)).collect::<Result<Vec<_>>>()?;
+    let roots = features::requested(&graph, &selected, &settings, request)?;
+    let with_dev = request.targets.need_dev_dependencies();
+
+    let mut activation = Activation::new(&mut graph, &platform, &roots, with_dev);
+    if request.locked || activation.misses_a_dependency(&graph, &selected) {
+        graph.resolve(&platform)?;
+        activation = Activation::new(&mut graph, &platform, &roots, with_dev);
+    }
+    let scripts = if settings.iter().any(|settings| settings.run_build_scripts == Some(true)) {
+        build_script::run(&graph, &activation, &selected, request)?
+    } else {
+        build_script::Cfgs::default()
+    };
+
+    let builder = UnitBuilder { graph: &graph, platform: &platform, activation: &activation, scripts: &scripts };
+    let mut left_out = selection::all_targets(&graph);
+    let mut targets = Vec::new();
+    for (&index, settings) in selected.iter().zip(settings) {
+        let package = &graph[index];
+        for (cargo, modes) in selection::targets(package, &request.targets) {
+            let name = TargetName::new(package, cargo);
+            left_out.remove(&name);
+            if !activation.enables(index, &cargo.required_features) {
+                request.targets.allow_skipping(cargo)?;
+                continue;
+            }
+            targets.push(Target {
+                name,
+                package: package.clone(),
+                cargo: cargo.clone(),
+                features: activation.features(index).clone(),
+                settings: settings.clone(),
+                annotated: activation.may_be_annotated(&graph, index),
+                units: modes.into_iter().map(|mode| builder.unit(index, cargo, mode)).collect(),
+            });
+        }
+    }
+    request.targets.require_matches(&graph, &selected)?;
+    Ok(Workspace {
+        root: graph.root.clone(),
+        target_directory: graph.target_directory.clone(),
+        platform: platform.triple.clone(),
+        baseline: Settings::baseline_path(&graph)?,
+        targets,
+        left_out,
+        warnings: graph.warnings,
+    })
+}
+
+impl TargetName {
+    fn new(package: &cargo_metadata::Package, target: &cargo_metadata::Target) -> Self {
+        let target = match target.kind.first() {
+            Some(kind) if !graph::is_library(target) => format!("{kind} {}", target.name),
+            _ => "lib".into(),
+        };
+        TargetName { package: package.name.to_string(), target }
+    }
+}
+
+impl fmt::Display for TargetName {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.target.as_str() {
+            "lib" => f.write_str(&self.package),
+            target => write!(f, "{} ({target})", self.package),
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! The baseline as TOML. Every release reads every earlier version: a change of format adds a reader here.
+
+use super::Record;
+use anyhow::{Context, Result, anyhow, bail};
+use serde::Deserialize;
+use std::collections::BTreeSet;
+use std::fmt::{self, Display};
+
+const VERSION: u64 = 1;
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Baseline {
+    pub(super) records: Vec<Record>,
+}
+
+#[derive(Deserialize)]
+struct Header {
+    version: u64,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Version1 {
+    #[serde(rename = "version")]
+    _version: u64,
+    #[serde(default, rename = "crate")]
+    records: Vec<Record>,
+    /// Comes last, because a file cut off at the end of a line is still TOML, and would guard less.
+    #[serde(rename = "end")]
+    _end: End,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct End {}
+
+impl Baseline {
+    pub fn parse(text: &str) -> Result<Self> {
+        let damaged = "it is damaged; restore it, or delete it and run `cargo slrd baseline`";
+        let records = match toml::from_str::<Header>(text).context(damaged)?.version {
+            1 => toml::from_str::<Version1>(text).context(damaged)?.records,
+            0 => return Err(anyhow!("there is no version 0").context(damaged)),
+            newer => {
+                bail!("it has version {newer}, and this cargo-slrd reads up to version {VERSION}: update cargo-slrd")
+            }
+        };
+        let mut seen = BTreeSet::new();
+        match records.iter().find(|record| !seen.insert(record.name())) {
+            Some(repeated) => Err(anyhow!("it records `{}` twice", repeated.name()).context(damaged)),
+            None => Ok(Baseline { records }),
+        }
+    }
+}
+
+/// One fact a line, so that a diff shows what changed and branches merge.
+impl Display for Baseline {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(
+            f,
+            "# Written by `cargo slrd baseline`. Commit it: `cargo slrd` fails when a proof recorded here is lost."
+        )?;
+        writeln!(f, "version = {VERSION}")?;
+        for record in &self.records {
+            writeln!(f, "\n[[crate]]\npackage = {}\ntarget = {}", quoted(&record.package), quoted(&record.target))?;
+            let features: Vec<_> = record.features.iter().map(|name| quoted(name)).collect();
+            writeln!(f, "features = [{}]", features.join(", "))?;
+            for (key, list) in record.lists().into_iter().filter(|(_, list)| !list.is_empty()) {
+                write_list(f, key, list)?;
+            }
+            for (table, entries) in [("failing", &record.failing), ("specifications", &record.specifications)] {
+                if !entries.is_empty() {
+                    writeln!(f, "\n[crate.{table}]")?;
+                }
+                for (key, list) in entries {
+                    match list.as_slice() {
+                        [only] => writeln!(f, "{} = [{}]", quoted(key), quoted(only))?,
+                        _ => write_list(f, &quoted(key), list)?,
+                    }
+                }
+            }
+        }
+        writeln!(f, "\n[end]")
+    }
+}
+
+fn write_list(f: &mut fmt::Formatter, key: &str, list: &[String]) -> fmt::Result {
+    writeln!(f, "{key} = [")?;
+    list.iter().try_for_each(|entry| writeln!(f, "    {},", quoted(entry)))?;
+    writeln!(f, "]")
+}
+
+/// A JSON string is a TOML basic string, but for the one control character that JSON leaves as it is.
+pub(super) fn quoted(text: &str) -> String {
+    serde_json::Value::from(text).to_string().replace('\x7f', "\\u007f")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// As the first release wrote it. Never regenerate this file.
+    const VERSION_1: &str = include_str!("version_1.toml");
+
+    #[test]
+    fn version_1_opens_and_is_written_back_unchanged() {
+        let baseline = Baseline::parse(VERSION_1).unwrap();
+        assert_eq!(baseline.records[0].proved, ["Queue::new", "Queue::pop"]);
+        assert_eq!(baseline.records[0].failing["Queue::retain"], ["leak", "panic-safety"]);
+        assert_eq!(baseline.to_string(), VERSION_1);
+    }
+
+    #[test]
+    fn a_file_cut_off_anywhere_is_an_error() {
+        let whole = VERSION_1.trim_end();
+        let accepted: Vec<_> = (0..whole.len()).filter(|&end| Baseline::parse(&whole[..end]).is_ok()).collect();
+        assert_eq!(accepted, [0; 0]);
+    }
+
+    #[test]
+    fn any_text_survives_writing() {
+        let errors = vec!["\"a\" \\ \n\t\x1b\x7f é 🦀".into()];
+        let baseline = Baseline { records: vec![Record { errors, ..Record::default() }] };
+        assert_eq!(Baseline::parse(&baseline.to_string()).unwrap(), baseline);
+    }
+}

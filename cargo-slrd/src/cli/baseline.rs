@@ -1,0 +1,54 @@
+//! `cargo slrd baseline`.
+
+use super::options::{Common, Wanted};
+use super::{Status, check, files};
+use crate::baseline::{Baseline, DEFAULT_FILE};
+use crate::report;
+use crate::workspace::Workspace;
+use anyhow::{Context, Result};
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The file to write [default: slrd-baseline.toml in the workspace root]
+    #[arg(long, value_name = "PATH")]
+    baseline: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+pub fn run(args: Args) -> Result<Status> {
+    let terminal = args.common.output.terminal();
+    let workspace = args.common.discover(&terminal)?;
+    let (path, _) = path(args.baseline.as_deref(), &workspace);
+    let existing = read(&path)?;
+    let outcome = args.common.check(&workspace, Wanted::default(), &terminal)?;
+    if existing.is_none() && outcome.crates.iter().all(|krate| krate.unchecked().next().is_none()) {
+        check::require_work(&outcome, &[])?;
+    }
+    let mut baseline = existing.map(|(baseline, _)| baseline).unwrap_or_default();
+    baseline.update(&outcome);
+    files::write_atomically(&path, &baseline.to_string())?;
+    report::recorded(&outcome, &path, &terminal);
+    Ok(Status::Success)
+}
+
+/// Where the baseline lies, and whether the user said so.
+pub fn path(flag: Option<&Path>, workspace: &Workspace) -> (PathBuf, bool) {
+    let flag = flag.map(|path| std::path::absolute(path).unwrap_or_else(|_| path.into()));
+    match flag.or_else(|| workspace.baseline.clone()) {
+        Some(path) => (path, true),
+        None => (workspace.root.join(DEFAULT_FILE), false),
+    }
+}
+
+/// The baseline and its text, if the file exists.
+pub fn read(path: &Path) -> Result<Option<(Baseline, String)>> {
+    let failure = || format!("could not read the baseline {}", path.display());
+    let text = match std::fs::read_to_string(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
+        result => result.with_context(failure)?.trim_start_matches('\u{feff}').to_owned(),
+    };
+    Ok(Some((Baseline::parse(&text).with_context(failure)?, text)))
+}

@@ -1,0 +1,104 @@
+//! `cargo slrd`, and `cargo slrd coverage`, which adds a table to it.
+
+use super::options::{Common, Wanted};
+use super::{Status, baseline};
+use crate::baseline::Gate;
+use crate::coverage;
+use crate::driver::Outcome;
+use crate::report::{self, Extras, Format, Terminal};
+use crate::source::SourceFile;
+use crate::workspace::Workspace;
+use anyhow::{Context, Result, bail};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+#[group(id = "check")]
+pub struct Args {
+    /// Check only the items whose path contains one of these, such as `Queue::pop`
+    #[arg(value_name = "FILTER")]
+    pub filters: Vec<String>,
+    /// How to print diagnostics
+    #[arg(long, value_name = "FMT", value_enum, default_value_t)]
+    message_format: Format,
+    /// Print the loop invariants that were inferred, ready to paste
+    #[arg(long)]
+    show_invariants: bool,
+    #[command(flatten)]
+    pub common: Common,
+    /// Compare with this baseline [default: slrd-baseline.toml in the workspace root, if there is one]
+    #[arg(long, value_name = "PATH", help_heading = "Gate")]
+    baseline: Option<PathBuf>,
+    /// Ignore the baseline
+    #[arg(long, conflicts_with = "baseline", help_heading = "Gate")]
+    no_baseline: bool,
+}
+
+const HOW_TO_START: &str = "\
+nothing to check: no function or type here has a specification
+
+To start, add `slrd-macros` to the dependencies, and give a function a contract:
+
+    use slrd_macros::*;
+
+    #[requires(owns(cell))]
+    pub unsafe fn free(cell: *mut u32) {
+        drop(unsafe { Box::from_raw(cell) });
+    }
+
+`cargo slrd coverage` lists the unsafe code. Code behind a feature needs `--features`.";
+
+pub fn run(args: Args) -> Result<Status> {
+    args.run(false)
+}
+
+pub fn coverage(args: Args) -> Result<Status> {
+    args.run(true)
+}
+
+impl Args {
+    fn run(&self, coverage: bool) -> Result<Status> {
+        let terminal = self.common.output.terminal();
+        let workspace = self.common.discover(&terminal)?;
+        let outcome = self.gated(&workspace, Wanted { survey: coverage, ..Wanted::default() }, &terminal)?;
+        if !coverage || !self.filters.is_empty() && outcome.crates.iter().all(|k| k.unsafe_functions.is_empty()) {
+            require_work(&outcome, &self.filters)?;
+        }
+        self.print(&outcome, coverage, &terminal)
+    }
+
+    /// Checks the workspace, then applies the baseline and `deny`.
+    pub fn gated<'w>(&self, workspace: &'w Workspace, wanted: Wanted, terminal: &Terminal) -> Result<Outcome<'w>> {
+        let (path, is_named) = baseline::path(self.baseline.as_deref(), workspace);
+        let recorded = if self.no_baseline { None } else { baseline::read(&path)? };
+        if recorded.is_none() && is_named && !self.no_baseline {
+            bail!("there is no baseline at {}: `cargo slrd baseline` writes one", path.display());
+        }
+        let wanted = Wanted { filters: &self.filters, ..wanted };
+        let mut outcome = self.common.check(workspace, wanted, terminal)?;
+        match recorded {
+            Some((baseline, text)) => {
+                let file = outcome.sources.add(SourceFile { path, text, is_model: false });
+                Gate { file, selected: &|path| wanted.selects(path) }.apply(baseline, &mut outcome);
+            }
+            None => outcome.crates.iter_mut().for_each(|krate| coverage::deny(krate, |_, _| false)),
+        }
+        Ok(outcome)
+    }
+
+    pub fn print(&self, outcome: &Outcome, coverage: bool, terminal: &Terminal) -> Result<Status> {
+        let extras = Extras { coverage, invariants: self.show_invariants };
+        report::print(outcome, self.message_format, extras, terminal).context("could not write the output")?;
+        Ok(if outcome.passes() { Status::Success } else { Status::Failure })
+    }
+}
+
+/// A run that checked nothing must not pass for a proof.
+pub fn require_work(outcome: &Outcome, filters: &[String]) -> Result<()> {
+    match filters {
+        _ if outcome.items().next().is_some() || !outcome.passes() => Ok(()),
+        [] => bail!(HOW_TO_START),
+        _ => {
+            bail!("nothing to check: no checked item's path contains `{}`; `-v` lists them all", filters.join("` or `"))
+        }
+    }
+}

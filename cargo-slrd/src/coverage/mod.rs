@@ -1,0 +1,192 @@
+//! Which unsafe code the proofs cover, and what the proofs rest on.
+
+mod deny;
+
+pub use deny::deny;
+
+use crate::findings::{Findings, ItemFinding, Verdict};
+use crate::program::{self, FnId, FnKind, Origin, Program, Stmt, StmtKind};
+use crate::source::Span;
+use std::collections::{BTreeMap, BTreeSet};
+
+pub struct UnsafeFunction {
+    pub path: String,
+    pub span: Span,
+    pub status: Status,
+    /// For a function with no verdict of its own, the callers that decide its status.
+    pub callers: Vec<String>,
+    pub rests_on: Vec<Callee>,
+}
+
+/// From best to worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Proved,
+    /// Proved as part of each of its callers.
+    Inlined,
+    Trusted,
+    Unchecked,
+    Failing,
+}
+
+/// A function whose contract a proof uses.
+#[derive(Clone, Debug)]
+pub struct Callee {
+    pub path: String,
+    pub span: Span,
+    pub basis: Basis,
+}
+
+/// Why a contract is believed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Basis {
+    Proved,
+    /// It is another crate's, or was not selected, so this check says nothing of it.
+    Assumed,
+    Trusted,
+    Failing,
+}
+
+pub struct Proofs<'a> {
+    program: &'a Program,
+    findings: &'a Findings,
+    /// Where a function has several findings, the worst.
+    own: BTreeMap<FnId, &'a ItemFinding>,
+}
+
+impl<'a> Proofs<'a> {
+    pub fn new(program: &'a Program, findings: &'a Findings) -> Self {
+        let mut items: Vec<_> = findings.items.iter().collect();
+        items.sort_by_key(|item| item.verdict);
+        let own = items.into_iter().filter_map(|item| Some((item.function?, item))).collect();
+        Proofs { program, findings, own }
+    }
+
+    /// In source order.
+    pub fn unsafe_functions(&self) -> Vec<UnsafeFunction> {
+        let unchecked_callers = self.unchecked_callers();
+        let has_unsafe_body = |&id: &FnId| {
+            let function = &self.program[id];
+            function.has_unsafe_code
+                && function.kind != FnKind::Closure
+                && !matches!(function.code, program::Code::Absent)
+        };
+        let functions = self.local_functions().filter(has_unsafe_body);
+        let mut functions: Vec<_> = functions.map(|id| self.classify(id, unchecked_callers.get(&id))).collect();
+        functions.sort_by_key(|function| function.span);
+        functions
+    }
+
+    /// The contracts that these items use, and those that the proofs of those use in turn.
+    pub fn rests_on(&self, items: impl IntoIterator<Item = &'a ItemFinding>) -> Vec<Callee> {
+        let items: Vec<_> = items.into_iter().collect();
+        let mut reached = BTreeSet::new();
+        let mut pending: Vec<_> = items.iter().flat_map(|item| &item.assumed).collect();
+        while let Some(&function) = pending.pop() {
+            if reached.insert(function) {
+                pending.extend(self.own.get(&function).into_iter().flat_map(|item| &item.assumed));
+            }
+        }
+        reached.retain(|&id| {
+            self.program.origin(id) != Origin::Model && items.iter().all(|item| item.function != Some(id))
+        });
+        let mut callees: Vec<_> = reached.into_iter().map(|id| self.callee(id)).collect();
+        callees.sort_by(|a, b| b.basis.cmp(&a.basis).then_with(|| a.path.cmp(&b.path)));
+        callees
+    }
+
+    fn callee(&self, id: FnId) -> Callee {
+        let function = &self.program[id];
+        let basis = match self.own.get(&id).map(|item| item.verdict) {
+            Some(Verdict::Refuted | Verdict::Unknown) => Basis::Failing,
+            _ if function.contract.trusted.is_some() => Basis::Trusted,
+            Some(_) => Basis::Proved,
+            None => Basis::Assumed,
+        };
+        Callee { path: function.path.clone(), span: function.span, basis }
+    }
+
+    fn classify(&self, id: FnId, unchecked_callers: Option<&BTreeSet<FnId>>) -> UnsafeFunction {
+        let hosts: Vec<_> = self.findings.items.iter().filter(|item| item.inlined.contains(&id)).collect();
+        let failing: Vec<_> = hosts.iter().filter(|host| host.verdict.fails()).map(|host| host.path.clone()).collect();
+        let (status, callers, rests_on) = match (self.own.get(&id), unchecked_callers) {
+            (Some(&item), _) => match item.verdict {
+                Verdict::Proved => (Status::Proved, Vec::new(), self.rests_on([item])),
+                Verdict::Trusted => (Status::Trusted, Vec::new(), Vec::new()),
+                Verdict::Unknown | Verdict::Refuted => (Status::Failing, Vec::new(), Vec::new()),
+            },
+            _ if !failing.is_empty() => (Status::Failing, failing, Vec::new()),
+            _ if hosts.is_empty() => (Status::Unchecked, Vec::new(), Vec::new()),
+            (None, Some(callers)) => {
+                (Status::Unchecked, callers.iter().map(|&id| self.program[id].path.clone()).collect(), Vec::new())
+            }
+            (None, None) => {
+                (Status::Inlined, hosts.iter().map(|host| host.path.clone()).collect(), self.rests_on(hosts))
+            }
+        };
+        UnsafeFunction { path: self.program[id].path.clone(), span: self.program[id].span, status, callers, rests_on }
+    }
+
+    /// For each function, those that call it on a path that no check has executed.
+    fn unchecked_callers(&self) -> BTreeMap<FnId, BTreeSet<FnId>> {
+        let inlined: BTreeSet<_> = self.findings.items.iter().flat_map(|item| &item.inlined).collect();
+        let is_root = |id: &FnId| !inlined.contains(id) && self.program[*id].kind != FnKind::Closure;
+        let mut pending: Vec<_> = self.local_functions().filter(is_root).collect();
+        let mut callers = BTreeMap::<FnId, BTreeSet<FnId>>::new();
+        while let Some(caller) = pending.pop() {
+            let program::Code::Body(body) = &self.program[caller].code else { continue };
+            if self.own.contains_key(&caller) {
+                continue;
+            }
+            for callee in direct_calls(&body.statements) {
+                if self.program.origin(callee) == Origin::Local && callers.entry(callee).or_default().insert(caller) {
+                    pending.push(callee);
+                }
+            }
+        }
+        callers
+    }
+
+    fn local_functions(&self) -> impl Iterator<Item = FnId> {
+        self.program.function_ids().filter(|&id| self.program.origin(id) == Origin::Local)
+    }
+}
+
+fn direct_calls(statements: &[Stmt]) -> BTreeSet<FnId> {
+    let mut calls = BTreeSet::new();
+    let mut pending: Vec<_> = statements.iter().collect();
+    while let Some(statement) = pending.pop() {
+        match &statement.kind {
+            StmtKind::Call { callee: program::Callee::Function(function, _), .. } => calls.extend([*function]),
+            StmtKind::Scope(_, body) | StmtKind::Block(_, body) | StmtKind::Loop { body, .. } => pending.extend(body),
+            StmtKind::If { then, otherwise, .. } => pending.extend(then.iter().chain(otherwise)),
+            _ => {}
+        }
+    }
+    calls
+}
+
+impl Status {
+    pub const ALL: [Status; 5] = [Status::Proved, Status::Inlined, Status::Trusted, Status::Unchecked, Status::Failing];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Status::Proved => "proved",
+            Status::Inlined => "inlined",
+            Status::Trusted => "trusted",
+            Status::Unchecked => "unchecked",
+            Status::Failing => "failing",
+        }
+    }
+}
+
+impl Basis {
+    pub fn name(self) -> &'static str {
+        match self {
+            Basis::Proved => "proved",
+            Basis::Assumed => "assumed",
+            Basis::Trusted => "trusted",
+            Basis::Failing => "failing",
+        }
+    }
+}

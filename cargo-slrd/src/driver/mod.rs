@@ -1,0 +1,109 @@
+//! Runs the front end and the checker on each target, in each configuration that matters.
+
+mod outcome;
+
+pub use outcome::{Crate, Item, Outcome};
+
+use crate::findings::{Findings, Remark};
+use crate::program::Program;
+use crate::source::SourceMap;
+use crate::workspace::{Denied, Target, Unit, Workspace};
+use crate::{baseline, check, coverage, frontend};
+use rayon::ThreadPool;
+use slrd_core::Budget;
+use std::time::{Duration, Instant};
+
+const DEFAULT_MAX_PATHS: usize = 4096;
+
+pub struct Driver<'a> {
+    pub pool: &'a ThreadPool,
+    /// Time limits count from here.
+    pub started: Instant,
+    /// Whether the unsafe code that no proof covers is wanted too. Then every target is read and every item checked.
+    pub survey: bool,
+    pub keep_queries: bool,
+    pub selected: &'a (dyn Fn(&str) -> bool + Sync),
+    pub progress: &'a (dyn Fn(usize, usize, &str) + Sync),
+}
+
+impl Driver<'_> {
+    pub fn run<'w>(&self, workspace: &'w Workspace) -> Outcome<'w> {
+        let mut sources = SourceMap::default();
+        let crates = workspace.targets.iter().map(|target| self.check_target(target, &mut sources)).collect();
+        let mut outcome = Outcome { workspace, sources, crates };
+        outcome.retain(self.selected);
+        outcome
+    }
+
+    fn surveys(&self, target: &Target) -> bool {
+        self.survey || target.settings.denies(Denied::Unchecked)
+    }
+
+    fn check_target<'w>(&self, target: &'w Target, sources: &mut SourceMap) -> Crate<'w> {
+        let mut units = target.units.iter().filter(|_| target.annotated || self.surveys(target));
+        let Some(first) = units.next() else { return Crate::empty(target) };
+        let mut krate = self.check_unit(target, first, sources);
+        for unit in units {
+            let in_tests = self.check_unit(target, unit, sources);
+            krate.merge(in_tests, "under `cfg(test)`", sources);
+        }
+        krate
+    }
+
+    fn check_unit<'w>(&self, target: &'w Target, unit: &Unit, sources: &mut SourceMap) -> Crate<'w> {
+        let program = frontend::load(unit, sources);
+        let mut krate = self.check_program(target, &program, sources);
+        if program.reads_debug_cfg {
+            drop(program);
+            let program = frontend::load(&unit.without_debug_checks(), sources);
+            krate.merge(self.check_program(target, &program, sources), "with debug assertions off", sources);
+        }
+        krate
+    }
+
+    fn check_program<'w>(&self, target: &'w Target, program: &Program, sources: &SourceMap) -> Crate<'w> {
+        let settings = &target.settings;
+        let time_limit = settings.timeout.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+        let options = check::Options {
+            budget: settings.budget.map_or_else(Budget::default, |steps| Budget::steps(steps.get())),
+            max_paths: settings.max_paths.map_or(DEFAULT_MAX_PATHS, usize::from),
+            deadline: time_limit.and_then(|limit| self.started.checked_add(limit)),
+            keep_queries: self.keep_queries,
+            selected: &|path| self.surveys(target) || (self.selected)(path),
+            progress: self.progress,
+        };
+        let findings = self.pool.install(|| check::check(program, sources, &options));
+        describe(target, program, findings)
+    }
+}
+
+fn describe<'w>(target: &'w Target, program: &Program, findings: Findings) -> Crate<'w> {
+    let proofs = coverage::Proofs::new(program, &findings);
+    let unsafe_functions = proofs.unsafe_functions();
+    let foundations: Vec<_> = findings.items.iter().map(|item| proofs.rests_on([item])).collect();
+    let specifications = baseline::specifications(program, &findings);
+    let items = findings.items.into_iter().zip(foundations).map(|(item, rests_on)| {
+        let function = item.function.map(|function| &program[function]);
+        Item {
+            path: item.path,
+            span: item.span,
+            extent: function.map_or(item.span, |function| function.extent),
+            verdict: item.verdict,
+            trusted: function.and_then(|function| function.contract.trusted.clone()),
+            diagnostics: item.diagnostics,
+            rests_on,
+            inferred: item.inferred,
+            queries: item.queries.into_iter().collect(),
+            excused: false,
+        }
+    });
+    let unread = program.unread.iter().map(|item| Remark { span: item.problem.span, text: item.name.clone() });
+    Crate {
+        target,
+        items: items.collect(),
+        diagnostics: findings.diagnostics,
+        unsafe_functions,
+        unread: unread.collect(),
+        specifications,
+    }
+}

@@ -1,0 +1,163 @@
+//! The results of a whole run, free of any one program's identifiers, so that configurations can be merged.
+
+use crate::baseline::Specification;
+use crate::coverage::{Callee, UnsafeFunction};
+use crate::findings::{Code, Diagnostic, InferredInvariant, Queries, Remark, Severity, Verdict};
+use crate::source::{SourceMap, Span};
+use crate::workspace::{Target, Workspace};
+use std::collections::BTreeSet;
+use std::path::Path;
+
+pub struct Outcome<'a> {
+    pub workspace: &'a Workspace,
+    pub sources: SourceMap,
+    /// One for each of the workspace's targets, read or not.
+    pub crates: Vec<Crate<'a>>,
+}
+
+pub struct Crate<'a> {
+    pub target: &'a Target,
+    /// In source order.
+    pub items: Vec<Item>,
+    /// What belongs to no checked item.
+    pub diagnostics: Vec<Diagnostic>,
+    pub unsafe_functions: Vec<UnsafeFunction>,
+    /// Macros and other items that may hold any code.
+    pub unread: Vec<Remark>,
+    pub specifications: Vec<Specification>,
+}
+
+pub struct Item {
+    pub path: String,
+    pub span: Span,
+    pub extent: Span,
+    pub verdict: Verdict,
+    /// The reason given in `#[trusted]`.
+    pub trusted: Option<String>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// The contracts that the proof uses, directly or through other proofs.
+    pub rests_on: Vec<Callee>,
+    pub inferred: Vec<InferredInvariant>,
+    pub queries: Vec<Queries>,
+    /// Whether it fails only in ways that the baseline records.
+    pub excused: bool,
+}
+
+impl Outcome<'_> {
+    pub fn items(&self) -> impl Iterator<Item = &Item> {
+        self.crates.iter().flat_map(|krate| &krate.items)
+    }
+
+    pub fn passes(&self) -> bool {
+        self.items().all(|item| !item.verdict.fails() || item.excused)
+            && self.crates.iter().flat_map(Crate::messages).all(|(_, message)| message.severity != Severity::Error)
+    }
+
+    pub fn retain(&mut self, selected: impl Fn(&str) -> bool) {
+        for krate in &mut self.crates {
+            krate.items.retain(|item| selected(&item.path));
+            krate.unsafe_functions.retain(|function| selected(&function.path));
+        }
+    }
+}
+
+impl<'a> Crate<'a> {
+    pub fn empty(target: &'a Target) -> Self {
+        Crate {
+            target,
+            items: Vec::new(),
+            diagnostics: Vec::new(),
+            unsafe_functions: Vec::new(),
+            unread: Vec::new(),
+            specifications: Vec::new(),
+        }
+    }
+
+    /// Every diagnostic, with the item that it belongs to.
+    pub fn messages(&self) -> impl Iterator<Item = (Option<&Item>, &Diagnostic)> {
+        let of_items = self.items.iter().flat_map(|item| item.diagnostics.iter().map(move |d| (Some(item), d)));
+        of_items.chain(self.diagnostics.iter().map(|diagnostic| (None, diagnostic)))
+    }
+
+    /// Adds the results of another configuration of the same target, keeping the worse of each pair.
+    pub fn merge(&mut self, other: Crate, configuration: &str, sources: &SourceMap) {
+        // Each configuration reads the files anew, so equal places have different spans.
+        let place = |span: Span| -> (&Path, u32) { (&sources.file(span.file).path, span.start) };
+        let add_diagnostics = |known: &mut Vec<Diagnostic>, more: Vec<Diagnostic>| {
+            for mut new in more {
+                let is_same = |old: &Diagnostic| {
+                    (old.code, old.severity, &old.message) == (new.code, new.severity, &new.message)
+                        && place(old.primary.span) == place(new.primary.span)
+                };
+                if !known.iter().any(is_same) {
+                    new.notes.push(format!("this happens {configuration}"));
+                    known.push(new);
+                }
+            }
+        };
+        for mut new in other.items {
+            let diagnostics = std::mem::take(&mut new.diagnostics);
+            match self.items.iter_mut().find(|old| old.path == new.path && place(old.span) == place(new.span)) {
+                Some(old) => {
+                    add_diagnostics(&mut old.diagnostics, diagnostics);
+                    old.verdict = old.verdict.max(new.verdict);
+                    old.trusted = old.trusted.take().or(new.trusted);
+                    old.queries.extend(new.queries);
+                    add_missing(&mut old.inferred, new.inferred, |a, b| place(a.span) == place(b.span));
+                    add_missing(&mut old.rests_on, new.rests_on, |a, b| (&a.path, a.basis) == (&b.path, b.basis));
+                }
+                None => {
+                    add_diagnostics(&mut new.diagnostics, diagnostics);
+                    let (file, start) = place(new.span);
+                    let next = self.items.iter().position(|old| place(old.span).0 == file && old.span.start > start);
+                    self.items.insert(next.unwrap_or(self.items.len()), new);
+                }
+            }
+        }
+        for new in other.unsafe_functions {
+            match self
+                .unsafe_functions
+                .iter_mut()
+                .find(|old| old.path == new.path && place(old.span) == place(new.span))
+            {
+                Some(old) if old.status < new.status => *old = new,
+                Some(_) => {}
+                None => self.unsafe_functions.push(new),
+            }
+        }
+        add_diagnostics(&mut self.diagnostics, other.diagnostics);
+        add_missing(&mut self.unread, other.unread, |a, b| a.text == b.text && place(a.span) == place(b.span));
+        add_missing(&mut self.specifications, other.specifications, |a, b| {
+            (&a.subject, &a.clauses) == (&b.subject, &b.clauses) && place(a.span) == place(b.span)
+        });
+    }
+}
+
+impl Item {
+    /// The distinct faults, also where the baseline has made warnings of them.
+    pub fn codes(&self) -> BTreeSet<Code> {
+        let is_fault = |d: &&Diagnostic| d.severity == Severity::Error || self.excused && d.is_excused();
+        self.diagnostics.iter().filter(is_fault).map(|diagnostic| diagnostic.code).collect()
+    }
+}
+
+impl Diagnostic {
+    const EXCUSE: &str = "the baseline records this, so it does not fail the run";
+
+    /// Makes a warning of an error that the baseline records.
+    pub fn excuse(&mut self) {
+        if self.severity == Severity::Error {
+            self.severity = Severity::Warning;
+            self.notes.push(Self::EXCUSE.into());
+        }
+    }
+
+    fn is_excused(&self) -> bool {
+        self.notes.iter().any(|note| note == Self::EXCUSE)
+    }
+}
+
+fn add_missing<T>(known: &mut Vec<T>, mut more: Vec<T>, same: impl Fn(&T, &T) -> bool) {
+    more.retain(|new| !known.iter().any(|old| same(old, new)));
+    known.extend(more);
+}

@@ -1,0 +1,22 @@
+//! Inferred loop invariants, as Rust to paste.
+
+use super::Places;
+use crate::driver::Outcome;
+use std::collections::BTreeSet;
+
+pub fn listing(outcome: &Outcome, places: Places) -> String {
+    let mut blocks = Vec::new();
+    for krate in &outcome.crates {
+        let mut shown = BTreeSet::new();
+        for item in &krate.items {
+            for found in &item.inferred {
+                let new = found.predicates.iter().filter(|&predicate| shown.insert(predicate));
+                blocks
+                    .extend(new.map(|predicate| format!("// beside the other predicates\n{}\n", predicate.trim_end())));
+                let place = places.place(found.span);
+                blocks.push(format!("// before the loop at {place}, in `{}`\n{}\n", item.path, found.attribute));
+            }
+        }
+    }
+    if blocks.is_empty() { "// no loop invariant was inferred\n".into() } else { blocks.join("\n") }
+}

@@ -1,0 +1,73 @@
+//! The last lines of a run.
+
+use super::human::one_line;
+use super::{Format, Places, Terminal, Verbosity, counted};
+use crate::driver::{Crate, Outcome};
+use crate::findings::{Severity, Verdict};
+use codespan_reporting::term::termcolor::Color;
+use std::path::Path;
+
+pub fn print(outcome: &Outcome, format: Format, places: Places, terminal: &Terminal) {
+    for item in
+        outcome.items().filter(|item| item.verdict == Verdict::Trusted || terminal.verbosity == Verbosity::Verbose)
+    {
+        let reason = item.trusted.as_ref().map(|reason| format!(": {}", one_line(reason))).unwrap_or_default();
+        let color = match item.verdict {
+            Verdict::Proved => Color::Green,
+            Verdict::Trusted => Color::Yellow,
+            Verdict::Unknown | Verdict::Refuted => Color::Red,
+        };
+        terminal.status(item.verdict.name(), color, &format!("`{}` at {}{reason}", item.path, places.place(item.span)));
+    }
+    let mut messages = outcome.crates.iter().flat_map(Crate::messages);
+    if let Some((_, first)) =
+        messages.find(|(_, message)| message.severity == Severity::Error && format == Format::Human)
+    {
+        terminal.note(&format!("`cargo slrd --explain {}` says more, with an example", first.code.name()));
+    }
+    let color = if outcome.passes() { Color::Green } else { Color::Red };
+    terminal.status("slrd", color, &format!("{}; checked {}", counts(outcome), configuration(outcome)));
+}
+
+/// What `cargo slrd baseline` wrote. Its failures are named, since they will pass from now on.
+pub fn recorded(outcome: &Outcome, file: &Path, terminal: &Terminal) {
+    for item in outcome.items().filter(|item| item.verdict.fails()) {
+        let codes: Vec<_> = item.codes().into_iter().map(|code| code.name()).collect();
+        terminal.warning(&format!("`{}` is recorded as {}: {}", item.path, item.verdict.name(), codes.join(", ")));
+    }
+    let file = file.strip_prefix(&outcome.workspace.root).unwrap_or(file).display();
+    let text = format!("recorded {} in {file}; checked {}", counts(outcome), configuration(outcome));
+    terminal.status("slrd", Color::Green, &text);
+}
+
+pub fn counts(outcome: &Outcome) -> String {
+    let mut parts = Vec::new();
+    for verdict in [Verdict::Proved, Verdict::Refuted, Verdict::Unknown, Verdict::Trusted] {
+        let count = outcome.items().filter(|item| item.verdict == verdict).count();
+        parts.extend((count > 0 || verdict == Verdict::Proved).then(|| format!("{count} {}", verdict.name())));
+    }
+    let others =
+        outcome.crates.iter().flat_map(|krate| &krate.diagnostics).filter(|d| d.severity == Severity::Error).count();
+    parts.extend((others > 0).then(|| counted(others, "other error")));
+    match outcome.items().filter(|item| item.excused).count() {
+        0 => parts.join(", "),
+        excused => format!("{} ({} in the baseline)", parts.join(", "), counted(excused, "failure")),
+    }
+}
+
+pub fn configuration(outcome: &Outcome) -> String {
+    let has_results = |krate: &&Crate| !krate.items.is_empty() || krate.messages().next().is_some();
+    let mut crates: Vec<_> = outcome.crates.iter().filter(has_results).collect();
+    if crates.is_empty() {
+        crates.extend(&outcome.crates);
+    }
+    let names = crates.iter().map(|krate| {
+        let features: Vec<_> = krate.target.features.iter().map(String::as_str).collect();
+        match features.as_slice() {
+            [] if krate.target.package.features.is_empty() => krate.target.name.to_string(),
+            [] => format!("{} [no features]", krate.target.name),
+            _ => format!("{} [features: {}]", krate.target.name, features.join(", ")),
+        }
+    });
+    format!("{} for {}", names.collect::<Vec<_>>().join(", "), outcome.workspace.platform)
+}
