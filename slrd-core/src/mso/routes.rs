@@ -1,0 +1,293 @@
+//! The routing automata as formulas: what the rules of an unfolding tree say about the values of their variables.
+//!
+//! For each location `v`, a set for each parameter holds the nodes at which that parameter is `v`. These sets are the
+//! automata's configurations, closed under their moves. They must agree with every address, field and argument that
+//! they meet, which covers inner edges, double allocation and parameters at once, and lets disequalities be checked
+//! on the way. A parameter whose value can be read at its own node needs no set.
+
+use super::formula::{Formula, Point, Set, X, and, equal, exists, exists_sets, forall, in_any};
+use crate::paper::RuleId;
+use crate::paper::body::{Body, as_variable, terms};
+use crate::paper::normal::{NormalForm, reachable};
+use crate::{Predicate, Term};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// The location whose routes the sets hold.
+const ROUTED: Point = Point::Local('v', 0);
+
+/// How an unfolding tree lies in the structure that a formula speaks of.
+pub(super) trait Embedding {
+    /// Whether the structure has edges. If not, the routes define them.
+    const HAS_EDGES: bool;
+
+    /// The nodes that a rule labels.
+    fn label(&self, rule: RuleId) -> Set;
+
+    /// `child` is the child in `direction` of `parent`, given that `rule` labels `parent`.
+    fn child(&self, rule: &Body, direction: usize, parent: Point, child: Point) -> Formula;
+}
+
+/// The unfolding trees of one atom.
+pub(super) struct Routes<'a, E> {
+    pub embedding: E,
+    pub rules: Vec<(RuleId, &'a Body)>,
+    /// Where the tree starts.
+    pub root: Point,
+    pub predicate: Predicate,
+    arguments: Vec<Point>,
+    sources: BTreeMap<(Predicate, usize), Source>,
+}
+
+/// Where the value of a variable can be read, the cheapest way first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Source {
+    Address,
+    /// It is this argument of the atom, or this constant, at every node.
+    Outer(Point),
+    Field(usize),
+    Route(usize),
+}
+
+/// A source at a node, or at its child in some direction.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Slot {
+    source: Source,
+    child: Option<usize>,
+}
+
+/// The parts of the translation, by the paper's names.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Concern {
+    Parameters,
+    Moves,
+    InnerEdges,
+    NoDoubleAllocation,
+    Disequalities,
+}
+
+#[derive(Default)]
+struct Conditions {
+    direct: BTreeMap<Concern, Vec<Formula>>,
+    /// These speak of [`ROUTED`] and the sets.
+    routed: BTreeMap<Concern, Vec<Formula>>,
+}
+
+impl<'a, E: Embedding> Routes<'a, E> {
+    pub fn new(normal: &'a NormalForm, embedding: E, predicate: Predicate, arguments: &[Point]) -> Self {
+        let predicates = reachable(&normal.rules, [predicate]);
+        let labelled = |&predicate: &Predicate| {
+            normal.rules[&predicate].iter().enumerate().map(move |(index, body)| (RuleId { predicate, index }, body))
+        };
+        let rules: Vec<_> = predicates.iter().flat_map(labelled).collect();
+        let outer = outer_parameters(&rules, predicate, arguments);
+
+        let mut sources = BTreeMap::new();
+        for &predicate in &predicates {
+            let bodies = &normal.rules[&predicate];
+            for index in 0..normal.system.arity(predicate) {
+                let stored = |&field: &usize| {
+                    bodies.iter().all(|body| body.heap.cells[0].fields.get(field) == Some(&body.parameter(index)))
+                };
+                let source = if normal.roots[&predicate].contains(&index) {
+                    Source::Address
+                } else if let Some(&Some(point)) = outer.get(&(predicate, index)) {
+                    Source::Outer(point)
+                } else {
+                    let field = (0..bodies[0].heap.cells[0].fields.len()).find(stored).filter(|_| E::HAS_EDGES);
+                    field.map_or(Source::Route(index), Source::Field)
+                };
+                sources.insert((predicate, index), source);
+            }
+        }
+        let root = arguments[*normal.roots[&predicate].first().expect("a predicate in normal form has a root")];
+        Routes { embedding, rules, root, predicate, arguments: arguments.to_vec(), sources }
+    }
+
+    /// The sets of all the rules.
+    pub fn labels(&self) -> impl Iterator<Item = Set> {
+        self.rules.iter().map(|&(id, _)| self.embedding.label(id))
+    }
+
+    /// A rule of `predicate` labels `point`.
+    pub fn unfolds(&self, predicate: Predicate, point: Point) -> Formula {
+        let rules = self.rules.iter().filter(|(id, _)| id.predicate == predicate);
+        in_any(point, rules.map(|&(id, _)| self.embedding.label(id)))
+    }
+
+    /// The variables can be given values that satisfy the characteristic formula.
+    pub fn consistent(&self) -> Formula {
+        let Conditions { direct, routed } = self.conditions();
+        and([captioned(direct), forall([ROUTED], exists_sets(self.sets(), captioned(routed)))])
+    }
+
+    /// `term` has the value `value` at node [`X`], given that `rule` labels it and that the tree is consistent.
+    pub fn has_value(&self, id: RuleId, rule: &Body, term: Term, value: Point) -> Formula {
+        let slot = self.slots(id, rule)[&term][0];
+        let at_slot = |holds| match slot.child {
+            Some(direction) => {
+                let child = child_point(direction);
+                exists([child], and([self.embedding.child(rule, direction, X, child), holds]))
+            }
+            None => holds,
+        };
+        if let Source::Route(_) = slot.source {
+            let routes = and([captioned(self.conditions().routed), at_slot(holds(slot.source, slot.node(), ROUTED))]);
+            exists([ROUTED], and([equal(ROUTED, value), exists_sets(self.sets(), routes)]))
+        } else {
+            at_slot(holds(slot.source, slot.node(), value))
+        }
+    }
+
+    fn conditions(&self) -> Conditions {
+        let mut conditions = Conditions::default();
+        for (index, &argument) in self.arguments.iter().enumerate() {
+            let sides = [(Source::Outer(argument), self.root), (self.sources[&(self.predicate, index)], self.root)];
+            conditions.add(Concern::Parameters, sides, |condition| condition);
+        }
+        for &(id, rule) in &self.rules {
+            let slots = self.slots(id, rule);
+            let equal = slots.values().flat_map(|class| class[1..].iter().map(|&other| (class[0], other)));
+            let equal = equal.map(|(a, b)| (Concern::of(a.source, b.source), a, b));
+            let distinct = rule.heap.distinct.iter().map(|(a, b)| (Concern::Disequalities, slots[a][0], slots[b][0]));
+            for (concern, a, b) in equal.chain(distinct) {
+                let directions: BTreeSet<_> = a.child.into_iter().chain(b.child).collect();
+                let children = directions.iter().map(|&at| self.embedding.child(rule, at, X, child_point(at)));
+                let guard = and([Formula::In(X, self.embedding.label(id))].into_iter().chain(children));
+                let nodes = [X].into_iter().chain(directions.iter().copied().map(child_point));
+                let sides = [a, b].map(|slot| (slot.source, slot.node()));
+                conditions.add(concern, sides, |condition| forall(nodes, guard.implies(condition)));
+            }
+        }
+        conditions
+    }
+
+    /// The places where each term of `rule` occurs, the cheapest first.
+    fn slots(&self, id: RuleId, rule: &Body) -> BTreeMap<Term, Vec<Slot>> {
+        let mut slots: BTreeMap<Term, BTreeSet<Slot>> = BTreeMap::new();
+        let mut add = |term: Term, child: Option<usize>, source: Source| {
+            let child = child.filter(|_| !matches!(source, Source::Outer(_)));
+            slots.entry(term).or_default().insert(Slot { source, child });
+        };
+        let cell = &rule.heap.cells[0];
+        add(cell.address, None, Source::Address);
+        for (selector, &field) in cell.fields.iter().enumerate().filter(|_| E::HAS_EDGES) {
+            add(field, None, Source::Field(selector));
+        }
+        for index in 0..rule.arity {
+            add(rule.parameter(index), None, self.sources[&(id.predicate, index)]);
+        }
+        for (direction, call) in rule.heap.calls.iter().enumerate() {
+            for (index, &arg) in call.args.iter().enumerate() {
+                add(arg, Some(direction), self.sources[&(call.predicate, index)]);
+            }
+        }
+        for constant in terms(&rule.heap).filter(|&term| as_variable(term).is_none()) {
+            add(constant, None, Source::Outer(Point::Term(constant)));
+        }
+        slots.into_iter().map(|(term, class)| (term, Vec::from_iter(class))).collect()
+    }
+
+    fn sets(&self) -> BTreeSet<Set> {
+        let set = |source: &Source| match *source {
+            Source::Route(index) => Some(Set::Route(index)),
+            _ => None,
+        };
+        self.sources.values().filter_map(set).collect()
+    }
+}
+
+/// For each parameter, the argument of the atom or the constant that it always holds, if there is one.
+fn outer_parameters(
+    rules: &[(RuleId, &Body)],
+    root: Predicate,
+    arguments: &[Point],
+) -> BTreeMap<(Predicate, usize), Option<Point>> {
+    let mut outer: BTreeMap<_, _> = arguments.iter().enumerate().map(|(i, &point)| ((root, i), Some(point))).collect();
+    loop {
+        let before = outer.clone();
+        for (id, rule) in rules {
+            for call in &rule.heap.calls {
+                for (index, &arg) in call.args.iter().enumerate() {
+                    let passed = match rule.parameters_at(arg).next() {
+                        _ if as_variable(arg).is_none() => Some(Some(Point::Term(arg))),
+                        Some(parameter) => outer.get(&(id.predicate, parameter)).copied(),
+                        None => Some(None),
+                    };
+                    let Some(passed) = passed else { continue };
+                    let known = outer.entry((call.predicate, index)).or_insert(passed);
+                    *known = passed.filter(|_| *known == passed);
+                }
+            }
+        }
+        if outer == before {
+            return outer;
+        }
+    }
+}
+
+impl Conditions {
+    /// Asks that two sources, each at a node, have the same value, or different ones for a disequality.
+    fn add(&mut self, concern: Concern, sides: [(Source, Point); 2], guarded: impl FnOnce(Formula) -> Formula) {
+        let is_routed = sides.iter().any(|(source, _)| matches!(source, Source::Route(_)));
+        let both = |value| sides.map(|(source, node)| holds(source, node, value));
+        let condition = if is_routed {
+            let [a, b] = both(ROUTED);
+            if concern == Concern::Disequalities { !and([a, b]) } else { a.iff(b) }
+        } else {
+            let known = sides.iter().find_map(|&(source, node)| match source {
+                Source::Address => Some(node),
+                Source::Outer(point) => Some(point),
+                Source::Field(_) | Source::Route(_) => None,
+            });
+            let same = known.map_or_else(|| exists([ROUTED], and(both(ROUTED))), |value| and(both(value)));
+            if concern == Concern::Disequalities { !same } else { same }
+        };
+        let group = if is_routed { &mut self.routed } else { &mut self.direct };
+        group.entry(concern).or_default().push(guarded(condition));
+    }
+}
+
+impl Concern {
+    fn of(a: Source, b: Source) -> Concern {
+        match (a, b) {
+            (Source::Field(_), _) | (_, Source::Field(_)) => Concern::InnerEdges,
+            (Source::Outer(_), _) | (_, Source::Outer(_)) => Concern::Parameters,
+            (Source::Address, _) | (_, Source::Address) => Concern::NoDoubleAllocation,
+            (Source::Route(_), Source::Route(_)) => Concern::Moves,
+        }
+    }
+
+    fn caption(self) -> &'static str {
+        match self {
+            Concern::Parameters => "parameters",
+            Concern::Moves => "moves of the routing automata",
+            Concern::InnerEdges => "inner edges",
+            Concern::NoDoubleAllocation => "no double allocation",
+            Concern::Disequalities => "disequalities",
+        }
+    }
+}
+
+impl Slot {
+    fn node(self) -> Point {
+        self.child.map_or(X, child_point)
+    }
+}
+
+fn child_point(direction: usize) -> Point {
+    Point::Local('c', direction)
+}
+
+/// The source at `node` is `value`, which for a route must be [`ROUTED`].
+fn holds(source: Source, node: Point, value: Point) -> Formula {
+    match source {
+        Source::Address => equal(node, value),
+        Source::Outer(point) => equal(point, value),
+        Source::Field(selector) => Formula::Edge(selector, node, value),
+        Source::Route(index) => Formula::In(node, Set::Route(index)),
+    }
+}
+
+fn captioned(groups: BTreeMap<Concern, Vec<Formula>>) -> Formula {
+    and(groups.into_iter().map(|(concern, conditions)| and(conditions).named(concern.caption())))
+}
