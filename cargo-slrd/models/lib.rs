@@ -1,1 +1,98 @@
-//! What the checker knows of `std`, `core` and `alloc`.
+//! What the checker knows of `std`, `core` and `alloc`. The front end reads this crate; the compiler never does.
+//!
+//! - A function with a body is executed. It must move, drop and unwind as the real one does.
+//! - A safe function without a body is unknown safe code. An unsafe one is unsupported.
+//! - `#[lang]` marks a type that execution knows, `#[opaque]` one whose fields it does not, and `#[intrinsic]` a
+//!   primitive. A `#[law]` method is one that every impl must obey, so its body stands for impls that are not known.
+//! - A type with `Deref` declares its traits even where they have no body, or a call would reach its target's.
+
+#[macro_use]
+mod macros;
+
+pub mod alloc;
+pub mod borrow;
+pub mod boxed;
+pub mod cell;
+pub mod clone;
+pub mod cmp;
+pub mod collections;
+pub mod convert;
+pub mod fmt;
+pub mod hash;
+pub mod intrinsics;
+pub mod iter;
+pub mod marker;
+pub mod mem;
+pub mod num;
+pub mod ops;
+pub mod option;
+pub mod primitive;
+pub mod ptr;
+#[macro_use]
+pub mod rc;
+pub mod result;
+pub mod slice;
+pub mod str;
+pub mod string;
+pub mod sync;
+pub mod vec;
+
+mod adaptors;
+mod non_null;
+mod range;
+mod tuple;
+
+pub mod prelude {
+    pub mod v1 {
+        pub use crate::borrow::ToOwned;
+        pub use crate::boxed::Box;
+        pub use crate::clone::Clone;
+        pub use crate::cmp::{Eq, Ord, PartialEq, PartialOrd};
+        pub use crate::convert::{AsMut, AsRef, From, Into, TryFrom, TryInto};
+        pub use crate::default::Default;
+        pub use crate::iter::{DoubleEndedIterator, ExactSizeIterator, Extend, FromIterator, IntoIterator, Iterator};
+        pub use crate::marker::{Copy, Send, Sized, Sync, Unpin};
+        pub use crate::mem::{align_of, drop, size_of};
+        pub use crate::ops::{Drop, Fn, FnMut, FnOnce};
+        pub use crate::option::Option::{self, None, Some};
+        pub use crate::result::Result::{self, Err, Ok};
+        pub use crate::string::{String, ToString};
+        pub use crate::vec::Vec;
+    }
+
+    pub use self::{v1 as rust_2018, v1 as rust_2021, v1 as rust_2024};
+}
+
+pub mod default {
+    pub trait Default {
+        fn default() -> Self;
+    }
+}
+
+pub mod hint {
+    pub unsafe fn unreachable_unchecked() -> ! { crate::intrinsics::unreachable() }
+    pub unsafe fn assert_unchecked(condition: bool) { if !condition { crate::intrinsics::unreachable() } }
+    pub fn black_box<T>(value: T) -> T { value }
+    pub fn spin_loop() {}
+}
+
+pub mod process {
+    pub fn abort() -> ! { crate::intrinsics::abort() }
+    pub fn exit(code: i32) -> ! { crate::intrinsics::abort() }
+}
+
+pub mod thread {
+    pub fn panicking() -> bool { crate::intrinsics::any() }
+}
+
+pub mod panic {
+    pub fn panic_any<M>(payload: M) -> ! {
+        crate::intrinsics::hand_over(payload);
+        crate::intrinsics::panic()
+    }
+}
+
+/// The `allocator-api2` crate, which is std's allocator interface for stable Rust.
+pub mod allocator_api2 {
+    pub use crate::{alloc, boxed};
+}

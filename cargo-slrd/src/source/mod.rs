@@ -9,6 +9,8 @@ mod models;
 mod nesting;
 mod origin;
 mod read;
+#[cfg(test)]
+mod tests;
 
 pub use cfg::Cfg;
 pub use files::*;

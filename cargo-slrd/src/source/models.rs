@@ -6,8 +6,35 @@ macro_rules! modules {
     };
 }
 
-const MODULES: &[(&str, &str)] = modules!(lib);
+const MODULES: &[(&str, &str)] = modules!(
+    adaptors alloc borrow boxed cell clone cmp collections convert fmt hash intrinsics iter lib macros marker mem
+    non_null num ops option primitive ptr range rc result slice str string sync tuple vec
+);
 
 pub(super) fn text(module: &str) -> Option<&'static str> {
     MODULES.iter().find(|(name, _)| *name == module).map(|&(_, text)| text)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::MODULES;
+    use crate::source::SourceMap;
+
+    #[test]
+    fn the_table_holds_exactly_the_modules_that_the_root_declares() {
+        let mut sources = SourceMap::default();
+        let (_, root) = sources.load_model("lib").unwrap();
+        let mut declared = vec!["lib".to_owned()];
+        for item in root.items {
+            if let syn::Item::Mod(syn::ItemMod { ident, content: None, .. }) = item {
+                let module = ident.to_string();
+                if let Err(error) = sources.load_model(&module) {
+                    panic!("{module}: {} at `{}`", error.message, sources.text(error.span));
+                }
+                declared.push(module);
+            }
+        }
+        declared.sort();
+        assert_eq!(declared, MODULES.iter().map(|&(name, _)| name).collect::<Vec<_>>());
+    }
 }

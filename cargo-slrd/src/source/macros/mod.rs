@@ -3,6 +3,8 @@
 mod fragment;
 mod matcher;
 mod rules;
+#[cfg(test)]
+mod tests;
 mod token;
 mod transcribe;
 

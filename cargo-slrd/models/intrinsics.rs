@@ -1,0 +1,30 @@
+//! The primitives, which `program::Intrinsic` documents, and what std's macros expand to.
+
+use crate::alloc::Layout;
+use crate::fmt::Arguments;
+use crate::mem::MaybeUninit;
+
+#[intrinsic] pub unsafe fn allocate<T>() -> *mut T;
+#[intrinsic] pub unsafe fn free<T>(pointer: *mut T);
+#[intrinsic] pub fn layout<T>() -> Layout;
+#[intrinsic] pub unsafe fn allocate_layout(layout: Layout) -> *mut u8;
+#[intrinsic] pub unsafe fn free_layout(pointer: *mut u8, layout: Layout);
+#[intrinsic] pub unsafe fn claim<T>(pointer: *mut T);
+#[intrinsic] pub unsafe fn read<T>(pointer: *const T) -> T;
+#[intrinsic] pub unsafe fn write<T>(pointer: *mut T, value: T);
+#[intrinsic] pub unsafe fn drop_in_place<T>(pointer: *mut T);
+#[intrinsic] pub fn forget<T>(value: T);
+#[intrinsic] pub fn uninit<T>() -> MaybeUninit<T>;
+#[intrinsic] pub fn null<T>() -> *mut T;
+#[intrinsic] pub fn dangling<T>() -> *mut T;
+#[intrinsic] pub fn any<T>() -> T;
+#[intrinsic] pub fn observe<T: ?Sized>(value: &T);
+#[intrinsic] pub fn panic() -> !;
+#[intrinsic] pub fn abort() -> !;
+#[intrinsic] pub fn null_fault() -> !;
+#[intrinsic] pub fn unreachable() -> !;
+
+/// Gives a value to unknown safe code.
+pub fn hand_over<T>(value: T);
+pub fn print(message: Arguments<'_>);
+pub fn panic_with(message: Arguments<'_>) -> ! { panic() }

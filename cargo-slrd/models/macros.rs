@@ -1,0 +1,160 @@
+//! The macros of std that are not built into the compiler.
+
+#[macro_export]
+macro_rules! panic {
+    () => { $crate::intrinsics::panic() };
+    ($format:literal $($rest:tt)*) => { $crate::intrinsics::panic_with(format_args!($format $($rest)*)) };
+    ($payload:expr $(,)?) => { $crate::panic::panic_any($payload) };
+    ($($message:tt)+) => { $crate::intrinsics::panic_with(format_args!($($message)+)) };
+}
+
+#[macro_export]
+macro_rules! unreachable { ($($message:tt)*) => { $crate::panic!($($message)*) }; }
+
+#[macro_export]
+macro_rules! unimplemented { ($($message:tt)*) => { $crate::panic!($($message)*) }; }
+
+#[macro_export]
+macro_rules! todo { ($($message:tt)*) => { $crate::panic!($($message)*) }; }
+
+#[macro_export]
+macro_rules! assert {
+    ($condition:expr $(, $($message:tt)*)?) => {{ if !$condition { $crate::panic!($($($message)*)?) } }};
+}
+
+#[macro_export]
+macro_rules! assert_eq {
+    ($left:expr, $right:expr $(, $($message:tt)*)?) => {
+        match (&$left, &$right) {
+            (left, right) => if !(*left == *right) {
+                $crate::intrinsics::observe(left);
+                $crate::intrinsics::observe(right);
+                $crate::panic!($($($message)*)?)
+            }
+        }
+    };
+}
+
+#[macro_export]
+macro_rules! assert_ne {
+    ($left:expr, $right:expr $(, $($message:tt)*)?) => {
+        match (&$left, &$right) {
+            (left, right) => if *left == *right {
+                $crate::intrinsics::observe(left);
+                $crate::intrinsics::observe(right);
+                $crate::panic!($($($message)*)?)
+            }
+        }
+    };
+}
+
+#[macro_export]
+macro_rules! debug_assert { ($($input:tt)*) => { if cfg!(debug_assertions) { $crate::assert!($($input)*); } }; }
+
+#[macro_export]
+macro_rules! debug_assert_eq { ($($input:tt)*) => { if cfg!(debug_assertions) { $crate::assert_eq!($($input)*); } }; }
+
+#[macro_export]
+macro_rules! debug_assert_ne { ($($input:tt)*) => { if cfg!(debug_assertions) { $crate::assert_ne!($($input)*); } }; }
+
+#[macro_export]
+macro_rules! matches {
+    ($value:expr, $pattern:pat $(if $guard:expr)? $(,)?) => {
+        match $value { $pattern $(if $guard)? => true, _ => false }
+    };
+}
+
+#[macro_export]
+macro_rules! addr_of { ($place:expr) => { &raw const $place }; }
+
+#[macro_export]
+macro_rules! addr_of_mut { ($place:expr) => { &raw mut $place }; }
+
+#[macro_export]
+macro_rules! vec {
+    () => { $crate::vec::Vec::new() };
+    ($element:expr; $count:expr) => { $crate::vec::from_elem($element, $count) };
+    ($($element:expr),+ $(,)?) => { $crate::vec::from_array([$($element),+]) };
+}
+
+#[macro_export]
+macro_rules! format { ($($message:tt)*) => {{ let text = $crate::fmt::format(format_args!($($message)*)); text }}; }
+
+#[macro_export]
+macro_rules! write { ($sink:expr, $($message:tt)*) => { $sink.write_fmt(format_args!($($message)*)) }; }
+
+#[macro_export]
+macro_rules! writeln {
+    ($sink:expr $(,)?) => { $crate::write!($sink, "") };
+    ($sink:expr, $($message:tt)*) => { $crate::write!($sink, $($message)*) };
+}
+
+#[macro_export]
+macro_rules! print { ($($message:tt)*) => {{ $crate::intrinsics::print(format_args!($($message)*)); }}; }
+
+#[macro_export]
+macro_rules! println {
+    () => { $crate::print!("") };
+    ($($message:tt)*) => { $crate::print!($($message)*) };
+}
+
+#[macro_export]
+macro_rules! eprint { ($($message:tt)*) => { $crate::print!($($message)*) }; }
+
+#[macro_export]
+macro_rules! eprintln { ($($message:tt)*) => { $crate::println!($($message)*) }; }
+
+#[macro_export]
+macro_rules! dbg {
+    () => { $crate::print!("") };
+    ($value:expr $(,)?) => { match $value { value => { $crate::intrinsics::observe(&value); value } } };
+    ($($value:expr),+ $(,)?) => { ($($crate::dbg!($value)),+) };
+}
+
+/// Declares the traits that hand a value's contents to unknown code.
+macro_rules! shown_and_hashed {
+    ([$($generics:tt)*] $ty:ty) => {
+        impl<$($generics)*> crate::fmt::Debug for $ty { fn fmt(&self, f: &mut crate::fmt::Formatter<'_>) -> crate::fmt::Result; }
+        impl<$($generics)*> crate::hash::Hash for $ty { fn hash<H: crate::hash::Hasher>(&self, state: &mut H); }
+    };
+}
+
+/// Declares the common traits of an opaque type.
+macro_rules! opaque_value {
+    ([$($generics:tt)*] $ty:ty) => {
+        shown_and_hashed!([$($generics)*] $ty);
+        impl<$($generics)*> Clone for $ty { fn clone(&self) -> Self; }
+        impl<$($generics)*> Default for $ty { fn default() -> Self; }
+        impl<$($generics)*> PartialEq for $ty { fn eq(&self, other: &Self) -> bool; }
+        impl<$($generics)*> Eq for $ty {}
+        impl<$($generics)*> PartialOrd for $ty { fn partial_cmp(&self, other: &Self) -> Option<crate::cmp::Ordering>; }
+        impl<$($generics)*> Ord for $ty { fn cmp(&self, other: &Self) -> crate::cmp::Ordering; }
+    };
+}
+
+/// Declares opaque iterators: each one's name, its parameters, their bounds, and what it yields.
+macro_rules! opaque_iterators {
+    ($($name:ident[$($parameters:tt)*] $(where [$($bounds:tt)*])? => $item:ty;)*) => {$(
+        #[opaque] pub struct $name<$($parameters)*>;
+        impl<$($parameters)*> Iterator for $name<$($parameters)*> $(where $($bounds)*)? {
+            type Item = $item;
+            fn next(&mut self) -> Option<Self::Item>;
+        }
+        impl<$($parameters)*> DoubleEndedIterator for $name<$($parameters)*> $(where $($bounds)*)? {
+            fn next_back(&mut self) -> Option<Self::Item>;
+        }
+        impl<$($parameters)*> ExactSizeIterator for $name<$($parameters)*> $(where $($bounds)*)? { fn len(&self) -> usize; }
+        impl<$($parameters)*> Clone for $name<$($parameters)*> { fn clone(&self) -> Self; }
+    )*};
+}
+
+/// Declares what `for` makes of a collection, or of a reference to one.
+macro_rules! iterable {
+    ($([$($generics:tt)*] $ty:ty => $iterator:ty, $item:ty;)*) => {$(
+        impl<$($generics)*> IntoIterator for $ty {
+            type Item = $item;
+            type IntoIter = $iterator;
+            fn into_iter(self) -> $iterator;
+        }
+    )*};
+}
