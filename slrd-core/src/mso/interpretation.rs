@@ -49,7 +49,7 @@ impl Interpretation {
         let distinct = case.heap.distinct.iter().filter(|(a, b)| placed.contains(a) && placed.contains(b));
         let distinct = and(distinct.map(|&(a, b)| !equal(Point::Term(a), Point::Term(b))));
         let unfolding = and([left.layout(&placed), distinct]);
-        let consistent = left.atoms.iter().map(Routes::consistent);
+        let consistent = left.atoms.iter().map(|atom| atom.consistent(Formula::Bool(true)));
         let left_side = and([Formula::Restriction(UNFOLDING)].into_iter().chain(consistent));
 
         let printer = Printer::mona(left.is_linear);
@@ -163,6 +163,7 @@ pub(super) fn child_path(direction: usize, children: usize) -> Path {
 
 impl Embedding for Subtree {
     const HAS_EDGES: bool = false;
+    const CONTEXT: Formula = Formula::Restriction(UNFOLDING);
 
     fn label(&self, rule: RuleId) -> Set {
         Set::Label(self.atom, rule)

@@ -65,10 +65,10 @@ impl<'a> Printer<'a> {
                 Formula::In(a, set) => format!("{} {} {}", point(a), self.pick("∉", "notin"), set_name(*set)),
                 _ => format!("{}{}", self.pick("¬", "~"), self.operand(inner)),
             },
-            Formula::And(parts) => self.infix(self.pick("∧", "&"), parts),
-            Formula::Or(parts) => self.infix(self.pick("∨", "|"), parts),
-            Formula::Implies(parts) => self.infix(self.pick("→", "=>"), &parts[..]),
-            Formula::Iff(parts) => self.infix(self.pick("↔", "<=>"), &parts[..]),
+            Formula::And(parts) => infix(self.pick("∧", "&"), parts.iter().map(|part| self.conjunct(part))),
+            Formula::Or(parts) => infix(self.pick("∨", "|"), parts.iter().map(|part| self.operand(part))),
+            Formula::Implies(parts) => infix(self.pick("→", "=>"), parts.iter().map(|part| self.operand(part))),
+            Formula::Iff(parts) => infix(self.pick("↔", "<=>"), parts.iter().map(|part| self.operand(part))),
             Formula::Quantified(quantifier, bound, body) => {
                 let (order, names) = match bound {
                     Bound::Points(points) => (1, self.points(points)),
@@ -120,10 +120,14 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn infix(&self, operator: &str, parts: &[Formula]) -> String {
-        let parts: Vec<_> = parts.iter().map(|part| self.operand(part)).collect();
-        let line = parts.join(&format!(" {operator} "));
-        if line.chars().count() <= WIDTH && !line.contains('\n') { line } else { parts.join(&format!("\n{operator} ")) }
+    /// MONA multiplies conjuncts from the left, which is cheapest if captions do not regroup them.
+    fn conjunct(&self, formula: &Formula) -> String {
+        match formula {
+            Formula::Named(_, inner) if self.syntax != Syntax::Mathematics && matches!(**inner, Formula::And(_)) => {
+                self.print(formula)
+            }
+            _ => self.operand(formula),
+        }
     }
 
     fn operand(&self, formula: &Formula) -> String {
@@ -163,6 +167,12 @@ pub(super) fn set_name(set: Set) -> String {
 
 fn set_names(sets: &[Set]) -> String {
     sets.iter().copied().map(set_name).collect::<Vec<_>>().join(", ")
+}
+
+fn infix(operator: &str, parts: impl Iterator<Item = String>) -> String {
+    let parts: Vec<_> = parts.collect();
+    let line = parts.join(&format!(" {operator} "));
+    if line.chars().count() <= WIDTH && !line.contains('\n') { line } else { parts.join(&format!("\n{operator} ")) }
 }
 
 fn indent(text: &str) -> String {

@@ -20,6 +20,9 @@ pub(super) trait Embedding {
     /// Whether the structure has edges. If not, the routes define them.
     const HAS_EDGES: bool;
 
+    /// Holds wherever the routes matter. Repeating it in each condition keeps MONA's automata small.
+    const CONTEXT: Formula;
+
     /// The nodes that a rule labels.
     fn label(&self, rule: RuleId) -> Set;
 
@@ -65,11 +68,11 @@ enum Concern {
     Disequalities,
 }
 
+/// Conditions, grouped by the sets that they speak of. No set is in two groups, so each group can be quantified
+/// alone. Those of a group with sets speak of [`ROUTED`] too.
 #[derive(Default)]
 struct Conditions {
-    direct: BTreeMap<Concern, Vec<Formula>>,
-    /// These speak of [`ROUTED`] and the sets.
-    routed: BTreeMap<Concern, Vec<Formula>>,
+    groups: BTreeMap<BTreeSet<Set>, BTreeMap<Concern, Vec<Formula>>>,
 }
 
 impl<'a, E: Embedding> Routes<'a, E> {
@@ -114,10 +117,12 @@ impl<'a, E: Embedding> Routes<'a, E> {
         in_any(point, rules.map(|&(id, _)| self.embedding.label(id)))
     }
 
-    /// The variables can be given values that satisfy the characteristic formula.
-    pub fn consistent(&self) -> Formula {
-        let Conditions { direct, routed } = self.conditions();
-        and([captioned(direct), forall([ROUTED], exists_sets(self.sets(), captioned(routed)))])
+    /// `labelling` holds, and the variables can be given values that satisfy the characteristic formula.
+    pub fn consistent(&self, labelling: Formula) -> Formula {
+        // What is known so far goes inside each quantifier, where it spares MONA the labellings that are no trees.
+        self.conditions().groups.into_iter().fold(labelling, |known, (sets, group)| {
+            forall((!sets.is_empty()).then_some(ROUTED), exists_sets(sets, and([known, captioned(group)])))
+        })
     }
 
     /// `term` has the value `value` at node [`X`], given that `rule` labels it and that the tree is consistent.
@@ -130,19 +135,19 @@ impl<'a, E: Embedding> Routes<'a, E> {
             }
             None => holds,
         };
-        if let Source::Route(_) = slot.source {
-            let routes = and([captioned(self.conditions().routed), at_slot(holds(slot.source, slot.node(), ROUTED))]);
-            exists([ROUTED], and([equal(ROUTED, value), exists_sets(self.sets(), routes)]))
-        } else {
-            at_slot(holds(slot.source, slot.node(), value))
-        }
+        let Source::Route(index) = slot.source else { return at_slot(holds(slot.source, slot.node(), value)) };
+        let mut groups = self.conditions().groups.into_iter();
+        let (sets, group) =
+            groups.find(|(sets, _)| sets.contains(&Set::Route(index))).expect("the rule is established");
+        let routes = and([captioned(group), at_slot(holds(slot.source, slot.node(), ROUTED))]);
+        exists([ROUTED], and([equal(ROUTED, value), exists_sets(sets, routes)]))
     }
 
     fn conditions(&self) -> Conditions {
         let mut conditions = Conditions::default();
         for (index, &argument) in self.arguments.iter().enumerate() {
             let sides = [(Source::Outer(argument), self.root), (self.sources[&(self.predicate, index)], self.root)];
-            conditions.add(Concern::Parameters, sides, |condition| condition);
+            conditions.add(Concern::Parameters, sides, |condition| and([E::CONTEXT, condition]));
         }
         for &(id, rule) in &self.rules {
             let slots = self.slots(id, rule);
@@ -152,10 +157,18 @@ impl<'a, E: Embedding> Routes<'a, E> {
             for (concern, a, b) in equal.chain(distinct) {
                 let directions: BTreeSet<_> = a.child.into_iter().chain(b.child).collect();
                 let children = directions.iter().map(|&at| self.embedding.child(rule, at, X, child_point(at)));
-                let guard = and([Formula::In(X, self.embedding.label(id))].into_iter().chain(children));
+                let guard = and([E::CONTEXT, Formula::In(X, self.embedding.label(id))].into_iter().chain(children));
                 let nodes = [X].into_iter().chain(directions.iter().copied().map(child_point));
                 let sides = [a, b].map(|slot| (slot.source, slot.node()));
-                conditions.add(concern, sides, |condition| forall(nodes, guard.implies(condition)));
+                // That a field points to a child is often what makes it the child.
+                let is_given = |condition: &Formula| matches!(&guard, Formula::And(parts) if parts.contains(condition));
+                conditions.add(concern, sides, |condition| {
+                    if is_given(&condition) {
+                        Formula::Bool(true)
+                    } else {
+                        forall(nodes, guard.clone().implies(condition))
+                    }
+                });
             }
         }
         conditions
@@ -185,14 +198,6 @@ impl<'a, E: Embedding> Routes<'a, E> {
             add(constant, None, Source::Outer(Point::Term(constant)));
         }
         slots.into_iter().map(|(term, class)| (term, Vec::from_iter(class))).collect()
-    }
-
-    fn sets(&self) -> BTreeSet<Set> {
-        let set = |source: &Source| match *source {
-            Source::Route(index) => Some(Set::Route(index)),
-            _ => None,
-        };
-        self.sources.values().filter_map(set).collect()
     }
 }
 
@@ -228,9 +233,13 @@ fn outer_parameters(
 impl Conditions {
     /// Asks that two sources, each at a node, have the same value, or different ones for a disequality.
     fn add(&mut self, concern: Concern, sides: [(Source, Point); 2], guarded: impl FnOnce(Formula) -> Formula) {
-        let is_routed = sides.iter().any(|(source, _)| matches!(source, Source::Route(_)));
+        let set = |&(source, _): &(Source, Point)| match source {
+            Source::Route(index) => Some(Set::Route(index)),
+            _ => None,
+        };
+        let mut sets: BTreeSet<Set> = sides.iter().filter_map(set).collect();
         let both = |value| sides.map(|(source, node)| holds(source, node, value));
-        let condition = if is_routed {
+        let condition = if !sets.is_empty() {
             let [a, b] = both(ROUTED);
             if concern == Concern::Disequalities { !and([a, b]) } else { a.iff(b) }
         } else {
@@ -242,8 +251,14 @@ impl Conditions {
             let same = known.map_or_else(|| exists([ROUTED], and(both(ROUTED))), |value| and(both(value)));
             if concern == Concern::Disequalities { !same } else { same }
         };
-        let group = if is_routed { &mut self.routed } else { &mut self.direct };
-        group.entry(concern).or_default().push(guarded(condition));
+
+        let linked: Vec<_> = self.groups.keys().filter(|known| !known.is_disjoint(&sets)).cloned().collect();
+        sets.extend(linked.iter().flatten());
+        let merged: Vec<_> = linked.iter().filter_map(|known| self.groups.remove(known)).flatten().collect();
+        let group = self.groups.entry(sets).or_default();
+        for (concern, conditions) in merged.into_iter().chain([(concern, vec![guarded(condition)])]) {
+            group.entry(concern).or_default().extend(conditions);
+        }
     }
 }
 

@@ -65,6 +65,7 @@ struct Backbone<'a>(&'a NormalForm);
 
 impl Embedding for Backbone<'_> {
     const HAS_EDGES: bool = true;
+    const CONTEXT: Formula = Formula::Bool(true);
 
     fn label(&self, rule: RuleId) -> Set {
         Set::Rule(rule)
@@ -79,7 +80,7 @@ impl Embedding for Backbone<'_> {
 /// Sections 4.2 to 4.5: the cells in `part` are a model of a predicate in normal form.
 fn non_empty(normal: &NormalForm, predicate: Predicate, arguments: &[Point], part: Set) -> Formula {
     let routes = Routes::new(normal, Backbone(normal), predicate, arguments);
-    exists_sets(routes.labels(), and([backbone(&routes, part).named("backbone"), routes.consistent()]))
+    exists_sets(routes.labels(), routes.consistent(backbone(&routes, part).named("backbone")))
 }
 
 fn backbone(routes: &Routes<Backbone>, part: Set) -> Formula {
