@@ -7,6 +7,7 @@ mod cli;
 mod coverage;
 mod driver;
 mod findings;
+mod fragment;
 mod frontend;
 mod program;
 mod report;
