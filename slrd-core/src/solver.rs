@@ -1,6 +1,14 @@
 //! The entry points.
 
+use crate::checker::Coverage;
+use crate::entail::{self, Cache, Problem};
+use crate::fuel::{Bounded, Fuel};
+use crate::logic::{Query, Store};
+use crate::shape::{Analysis, Unfolding, Witness, choose_shapes, find_witness};
 use crate::{Model, SymbolicHeap, System};
+
+/// The steps spent on looking for a smaller model than the first.
+const SHRINKING: u64 = 20_000;
 
 /// How much work one query may take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,12 +71,16 @@ pub enum Entailment {
 pub struct Solver {
     system: System,
     budget: Budget,
+    analysis: Analysis,
+    cache: Cache,
+    /// Whether the system has been lent out since the last query.
+    may_have_changed: bool,
 }
 
 impl Solver {
     /// A solver that gives each query the budget.
     pub fn new(system: System, budget: Budget) -> Self {
-        Solver { system, budget }
+        Solver { system, budget, analysis: Analysis::default(), cache: Cache::default(), may_have_changed: false }
     }
 
     /// The predicates.
@@ -78,26 +90,82 @@ impl Solver {
 
     /// The predicates, to add more.
     pub fn system_mut(&mut self) -> &mut System {
+        self.may_have_changed = true;
         &mut self.system
     }
 
     /// Whether the formula has a model, without building one.
-    pub fn is_satisfiable(&mut self, _formula: &SymbolicHeap) -> Result<bool, Reason> {
-        Err(Reason::BudgetSpent)
+    pub fn is_satisfiable(&mut self, formula: &SymbolicHeap) -> Result<bool, Reason> {
+        let query = self.lower(formula, &[])?;
+        Ok(self.first_witness(&query, &mut self.fuel())?.is_some())
     }
 
     /// A small model of the formula, in which no more terms are equal than need be.
-    pub fn satisfy(&mut self, _formula: &SymbolicHeap) -> Satisfiability {
-        Satisfiability::Unknown(Reason::BudgetSpent)
+    pub fn satisfy(&mut self, formula: &SymbolicHeap) -> Satisfiability {
+        match self.find_model(formula) {
+            Ok(Some(model)) => Satisfiability::Satisfiable(model),
+            Ok(None) => Satisfiability::Unsatisfiable,
+            Err(reason) => Satisfiability::Unknown(reason),
+        }
     }
 
     /// Whether `left` entails the disjunction of `right`.
-    pub fn entails(&mut self, _left: &SymbolicHeap, _right: &[SymbolicHeap]) -> Entailment {
-        Entailment::Unknown(Reason::BudgetSpent)
+    pub fn entails(&mut self, left: &SymbolicHeap, right: &[SymbolicHeap]) -> Entailment {
+        self.decide(left, right, Coverage::Whole)
     }
 
     /// Whether some part of every model of `left` satisfies one of `right`.
-    pub fn entails_with_leftovers(&mut self, _left: &SymbolicHeap, _right: &[SymbolicHeap]) -> Entailment {
-        Entailment::Unknown(Reason::BudgetSpent)
+    pub fn entails_with_leftovers(&mut self, left: &SymbolicHeap, right: &[SymbolicHeap]) -> Entailment {
+        self.decide(left, right, Coverage::Part)
+    }
+
+    fn decide(&mut self, left: &SymbolicHeap, right: &[SymbolicHeap], coverage: Coverage) -> Entailment {
+        let mut fuel = self.fuel();
+        let verdict = self.lower(left, right).and_then(|query| {
+            let problem = Problem { system: &self.system, left, right, coverage, query: &query };
+            entail::decide(&problem, &mut self.analysis, &mut self.cache, &mut fuel)
+        });
+        match verdict {
+            Ok(None) => Entailment::Valid,
+            Ok(Some(model)) => Entailment::Invalid(model),
+            Err(reason) => Entailment::Unknown(reason),
+        }
+    }
+
+    fn find_model(&mut self, formula: &SymbolicHeap) -> Bounded<Option<Model>> {
+        let (query, fuel) = (self.lower(formula, &[])?, &mut self.fuel());
+        let Some(first) = self.first_witness(&query, fuel)? else { return Ok(None) };
+        let shapes = &self.analysis.shapes;
+        let cells = first.shapes.iter().fold(0, |sum: u64, &shape| sum.saturating_add(shapes[shape].cells));
+        let smaller = |fuel: &mut Fuel| {
+            let mut found =
+                (0..cells).map(|cells| find_witness(shapes, &query.left, cells, fuel, |it, _| Ok(Some(it.clone()))));
+            found.find_map(Result::transpose).transpose()
+        };
+        let witness = fuel.attempt(SHRINKING, smaller).flatten().unwrap_or(first);
+        let unfolding = Unfolding::new(&self.analysis, &query.left, &witness, fuel)?;
+        Ok(Some(unfolding.model(&self.analysis.definitions, &query).0))
+    }
+
+    fn first_witness(&mut self, query: &Query, fuel: &mut Fuel) -> Bounded<Option<Witness>> {
+        let mut store = Store::new(query.left.vars);
+        if !store.assume_pure(&query.left, |sym| sym) {
+            return Ok(None);
+        }
+        self.analysis.analyse(query.left.atoms.iter().map(|atom| atom.pred), fuel)?;
+        let shapes = choose_shapes(&self.analysis.shapes, &query.left.atoms, &mut store, fuel)?;
+        Ok(shapes.map(|shapes| Witness { shapes, ways: Vec::new() }))
+    }
+
+    fn lower(&mut self, left: &SymbolicHeap, right: &[SymbolicHeap]) -> Bounded<Query> {
+        // A caller can replace the whole system through `system_mut`.
+        if std::mem::take(&mut self.may_have_changed) && !self.analysis.definitions.agree_with(&self.system) {
+            (self.analysis, self.cache) = Default::default();
+        }
+        Query::lower(&mut self.analysis.definitions, &self.system, left, right)
+    }
+
+    fn fuel(&self) -> Fuel {
+        Fuel::new(self.budget.steps)
     }
 }

@@ -1,6 +1,7 @@
 //! Systems of inductive predicates.
 
 use crate::SymbolicHeap;
+use std::sync::Arc;
 
 /// A predicate of a [`System`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -16,7 +17,7 @@ pub struct System {
 struct Definition {
     name: String,
     arity: usize,
-    rules: Option<Vec<SymbolicHeap>>,
+    rules: Option<Arc<[SymbolicHeap]>>,
 }
 
 /// Why [`System::define`] refused a definition.
@@ -49,7 +50,7 @@ impl System {
         if definition.rules.is_some() {
             return Err(DefinitionError::Redefined);
         }
-        definition.rules = Some(rules);
+        definition.rules = Some(rules.into());
         Ok(())
     }
 
@@ -71,6 +72,11 @@ impl System {
     /// The rules as they were given; none before the predicate is defined.
     pub fn rules(&self, predicate: Predicate) -> &[SymbolicHeap] {
         self.get(predicate).and_then(|definition| definition.rules.as_deref()).unwrap_or_default()
+    }
+
+    /// The rules of a defined predicate. Their address identifies the definition, even across clones.
+    pub(crate) fn shared_rules(&self, predicate: Predicate) -> Option<&Arc<[SymbolicHeap]>> {
+        self.get(predicate)?.rules.as_ref()
     }
 
     fn get(&self, predicate: Predicate) -> Option<&Definition> {
