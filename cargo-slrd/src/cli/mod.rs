@@ -5,6 +5,7 @@ mod check;
 mod explain;
 mod files;
 mod options;
+mod report;
 mod threads;
 
 use crate::report::Terminal;
@@ -32,6 +33,8 @@ enum Command {
     Coverage(check::Args),
     /// Record what is proved, so that later runs fail when a proof is lost
     Baseline(baseline::Args),
+    /// Write one HTML page with the verdicts, the source, and pictures of heaps
+    Report(report::Args),
 }
 
 const EXIT_STATUS: &str =
@@ -64,6 +67,7 @@ fn run(cli: Cli) -> anyhow::Result<Status> {
     match command {
         Command::Coverage(args) => check::coverage(args),
         Command::Baseline(args) => baseline::run(args),
+        Command::Report(args) => report::run(args),
     }
 }
 
@@ -89,6 +93,7 @@ impl Cli {
         match &self.command {
             Some(Command::Coverage(args)) => args.common.output.terminal(),
             Some(Command::Baseline(args)) => args.common.output.terminal(),
+            Some(Command::Report(args)) => args.check.common.output.terminal(),
             _ => self.check.common.output.terminal(),
         }
     }

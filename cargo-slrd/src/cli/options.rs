@@ -84,6 +84,7 @@ pub struct Selection {
 pub struct Wanted<'a> {
     pub filters: &'a [String],
     pub survey: bool,
+    pub samples: bool,
     pub queries: bool,
 }
 
@@ -104,6 +105,7 @@ impl Common {
             pool: &threads::pool(self.limits.jobs)?,
             started: Instant::now(),
             survey: wanted.survey,
+            samples: wanted.samples,
             keep_queries: wanted.queries,
             selected: &|path| wanted.selects(path),
             progress: &|done, total, path| {

@@ -1,8 +1,10 @@
 //! Runs the front end and the checker on each target, in each configuration that matters.
 
 mod outcome;
+pub mod samples;
 
 pub use outcome::{Crate, Item, Outcome};
+pub use samples::Samples;
 
 use crate::findings::{Findings, Remark};
 use crate::program::Program;
@@ -21,6 +23,8 @@ pub struct Driver<'a> {
     pub started: Instant,
     /// Whether the unsafe code that no proof covers is wanted too. Then every target is read and every item checked.
     pub survey: bool,
+    /// Whether to find models of each predicate.
+    pub samples: bool,
     pub keep_queries: bool,
     pub selected: &'a (dyn Fn(&str) -> bool + Sync),
     pub progress: &'a (dyn Fn(usize, usize, &str) + Sync),
@@ -73,7 +77,8 @@ impl Driver<'_> {
             progress: self.progress,
         };
         let findings = self.pool.install(|| check::check(program, sources, &options));
-        describe(target, program, findings)
+        let samples = if self.samples { samples::of_predicates(program, sources) } else { Vec::new() };
+        Crate { samples, ..describe(target, program, findings) }
     }
 }
 
@@ -105,5 +110,6 @@ fn describe<'w>(target: &'w Target, program: &Program, findings: Findings) -> Cr
         unsafe_functions,
         unread: unread.collect(),
         specifications,
+        samples: Vec::new(),
     }
 }

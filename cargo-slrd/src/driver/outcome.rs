@@ -1,5 +1,6 @@
 //! The results of a whole run, free of any one program's identifiers, so that configurations can be merged.
 
+use super::Samples;
 use crate::baseline::Specification;
 use crate::coverage::{Callee, UnsafeFunction};
 use crate::findings::{Code, Diagnostic, InferredInvariant, Queries, Remark, Severity, Verdict};
@@ -25,6 +26,8 @@ pub struct Crate<'a> {
     /// Macros and other items that may hold any code.
     pub unread: Vec<Remark>,
     pub specifications: Vec<Specification>,
+    /// Only when asked for.
+    pub samples: Vec<Samples>,
 }
 
 pub struct Item {
@@ -70,6 +73,7 @@ impl<'a> Crate<'a> {
             unsafe_functions: Vec::new(),
             unread: Vec::new(),
             specifications: Vec::new(),
+            samples: Vec::new(),
         }
     }
 
@@ -126,6 +130,7 @@ impl<'a> Crate<'a> {
             }
         }
         add_diagnostics(&mut self.diagnostics, other.diagnostics);
+        add_missing(&mut self.samples, other.samples, |a, b| place(a.span) == place(b.span));
         add_missing(&mut self.unread, other.unread, |a, b| a.text == b.text && place(a.span) == place(b.span));
         add_missing(&mut self.specifications, other.specifications, |a, b| {
             (&a.subject, &a.clauses) == (&b.subject, &b.clauses) && place(a.span) == place(b.span)

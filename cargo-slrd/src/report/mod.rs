@@ -2,6 +2,7 @@
 
 mod coverage;
 mod github;
+pub mod html;
 mod human;
 mod invariants;
 mod json;

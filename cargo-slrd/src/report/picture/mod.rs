@@ -1,31 +1,58 @@
 //! Heaps as boxes and arrows.
 
+mod layout;
+mod svg;
+#[cfg(test)]
+mod tests;
 mod text;
 
+pub use svg::svg;
 pub use text::text;
 
 use crate::findings::{CellName, CellStatus, Content, Entry, Picture, PictureCell};
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
+/// Fields that by custom point against a structure's grain. They decide only where a picture starts.
+const BACKWARD: [&str; 6] = ["prev", "pred", "parent", "back", "up", "before"];
+/// How many cells are tried as the start of a walk.
+const STARTS_TRIED: usize = 32;
+
 /// The cells in the order of a walk along the links, so that most links join neighbours.
+///
+/// Each walk starts where it reaches the most cells by the fewest backward links: at a list's head, or a tree's root.
 fn walk(picture: &Picture) -> Vec<&PictureCell> {
-    let roots = picture.variables.iter().filter_map(target).chain(picture.cells.iter().map(|cell| cell.name));
-    let mut pending: Vec<_> = roots.rev().collect();
-    // Starting from a cell that nothing links to keeps a list in one piece, whichever variable comes first.
-    let linked: BTreeSet<_> = picture.cells.iter().flat_map(|cell| &cell.fields).filter_map(target).collect();
-    pending.sort_by_key(|&name| {
-        !linked.contains(&name)
-            && cell(picture, name).is_some_and(|cell| cell.fields.iter().any(|field| target(field).is_some()))
-    });
+    let pointed_to = picture.variables.iter().filter_map(target);
+    let starts: Vec<_> = pointed_to.chain(picture.cells.iter().map(|cell| cell.name)).collect();
     let mut order = Vec::new();
-    let mut seen = BTreeSet::new();
-    while let Some(name) = pending.pop() {
-        if let Some(cell) = cell(picture, name).filter(|_| seen.insert(name)) {
-            order.push(cell);
-            pending.extend(cell.fields.iter().rev().filter_map(target));
+    loop {
+        let seen: BTreeSet<_> = order.iter().map(|cell: &&PictureCell| cell.name).collect();
+        let unseen = starts.iter().filter(|start| !seen.contains(start)).take(STARTS_TRIED);
+        let walks = unseen.map(|&start| walk_from(picture, start, seen.clone()));
+        match walks.min_by_key(|(cells, backward)| (Reverse(cells.len()), *backward)) {
+            Some((cells, _)) if !cells.is_empty() => order.extend(cells),
+            _ => return order,
         }
     }
-    order
+}
+
+/// The new cells, depth first, and how many of them were reached by a backward link.
+fn walk_from(picture: &Picture, start: CellName, mut seen: BTreeSet<CellName>) -> (Vec<&PictureCell>, usize) {
+    let is_backward =
+        |field: &Entry| field.name.split(['.', '_']).any(|word| BACKWARD.iter().any(|b| word.starts_with(b)));
+    let (mut cells, mut backward) = (Vec::new(), 0);
+    let mut pending = vec![(start, false)];
+    while let Some((name, by_backward_link)) = pending.pop() {
+        if let Some(cell) = cell(picture, name).filter(|_| seen.insert(name)) {
+            cells.push(cell);
+            backward += usize::from(by_backward_link);
+            let mut links: Vec<_> =
+                cell.fields.iter().filter_map(|field| Some((target(field)?, is_backward(field)))).collect();
+            links.sort_by_key(|&(_, is_backward)| is_backward);
+            pending.extend(links.into_iter().rev());
+        }
+    }
+    (cells, backward)
 }
 
 fn cell(picture: &Picture, name: CellName) -> Option<&PictureCell> {

@@ -1,0 +1,51 @@
+//! One diagnostic: the source, the heap, and the way there.
+
+use super::{Listings, prose, svg};
+use crate::driver::Item;
+use crate::findings::{Diagnostic, Picture, Remark};
+use maud::{Markup, html};
+
+pub fn article(listings: &Listings, item: Option<&Item>, diagnostic: &Diagnostic) -> Markup {
+    let severity = diagnostic.severity.name();
+    html! {
+        article class=(severity) {
+            h3 { span.code { (severity) "[" (diagnostic.code.name()) "]" } " " (prose(&diagnostic.message)) }
+            p {
+                @if let Some(item) = item { "In " code { (item.path) } ", at " }
+                (listings.link(diagnostic.primary.span))
+            }
+            @if let Some(heap) = &diagnostic.heap { figure { (svg(heap)) } }
+            .primary { (remark(listings, &diagnostic.primary)) }
+            @for secondary in &diagnostic.secondary { (remark(listings, secondary)) }
+            @for note in &diagnostic.notes { p.note { (prose(note)) } }
+            @if let Some(help) = &diagnostic.help { p.note { strong { "Help: " } (prose(help)) } }
+            @if !diagnostic.path.is_empty() { (steps(listings, diagnostic)) }
+        }
+    }
+}
+
+fn steps(listings: &Listings, diagnostic: &Diagnostic) -> Markup {
+    let mut shown: Option<&Picture> = None;
+    let steps = diagnostic.path.iter().map(|step| {
+        // A step that changes nothing needs no picture of its own.
+        let changed = step.heap.as_ref().filter(|&heap| shown != Some(heap));
+        shown = changed.or(shown);
+        html! { li { (remark(listings, &step.remark)) @if let Some(heap) = changed { figure { (svg(heap)) } } } }
+    });
+    html! {
+        details open {
+            summary { "Step by step" }
+            ol {
+                @for step in steps { (step) }
+                li.primary {
+                    (remark(listings, &diagnostic.primary))
+                    @if let Some(heap) = &diagnostic.heap { figure { (svg(heap)) } }
+                }
+            }
+        }
+    }
+}
+
+fn remark(listings: &Listings, remark: &Remark) -> Markup {
+    html! { .remark { (listings.excerpt(remark.span)) p { (prose(&remark.text)) } } }
+}
