@@ -1,3 +1,4 @@
 //! End-to-end tests: each module runs the built command on real crates.
 
+mod command;
 mod support;

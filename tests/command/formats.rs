@@ -1,0 +1,147 @@
+//! `--message-format`, colour and verbosity.
+
+use super::{module, sound};
+use crate::support::{Project, Run};
+use cargo_metadata::Message;
+use serde_json::{Value, json};
+
+/// The fault is on line 6, at character 22. Before it stand characters of two and four bytes.
+const USE_AFTER_FREE: &str = "#[requires(owns(p))]\npub unsafe fn late(p: *mut Node) -> *mut Node {\n    \
+                              drop(Box::from_raw(p));\n    /* é🦀 100%, */ { (*p).next }\n}\n";
+
+fn faulty() -> Project {
+    Project::library(&module(&[USE_AFTER_FREE, &sound("free")]))
+}
+
+fn sarif(project: &Project) -> Value {
+    serde_json::from_str(&project.run(&["--message-format", "sarif"]).stdout).unwrap()
+}
+
+#[test]
+fn json_is_cargos_with_a_verdict_for_each_function() {
+    let run = faulty().check(&[]);
+    let kinds = Message::parse_stream(run.stdout.as_bytes()).map(|message| match message.unwrap() {
+        Message::CompilerMessage(message) => format!("{} {}", message.target.name, message.message.code.unwrap().code),
+        Message::BuildFinished(finished) => format!("success {}", finished.success),
+        Message::TextLine(line) => serde_json::from_str::<Value>(&line).unwrap()["reason"].to_string(),
+        other => panic!("{other:?}"),
+    });
+    let expected = ["case use-after-free", "\"slrd-verdict\"", "\"slrd-verdict\"", "success false"];
+    assert_eq!(kinds.collect::<Vec<_>>(), expected);
+    let verdict = json!({
+        "reason": "slrd-verdict", "package": "case", "item": "late", "file": "src/lib.rs", "line": 4,
+        "verdict": "refuted", "codes": ["use-after-free"],
+    });
+    assert_eq!(run.records("slrd-verdict")[0], verdict);
+    assert_eq!(run.verdict("free").line, 8);
+}
+
+#[test]
+fn columns_count_characters_whatever_the_line_ending() {
+    let source = module(&[USE_AFTER_FREE]);
+    for source in [format!("\u{feff}{}", source.replace('\n', "\r\n")), source] {
+        let run = Project::library(&source).check(&[]);
+        let span = &run.diagnostics()[0].spans[0];
+        assert!(span.is_primary);
+        assert_eq!((span.line_start, span.column_start, span.column_end), (6, 22, 31));
+        assert_eq!(span.text[0].text, "    /* é🦀 100%, */ { (*p).next }");
+        assert!(!run.text().contains(['\r', char::REPLACEMENT_CHARACTER]), "{}", run.text());
+    }
+}
+
+#[test]
+fn human_output_is_what_json_renders_and_ends_with_the_summary() {
+    let project = faulty();
+    let (human, rendered) = (project.run(&[]), project.check(&[]).diagnostics().remove(0).rendered.unwrap());
+    assert_eq!(human.assert_status(1).stdout, "");
+    let last = human.stderr.strip_prefix(&rendered).unwrap().lines().last().unwrap();
+    assert!(last.starts_with("slrd: 1 proved, 1 refuted; checked case for "), "{last}");
+    assert_eq!(project.run(&["-q"]).stderr, rendered);
+    assert!(project.run(&["-v"]).stderr.lines().any(|line| line.starts_with("proved: `free` at src/lib.rs:8:")));
+}
+
+#[test]
+fn short_and_github_take_one_line_for_each_diagnostic() {
+    let project = faulty();
+    let message = project.check(&[]).diagnostics().remove(0).message;
+    let short = project.run(&["-q", "--message-format", "short"]);
+    assert_eq!(short.stderr, format!("src/lib.rs:6:22: error[use-after-free]: {message}\n"));
+    let github = project.run(&["--message-format", "github"]).stdout;
+    let start = format!(
+        "::error file=src/lib.rs,line=6,endLine=6,col=22,endColumn=31,title=slrd%3A use-after-free::{message}%0A"
+    );
+    assert!(github.starts_with(&start) && github.lines().count() == 1, "{github}");
+}
+
+#[test]
+fn github_names_files_from_the_repositorys_root() {
+    let project = Project::empty()
+        .file("rust/Cargo.toml", &faulty().read("Cargo.toml"))
+        .file("rust/src/lib.rs", &faulty().read("src/lib.rs"));
+    let mut command = project.command();
+    command.current_dir(project.path("rust")).env("GITHUB_WORKSPACE", project.path("").canonicalize().unwrap());
+    assert!(Run::of(command.arg("--message-format=github")).stdout.starts_with("::error file=rust/src/lib.rs,"));
+}
+
+#[test]
+fn sarif_locates_a_result_and_its_fingerprint_survives_moves() {
+    let project = faulty();
+    let before = sarif(&project)["runs"][0]["results"][0].take();
+    assert_eq!(before["ruleId"], "use-after-free");
+    let region = json!({ "startLine": 6, "startColumn": 22, "endLine": 6, "endColumn": 31 });
+    let location = json!({ "artifactLocation": { "uri": "src/lib.rs", "uriBaseId": "%SRCROOT%" }, "region": region });
+    assert_eq!(before["locations"][0]["physicalLocation"], location);
+
+    let moved = USE_AFTER_FREE.replace("(*p).next", "(*p)\n.next");
+    project.write("src/lib.rs", &module(&[&USE_AFTER_FREE.replace("late", "later"), &moved]));
+    let after = sarif(&project)["runs"][0]["results"].take();
+    assert_ne!(after[0]["partialFingerprints"], before["partialFingerprints"]);
+    assert_eq!(after[1]["partialFingerprints"], before["partialFingerprints"]);
+}
+
+#[test]
+fn colour_follows_the_flag_then_cargos_variable() {
+    let project = faulty();
+    let is_coloured = |flags: &[&str], variable: &str| {
+        Run::of(project.command().args(flags).env("CARGO_TERM_COLOR", variable)).stderr.contains('\x1b')
+    };
+    assert!(is_coloured(&[], "always") && is_coloured(&["--color", "always"], "never"));
+    assert!(!is_coloured(&[], "auto") && !is_coloured(&["--color", "never"], "always"));
+}
+
+#[test]
+fn users_text_stays_text() {
+    let trusted =
+        "#[trusted(\"<b>why</b>\\n::error::no \\u{1b}[2J\")] #[requires(owns(p))] pub unsafe fn t(p: *mut Node) {}\n";
+    let source = module(&[&USE_AFTER_FREE.replace("100%", "\x1b[2J</pre><script>"), trusted]);
+    let project = Project::library("#[path = \"a b,%.rs\"] pub mod odd;").file("src/a b,%.rs", &source);
+    for format in ["human", "short", "json", "sarif", "github"] {
+        let run = project.run(&["coverage", "--message-format", format]);
+        let all = run.assert_status(1).stdout.clone() + &run.stderr;
+        assert!(!all.contains('\x1b') && !all.lines().any(|line| line.trim_start().starts_with("::error::")), "{all}");
+    }
+    assert!(project.run(&["--message-format=github"]).stdout.starts_with("::error file=src/a b%2C%25.rs,"));
+    let log = sarif(&project);
+    assert_eq!(
+        log["runs"][0]["results"][0]["locations"][0]["physicalLocation"]["artifactLocation"]["uri"],
+        "src/a%20b%2C%25.rs"
+    );
+    project.run(&["report"]);
+    let page = project.read("target/slrd/report.html");
+    assert!(page.contains("&lt;b&gt;why") && !page.contains("<b>") && !page.contains("<script"));
+}
+
+#[test]
+fn inferred_invariants_can_be_pasted() {
+    let predicate = "#[predicate] fn list(p: *mut Node) -> bool { p.is_null() || owns(p) && list(p.next) }\n";
+    let walk = "#[requires(list(head))] #[ensures(list(head))] pub unsafe fn walk(head: *mut Node) {\n\
+                let mut cur = head;\n/* here */ while !cur.is_null() { cur = (*cur).next; } }\n";
+    let project = Project::library(&module(&[predicate, walk]));
+    let found = project.check(&["--show-invariants"]).assert_proved(&["walk"]).records("slrd-invariant").remove(0);
+    let attribute = found["attribute"].as_str().unwrap();
+    assert!(project.run(&["--show-invariants"]).stdout.lines().any(|line| attribute.lines().next() == Some(line)));
+
+    let derived: String = found["predicates"].as_array().unwrap().iter().map(|p| p.as_str().unwrap()).collect();
+    project.write("src/lib.rs", &module(&[predicate, &derived, &walk.replace("/* here */", attribute)]));
+    project.check(&[]).assert_proved(&["walk"]);
+}
