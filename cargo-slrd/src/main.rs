@@ -11,6 +11,7 @@ mod fragment;
 mod frontend;
 mod program;
 mod report;
+mod smtlib;
 mod source;
 mod workspace;
 

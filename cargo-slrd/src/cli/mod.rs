@@ -6,6 +6,7 @@ mod explain;
 mod files;
 mod options;
 mod report;
+mod solve;
 mod threads;
 
 use crate::report::Terminal;
@@ -35,6 +36,8 @@ enum Command {
     Baseline(baseline::Args),
     /// Write one HTML page with the verdicts, the source, and pictures of heaps
     Report(report::Args),
+    /// Answer separation logic problems written in SMT-LIB
+    Solve(solve::Args),
 }
 
 const EXIT_STATUS: &str =
@@ -68,6 +71,7 @@ fn run(cli: Cli) -> anyhow::Result<Status> {
         Command::Coverage(args) => check::coverage(args),
         Command::Baseline(args) => baseline::run(args),
         Command::Report(args) => report::run(args),
+        Command::Solve(args) => solve::run(args),
     }
 }
 

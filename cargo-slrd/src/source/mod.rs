@@ -17,6 +17,7 @@ pub use files::*;
 pub use macros::{Expander, MacroRules, dollar_crate};
 pub use nesting::STACK_SIZE;
 pub use origin::{MacroId, Mark, extent, locate, mark};
+pub use read::decode;
 pub use slrd_grammar as grammar;
 
 /// Why some source could not be read, in words for the user.

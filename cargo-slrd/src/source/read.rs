@@ -68,13 +68,13 @@ fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-struct Undecodable {
+pub struct Undecodable {
     /// The text before the fault.
-    readable: String,
-    cause: &'static str,
+    pub readable: String,
+    pub cause: &'static str,
 }
 
-fn decode(bytes: Vec<u8>) -> Result<String, Undecodable> {
+pub fn decode(bytes: Vec<u8>) -> Result<String, Undecodable> {
     let wide = |cause| Err(Undecodable { readable: String::new(), cause });
     let unmarked = |text: &str| text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text).to_owned();
     match bytes[..] {

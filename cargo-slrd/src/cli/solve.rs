@@ -1,0 +1,71 @@
+//! `cargo slrd solve`.
+
+use super::Status;
+use crate::smtlib::{self, Engine, Native, Response, Script};
+use crate::source;
+use anyhow::{Context, Result, anyhow, bail};
+use slrd_core::Budget;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+const MOST_BYTES: u64 = 32 << 20;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// SMT-LIB scripts; `-` is standard input
+    #[arg(value_name = "FILE", default_value = "-")]
+    files: Vec<PathBuf>,
+    /// Answer `unknown` after this many steps on one query
+    #[arg(long, value_name = "STEPS", default_value_t = 500_000_000)]
+    budget: u64,
+}
+
+pub fn run(args: Args) -> Result<Status> {
+    let mut errors = Vec::new();
+    for path in &args.files {
+        match solve(path, Budget::steps(args.budget), &mut Native) {
+            Ok(()) => {}
+            Err(error)
+                if error.downcast_ref::<io::Error>().is_some_and(|io| io.kind() == io::ErrorKind::BrokenPipe) =>
+            {
+                break;
+            }
+            Err(error) => errors.push(format!("{error:#}")),
+        }
+    }
+    if errors.is_empty() { Ok(Status::Success) } else { bail!(errors.join("\n       ")) }
+}
+
+fn solve(path: &Path, budget: Budget, engine: &mut dyn Engine) -> Result<()> {
+    let name = if path == Path::new("-") { "<stdin>".into() } else { path.display().to_string() };
+    let place = |text: &str, offset| {
+        let (line, column) = smtlib::position(text, offset);
+        format!("{name}:{line}:{column}")
+    };
+    let bytes = read(path).with_context(|| format!("cannot read `{name}`"))?;
+    let text =
+        source::decode(bytes).map_err(|it| anyhow!("{}: {}", place(&it.readable, it.readable.len()), it.cause))?;
+    let mut script = Script::new(&text, budget);
+    while let Some(response) =
+        script.resume(engine).map_err(|it| anyhow!("{}: {}", place(&text, it.offset), it.message))?
+    {
+        match response {
+            Response::Text(text) => writeln!(io::stdout(), "{text}")?,
+            Response::Unknown(offset, reason) => {
+                writeln!(io::stdout(), "unknown")?;
+                writeln!(io::stderr(), "note: {}: {reason}", place(&text, offset))?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn read(path: &Path) -> Result<Vec<u8>> {
+    let input: Box<dyn Read> =
+        if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(std::fs::File::open(path)?) };
+    let mut bytes = Vec::with_capacity(16 << 10);
+    if input.take(MOST_BYTES + 1).read_to_end(&mut bytes)? as u64 > MOST_BYTES {
+        bail!("it is larger than the limit of {} MiB", MOST_BYTES >> 20);
+    }
+    Ok(bytes)
+}

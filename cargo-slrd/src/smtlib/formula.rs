@@ -1,0 +1,264 @@
+//! Formulas in disjunctive normal form, and the connectives on them.
+
+use super::{Fault, FaultKind, Read};
+use rustc_hash::FxHashMap;
+use slrd_core::{Call, Cell, CellKind, Predicate, Solver, SymbolicHeap, Term, Var};
+
+/// A product with more clauses than this has its factors replaced by predicates.
+const WIDEST: usize = 32;
+/// A bound on the terms that one script may expand to.
+const MOST_TERMS: usize = 20_000_000;
+
+pub type Formula = Vec<Clause>;
+
+/// A symbolic heap, and others that must not hold.
+#[derive(Clone, Debug, Default)]
+pub struct Clause {
+    pub heap: SymbolicHeap,
+    pub extent: Extent,
+    /// These exclude nothing themselves.
+    pub excluded: Vec<Clause>,
+}
+
+/// What a clause says about the cells that it does not name.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Extent {
+    /// It names none, and holds of any heap.
+    #[default]
+    Pure,
+    /// There are no others.
+    Exact,
+    /// There may be others.
+    Open,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Connective {
+    And,
+    Sep,
+}
+
+/// Builds formulas, and the predicates that they need.
+pub struct Builder {
+    pub solver: Solver,
+    /// Each kind of cell that a heap may hold, with its count of fields.
+    pub kinds: Vec<(CellKind, usize)>,
+    /// The predicate that holds of any heap.
+    anything: Option<Predicate>,
+    variables: u32,
+    terms: usize,
+}
+
+impl Builder {
+    pub fn new(solver: Solver) -> Self {
+        Builder { solver, kinds: Vec::new(), anything: None, variables: 0, terms: 0 }
+    }
+
+    pub fn fresh(&mut self) -> Var {
+        self.variables += 1;
+        Var(self.variables - 1)
+    }
+
+    pub fn combine(&mut self, connective: Connective, mut a: Formula, mut b: Formula, at: usize) -> Read<Formula> {
+        if a.len().saturating_mul(b.len()) > WIDEST && a.len().min(b.len()) > 1 {
+            (a, b) = (self.abbreviate(a, at)?, self.abbreviate(b, at)?);
+        }
+        let mut product = Vec::new();
+        for clause in a {
+            let Some((last, others)) = b.split_last() else { break };
+            for other in others {
+                self.charge(clause.size(), at)?;
+                product.push(self.conjoin(connective, clause.clone(), other, at)?);
+            }
+            product.push(self.conjoin(connective, clause, last, at)?);
+        }
+        Ok(product)
+    }
+
+    pub fn negate(&mut self, formula: Formula, at: usize) -> Read<Formula> {
+        let mut negation = vec![Clause::default()];
+        for Clause { heap, extent, excluded: mut cases } in formula {
+            if !cases.is_empty() && !heap.exists.is_empty() {
+                return Err(Fault::unsupported(at, "an alternation of quantifiers"));
+            }
+            if extent == Extent::Pure && heap.exists.is_empty() && heap.calls.is_empty() {
+                cases.extend(heap.equal.into_iter().map(|pair| Clause::pure(Vec::new(), vec![pair])));
+                cases.extend(heap.distinct.into_iter().map(|pair| Clause::pure(vec![pair], Vec::new())));
+            } else {
+                cases.push(Clause {
+                    excluded: vec![Clause { heap, extent, excluded: Vec::new() }],
+                    ..Clause::default()
+                });
+            }
+            negation = self.combine(Connective::And, negation, cases, at)?;
+        }
+        Ok(negation)
+    }
+
+    /// A copy with these values for some variables, and new names for the bound ones.
+    pub fn instantiate(&mut self, formula: &Formula, values: &[(Var, Term)], at: usize) -> Read<Formula> {
+        self.charge(formula.iter().map(Clause::size).sum(), at)?;
+        let mut values: FxHashMap<Var, Term> = values.iter().copied().collect();
+        let mut copy = formula.clone();
+        for clause in &mut copy {
+            clause.each_heap(&mut |heap| {
+                for bound in &mut heap.exists {
+                    let fresh = self.fresh();
+                    values.insert(std::mem::replace(bound, fresh), Term::Var(fresh));
+                }
+                substitute(heap, |var| values.get(&var).copied().unwrap_or(Term::Var(var)));
+            });
+        }
+        Ok(copy)
+    }
+
+    /// The clause as a symbolic heap that describes every cell.
+    pub fn exact(&mut self, clause: Clause) -> SymbolicHeap {
+        let Clause { mut heap, extent, .. } = clause;
+        if extent != Extent::Exact {
+            heap.calls.push(Call { predicate: self.anything(), args: Vec::new() });
+        }
+        heap
+    }
+
+    /// The clause as a rule with these parameters. It may have no other free variables.
+    pub fn rule(&mut self, clause: Clause, params: &[Var], at: usize) -> Read<SymbolicHeap> {
+        if !clause.excluded.is_empty() {
+            return Err(Fault::unsupported(at, "a negated spatial formula in a recursive definition"));
+        }
+        let mut rule = self.exact(clause);
+        let vars = params.iter().chain(&rule.exists);
+        let numbers: FxHashMap<Var, Var> = vars.clone().copied().zip((0..).map(Var)).collect();
+        rule.exists = (params.len()..vars.count()).map(|number| Var(number as u32)).collect();
+        substitute(&mut rule, |var| Term::Var(numbers[&var]));
+        Ok(rule)
+    }
+
+    pub fn define(&mut self, predicate: Predicate, rules: Vec<SymbolicHeap>, at: usize) -> Read<()> {
+        self.solver.system_mut().define(predicate, rules).map_err(|error| Fault::malformed(at, error.to_string()))
+    }
+
+    pub fn charge(&mut self, terms: usize, at: usize) -> Read<()> {
+        self.terms = self.terms.saturating_add(terms);
+        if self.terms > MOST_TERMS {
+            let message = format!("the formulas expand to more than the limit of {MOST_TERMS} terms");
+            return Err(Fault { offset: at, message, kind: FaultKind::Unsupported });
+        }
+        Ok(())
+    }
+
+    fn conjoin(&mut self, connective: Connective, mut clause: Clause, other: &Clause, at: usize) -> Read<Clause> {
+        self.charge(other.size(), at)?;
+        clause.extent = match (connective, clause.extent, other.extent) {
+            (Connective::Sep, ..) if !clause.excluded.is_empty() || !other.excluded.is_empty() => {
+                return Err(Fault::unsupported(at, "a negated spatial formula under `sep`"));
+            }
+            (Connective::And, Extent::Pure, extent) | (Connective::And, extent, Extent::Pure) => extent,
+            (Connective::And, ..) if clause.is_emp() && other.is_emp() => Extent::Exact,
+            (Connective::And, ..) => return Err(Fault::unsupported(at, "a classical `and` of two spatial formulas")),
+            (Connective::Sep, a, b) if a == b => a,
+            (Connective::Sep, ..) => Extent::Open,
+        };
+        clause.heap.exists.extend_from_slice(&other.heap.exists);
+        clause.heap.cells.extend_from_slice(&other.heap.cells);
+        clause.heap.calls.extend_from_slice(&other.heap.calls);
+        clause.heap.equal.extend_from_slice(&other.heap.equal);
+        clause.heap.distinct.extend_from_slice(&other.heap.distinct);
+        clause.excluded.extend_from_slice(&other.excluded);
+        if clause.extent == Extent::Open && clause.heap.cells.is_empty() && clause.heap.calls.is_empty() {
+            clause.extent = Extent::Pure;
+        }
+        Ok(clause)
+    }
+
+    /// One call in place of a disjunction, if its clauses are alike enough.
+    fn abbreviate(&mut self, mut formula: Formula, at: usize) -> Read<Formula> {
+        let extent = formula[0].extent;
+        if formula.iter().any(|clause| clause.extent != extent || !clause.excluded.is_empty()) {
+            return Ok(formula);
+        }
+        let params = free_variables(&mut formula);
+        let rules =
+            formula.into_iter().map(|clause| self.rule(Clause { extent: Extent::Exact, ..clause }, &params, at));
+        let rules = rules.collect::<Read<_>>()?;
+        let predicate = self.solver.system_mut().declare("or", params.len());
+        self.define(predicate, rules, at)?;
+        Ok(vec![Clause { extent, ..Clause::call(predicate, params.into_iter().map(Term::Var).collect()) }])
+    }
+
+    fn anything(&mut self) -> Predicate {
+        *self.anything.get_or_insert_with(|| {
+            let predicate = self.solver.system_mut().declare("true", 0);
+            let var = |number: usize| Term::Var(Var(number as u32));
+            let one_more = |&(kind, fields): &(CellKind, usize)| SymbolicHeap {
+                cells: vec![Cell { address: var(0), kind, fields: (1..=fields).map(var).collect() }],
+                ..Clause::call(predicate, Vec::new()).heap
+            };
+            let rules = [SymbolicHeap::default()].into_iter().chain(self.kinds.iter().map(one_more)).collect();
+            self.solver.system_mut().define(predicate, rules).expect("the predicate is new and calls only itself");
+            predicate
+        })
+    }
+
+    /// Sets the kinds of cell that a heap may hold.
+    pub fn set_kinds(&mut self, kinds: Vec<(CellKind, usize)>) {
+        (self.kinds, self.anything) = (kinds, None);
+    }
+}
+
+impl Clause {
+    pub fn pure(equal: Vec<(Term, Term)>, distinct: Vec<(Term, Term)>) -> Self {
+        Clause { heap: SymbolicHeap { equal, distinct, ..SymbolicHeap::default() }, ..Clause::default() }
+    }
+
+    pub fn exact(heap: SymbolicHeap) -> Self {
+        Clause { heap, extent: Extent::Exact, excluded: Vec::new() }
+    }
+
+    pub fn call(predicate: Predicate, args: Vec<Term>) -> Self {
+        Clause::exact(SymbolicHeap { calls: vec![Call { predicate, args }], ..SymbolicHeap::default() })
+    }
+
+    fn is_emp(&self) -> bool {
+        self.extent == Extent::Exact && self.heap.cells.is_empty() && self.heap.calls.is_empty()
+    }
+
+    /// Roughly the memory that the clause takes, counted in terms.
+    fn size(&self) -> usize {
+        let SymbolicHeap { exists, cells, calls, equal, distinct } = &self.heap;
+        let atoms = cells.iter().map(|cell| &cell.fields).chain(calls.iter().map(|call| &call.args));
+        let own =
+            20 + exists.len() + 2 * (equal.len() + distinct.len()) + atoms.map(|terms| 6 + terms.len()).sum::<usize>();
+        own + self.excluded.iter().map(Clause::size).sum::<usize>()
+    }
+
+    fn each_heap(&mut self, visit: &mut impl FnMut(&mut SymbolicHeap)) {
+        visit(&mut self.heap);
+        self.excluded.iter_mut().for_each(|clause| visit(&mut clause.heap));
+    }
+}
+
+/// In order of their numbers.
+pub fn free_variables(formula: &mut Formula) -> Vec<Var> {
+    let (mut used, mut bound) = (std::collections::BTreeSet::new(), rustc_hash::FxHashSet::default());
+    for clause in formula {
+        clause.each_heap(&mut |heap| {
+            bound.extend(heap.exists.iter().copied());
+            substitute(heap, |var| {
+                used.insert(var);
+                Term::Var(var)
+            });
+        });
+    }
+    used.into_iter().filter(|var| !bound.contains(var)).collect()
+}
+
+fn substitute(heap: &mut SymbolicHeap, mut value: impl FnMut(Var) -> Term) {
+    let cells = heap.cells.iter_mut().flat_map(|cell| [&mut cell.address].into_iter().chain(&mut cell.fields));
+    let pure = heap.equal.iter_mut().chain(&mut heap.distinct).flat_map(|(a, b)| [a, b]);
+    for term in cells.chain(heap.calls.iter_mut().flat_map(|call| &mut call.args)).chain(pure) {
+        if let Term::Var(var) = *term {
+            *term = value(var);
+        }
+    }
+}
