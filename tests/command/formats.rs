@@ -145,3 +145,13 @@ fn inferred_invariants_can_be_pasted() {
     project.write("src/lib.rs", &module(&[predicate, &derived, &walk.replace("/* here */", attribute)]));
     project.check(&[]).assert_proved(&["walk"]);
 }
+
+#[test]
+fn dumped_queries_are_problems_for_solve() {
+    let source = std::fs::read_to_string(crate::support::repository().join("examples/list/src/lib.rs")).unwrap();
+    let project = Project::library(&source);
+    project.check(&["append", "--dump-queries", "queries"]).assert_proved(&["append"]);
+    let files = std::fs::read_dir(project.path("queries")).unwrap().map(|entry| entry.unwrap().path());
+    let run = Run::of(project.command().arg("solve").args(files));
+    assert!(run.assert_status(0).stdout.lines().any(|answer| answer == "unsat"), "{}", run.stdout);
+}

@@ -3,13 +3,15 @@
 use super::options::{Common, Wanted};
 use super::{Status, baseline};
 use crate::baseline::Gate;
-use crate::coverage;
 use crate::driver::Outcome;
 use crate::report::{self, Extras, Format, Terminal};
 use crate::source::SourceFile;
 use crate::workspace::Workspace;
+use crate::{coverage, smtlib};
 use anyhow::{Context, Result, bail};
-use std::path::PathBuf;
+use std::collections::BTreeMap;
+use std::io;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 #[group(id = "check")]
@@ -23,6 +25,9 @@ pub struct Args {
     /// Print the loop invariants that were inferred, ready to paste
     #[arg(long)]
     show_invariants: bool,
+    /// Write each query to the solver into this folder, as a problem for `solve`
+    #[arg(long, value_name = "DIR")]
+    dump_queries: Option<PathBuf>,
     #[command(flatten)]
     pub common: Common,
     /// Compare with this baseline [default: slrd-baseline.toml in the workspace root, if there is one]
@@ -73,8 +78,11 @@ impl Args {
         if recorded.is_none() && is_named && !self.no_baseline {
             bail!("there is no baseline at {}: `cargo slrd baseline` writes one", path.display());
         }
-        let wanted = Wanted { filters: &self.filters, ..wanted };
+        let wanted = Wanted { filters: &self.filters, queries: self.dump_queries.is_some(), ..wanted };
         let mut outcome = self.common.check(workspace, wanted, terminal)?;
+        if let Some(folder) = &self.dump_queries {
+            dump_queries(&outcome, folder).with_context(|| format!("could not write to {}", folder.display()))?;
+        }
         match recorded {
             Some((baseline, text)) => {
                 let file = outcome.sources.add(SourceFile { path, text, is_model: false });
@@ -101,4 +109,20 @@ pub fn require_work(outcome: &Outcome, filters: &[String]) -> Result<()> {
             bail!("nothing to check: no checked item's path contains `{}`; `-v` lists them all", filters.join("` or `"))
         }
     }
+}
+
+fn dump_queries(outcome: &Outcome, folder: &Path) -> io::Result<()> {
+    // Items can share a path, and one item can be checked in several configurations.
+    let mut uses = BTreeMap::<String, usize>::new();
+    for krate in &outcome.crates {
+        for (item, queries) in krate.items.iter().flat_map(|item| item.queries.iter().map(move |q| (item, q))) {
+            let name = format!("{}::{}", krate.target.name.package, item.path);
+            let name = match uses.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1) {
+                1 => name,
+                count => format!("{name}::{count}"),
+            };
+            smtlib::dump_queries(folder, &name, queries)?;
+        }
+    }
+    Ok(())
 }
