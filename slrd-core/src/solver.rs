@@ -3,12 +3,9 @@
 use crate::checker::Coverage;
 use crate::entail::{self, Cache, Problem};
 use crate::fuel::{Bounded, Fuel};
-use crate::logic::{Query, Store};
-use crate::shape::{Analysis, Unfolding, Witness, choose_shapes, find_witness};
-use crate::{Model, SymbolicHeap, System};
-
-/// The steps spent on looking for a smaller model than the first.
-const SHRINKING: u64 = 20_000;
+use crate::logic::Query;
+use crate::shape::Analysis;
+use crate::{Model, SymbolicHeap, System, satisfy};
 
 /// How much work one query may take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,8 +93,8 @@ impl Solver {
 
     /// Whether the formula has a model, without building one.
     pub fn is_satisfiable(&mut self, formula: &SymbolicHeap) -> Result<bool, Reason> {
-        let query = self.lower(formula, &[])?;
-        Ok(self.first_witness(&query, &mut self.fuel())?.is_some())
+        let (query, fuel) = (self.lower(formula, &[])?, &mut self.fuel());
+        Ok(satisfy::decide(&mut self.analysis, &query.left, fuel)?.is_some())
     }
 
     /// A small model of the formula, in which no more terms are equal than need be.
@@ -134,27 +131,9 @@ impl Solver {
 
     fn find_model(&mut self, formula: &SymbolicHeap) -> Bounded<Option<Model>> {
         let (query, fuel) = (self.lower(formula, &[])?, &mut self.fuel());
-        let Some(first) = self.first_witness(&query, fuel)? else { return Ok(None) };
-        let shapes = &self.analysis.shapes;
-        let cells = first.shapes.iter().fold(0, |sum: u64, &shape| sum.saturating_add(shapes[shape].cells));
-        let smaller = |fuel: &mut Fuel| {
-            let mut found =
-                (0..cells).map(|cells| find_witness(shapes, &query.left, cells, fuel, |it, _| Ok(Some(it.clone()))));
-            found.find_map(Result::transpose).transpose()
-        };
-        let witness = fuel.attempt(SHRINKING, smaller).flatten().unwrap_or(first);
-        let unfolding = Unfolding::new(&self.analysis, &query.left, &witness, fuel)?;
+        let Some(evidence) = satisfy::decide(&mut self.analysis, &query.left, fuel)? else { return Ok(None) };
+        let unfolding = evidence.unfold(&self.analysis, &query.left, fuel)?;
         Ok(Some(unfolding.model(&self.analysis.definitions, &query).0))
-    }
-
-    fn first_witness(&mut self, query: &Query, fuel: &mut Fuel) -> Bounded<Option<Witness>> {
-        let mut store = Store::new(query.left.vars);
-        if !store.assume_pure(&query.left, |sym| sym) {
-            return Ok(None);
-        }
-        self.analysis.analyse(query.left.atoms.iter().map(|atom| atom.pred), fuel)?;
-        let shapes = choose_shapes(&self.analysis.shapes, &query.left.atoms, &mut store, fuel)?;
-        Ok(shapes.map(|shapes| Witness { shapes, ways: Vec::new() }))
     }
 
     fn lower(&mut self, left: &SymbolicHeap, right: &[SymbolicHeap]) -> Bounded<Query> {

@@ -120,16 +120,11 @@ struct Copies {
 
 impl Copies {
     fn declare(definitions: &mut Definitions, body: &Body, more_params: usize, fuel: &mut Fuel) -> Bounded<Copies> {
-        let mut preds = BTreeMap::new();
-        let mut pending: Vec<Pred> = body.atoms.iter().map(|atom| atom.pred).collect();
-        while let Some(pred) = pending.pop() {
-            fuel.burn(64)?;
-            if !definitions.is_cell(pred) && !preds.contains_key(&pred) {
-                preds.insert(pred, definitions.declare(definitions.arity(pred) + more_params));
-                pending.extend(definitions.rules(pred).iter().flat_map(|rule| &rule.atoms).map(|atom| atom.pred));
-            }
-        }
-        Ok(Copies { preds })
+        let mut preds = definitions.reached_from(body);
+        fuel.burn(256 * preds.len())?;
+        preds.retain(|&pred| !definitions.is_cell(pred));
+        let copy = |pred| (pred, definitions.declare(definitions.arity(pred) + more_params));
+        Ok(Copies { preds: preds.into_iter().map(copy).collect() })
     }
 
     /// One variant of `body` for each atom, in which that atom allocates `var`.

@@ -2,7 +2,7 @@
 
 use crate::Reason;
 use crate::fuel::{Bounded, Fuel};
-use crate::logic::{Args, Atom, Body, Definitions, Pred, Sym};
+use crate::logic::{Atom, Body, Definitions, Pred, Sym};
 use crate::shape::Shapes;
 
 /// Inlining recurses once per nested rule, and leaves out what lies deeper than this.
@@ -49,12 +49,13 @@ impl<'a> Inliner<'a> {
     pub fn inline_atom(&mut self, atom: &Atom, vars: usize, fuel: &mut Fuel) -> Bounded<Vec<Body>> {
         let Inliner { definitions, shapes, .. } = *self;
         let rules = definitions.rules(atom.pred);
+        let itself = || Body { vars, atoms: vec![atom.clone()], ..Body::default() };
         let mut alternatives = Vec::new();
         if definitions.is_cell(atom.pred)
             || rules.iter().any(|rule| definitions.has_cell(rule))
             || shapes.empty_shapes(atom.pred).next().is_some()
         {
-            alternatives.push(Body { vars, atoms: vec![atom.clone()], ..Body::default() });
+            alternatives.push(itself());
         }
         let forwards = |rule: &&Body| {
             !definitions.has_cell(rule) && rule.atoms.iter().any(|callee| shapes.can_allocate(callee.pred))
@@ -63,15 +64,38 @@ impl<'a> Inliner<'a> {
             if self.active.len() > DEEPEST || self.active.iter().filter(|&&pred| pred == atom.pred).count() > self.depth
             {
                 self.is_truncated = true;
-                break;
+                return Ok(vec![itself()]);
             }
-            let locals = vars..vars + rule.vars - atom.args.len();
-            let values: Args = atom.args.iter().copied().chain(locals.clone().map(Sym::var)).collect();
             self.active.push(atom.pred);
-            let inlined = self.inline_body(&Body { vars: locals.end, ..rule.map(|sym| sym.under(&values)) }, fuel);
+            let inlined = self.inline_body(&rule.applied(&atom.args, vars), fuel);
             self.active.pop();
             alternatives.extend(inlined?);
         }
         Ok(alternatives)
+    }
+
+    /// The rules of a predicate that have a cell, with their calls inlined.
+    ///
+    /// Where recursion without a cell stops calls to it from being inlined for good, it also gets rules in which one
+    /// of the calls that it forwards to is unfolded as far as a cell.
+    pub fn rules_with_cells(&mut self, pred: Pred, fuel: &mut Fuel) -> Bounded<Vec<Body>> {
+        let definitions = self.definitions;
+        let with_cells = |pred| definitions.rules(pred).iter().filter(|rule| definitions.has_cell(rule));
+        let mut rules: Vec<Body> = with_cells(pred).cloned().collect();
+        let params = definitions.arity(pred);
+        let mut shallow = Inliner::new(definitions, self.shapes, 0);
+        let forwarded = shallow.inline_atom(&Atom { pred, args: (0..params).map(Sym::var).collect() }, params, fuel)?;
+        for body in forwarded.iter().filter(|body| shallow.is_truncated && body.atoms.len() > 1) {
+            for (index, atom) in body.atoms.iter().enumerate() {
+                for rule in with_cells(atom.pred) {
+                    let mut unfolded = body.clone();
+                    unfolded.atoms.remove(index);
+                    unfolded.conjoin(&rule.applied(&atom.args, body.vars));
+                    rules.push(unfolded);
+                }
+            }
+        }
+        let inlined = rules.iter().map(|rule| self.inline_body(rule, fuel));
+        Ok(inlined.collect::<Bounded<Vec<_>>>()?.concat())
     }
 }

@@ -78,14 +78,12 @@ impl Grammar {
         let mut pending: Vec<Pred> = preds.filter(|&pred| grammar.declare(pred, shapes)).collect();
         while let Some(pred) = pending.pop() {
             let arity = definitions.arity(pred);
-            let mut bodies = Vec::new();
+            let mut bodies = inliner.rules_with_cells(pred, fuel)?;
             if definitions.is_cell(pred) {
                 let atoms = vec![Atom { pred, args: (0..arity).map(Sym::var).collect() }];
                 bodies.push(Body { vars: arity, atoms, ..Body::default() });
             }
-            for rule in definitions.rules(pred).iter().filter(|rule| definitions.has_cell(rule)) {
-                bodies.extend(inliner.inline_body(rule, fuel)?);
-            }
+
             for (head, body) in bodies.iter().filter_map(|body| solve_equalities(body, arity)) {
                 fuel.burn(8 + body.atoms.len() * body.atoms.len())?;
                 let calls = body.atoms.iter().map(|atom| atom.pred).filter(|&pred| !definitions.is_cell(pred));

@@ -3,7 +3,7 @@
 use super::{Atom, Body, Kind, Pair, Sym};
 use crate::fuel::Bounded;
 use crate::{CellKind, Predicate, Reason, SymbolicHeap, System, Tag, Term, Value, Var};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -82,6 +82,21 @@ impl Definitions {
             Meaning::Cell(_) => &[],
             Meaning::Rules(rules) => rules,
         }
+    }
+
+    /// The predicates and cells that a formula reaches. Callees come before their callers, except in a cycle.
+    pub fn reached_from(&self, formula: &Body) -> Vec<Pred> {
+        let mut pending: Vec<(Pred, bool)> = formula.atoms.iter().map(|atom| (atom.pred, false)).collect();
+        let (mut seen, mut reached) = (FxHashSet::default(), Vec::new());
+        while let Some((pred, is_finished)) = pending.pop() {
+            if is_finished {
+                reached.push(pred);
+            } else if seen.insert(pred) {
+                pending.push((pred, true));
+                pending.extend(self.rules(pred).iter().flat_map(|rule| &rule.atoms).map(|atom| (atom.pred, false)));
+            }
+        }
+        reached
     }
 
     /// Adds a predicate whose rules follow with [`Definitions::define`].

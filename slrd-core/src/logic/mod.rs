@@ -45,6 +45,13 @@ impl Body {
         }
     }
 
+    /// A rule with `args` for its parameters, and its existentials numbered from `vars` on.
+    pub fn applied(&self, args: &[Sym], vars: usize) -> Body {
+        let locals = vars..vars + self.vars - args.len();
+        let values: Args = args.iter().copied().chain(locals.clone().map(Sym::var)).collect();
+        Body { vars: locals.end, ..self.map(|sym| sym.under(&values)) }
+    }
+
     /// Whether the formula has no conjuncts.
     pub fn is_true(&self) -> bool {
         self.atoms.is_empty() && self.equal.is_empty() && self.distinct.is_empty()

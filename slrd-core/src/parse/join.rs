@@ -93,6 +93,8 @@ enum Prospect {
 struct Census {
     roots: usize,
     holes: usize,
+    /// Holes without metas.
+    ground_holes: usize,
     loose_roots: usize,
     loose_holes: usize,
     floating: usize,
@@ -108,7 +110,7 @@ impl Join<'_> {
         let mut urgent: Option<(usize, usize)> = None;
         for index in 0..self.forest.nodes.len() {
             let node = &self.forest.nodes[index];
-            if node.is_settled || node.symbol == Symbol::TOP || (node.symbol == Symbol::GOAL && !node.is_root) {
+            if !node.is_open() {
                 continue;
             }
             match self.prospect(node) {
@@ -119,7 +121,7 @@ impl Join<'_> {
                     }
                     urgent = Some(urgent.map_or((options, index), |best| best.min((options, index))));
                 }
-                prospect => census.count(node, prospect),
+                prospect => census.count(node, prospect, self.forest),
             }
         }
         if let Some((_, index)) = urgent {
@@ -128,8 +130,7 @@ impl Join<'_> {
         if let Some(rivals) = self.rival_holes() {
             return rivals.into_iter().try_for_each(|hole| self.close(hole, depth));
         }
-        self.emit(&census);
-        Ok(())
+        self.finish(&census, depth)
     }
 
     fn prospect(&self, node: &Node) -> Prospect {
@@ -234,25 +235,53 @@ impl Join<'_> {
         None
     }
 
-    fn emit(&mut self, census: &Census) {
+    /// Keeps the parse if it is within bounds. Otherwise some item cannot wait after all.
+    fn finish(&mut self, census: &Census, depth: usize) -> Bounded<()> {
+        let Some(parse) = self.canonicaliser.parse_of(self.forest, self.scope) else { return Ok(()) };
         if census.floating > self.setting.floating_atoms {
-            return;
+            return self.hurry(depth, |is_root, prospect| is_root && prospect == Prospect::Floating);
         }
-        let Some(parse) = self.canonicaliser.parse_of(self.forest, self.scope) else { return };
         let slack = self.setting.slack;
-        let most = self.scope.standing.len() + slack;
-        // The top level takes finitely many steps, and has the goal's own holes. Only summaries need every bound.
-        let too_big = census.loose_holes > slack || census.roots > most || census.holes > most;
-        if census.loose_roots + census.floating > slack || (self.scope.outside == Outside::Anything && too_big) {
-            *self.is_lossy = true;
-        } else {
-            self.results.push(self.parses.intern(parse));
+        // The top level takes finitely many steps, and the goal's existentials may link any number of its holes.
+        let is_summary = self.scope.outside == Outside::Anything;
+        let (of_roots, only_loose) = match () {
+            _ if census.loose_roots + census.floating > slack => (true, true),
+            _ if is_summary && census.loose_holes > slack => (false, true),
+            _ if is_summary && census.roots > self.scope.standing.len() + slack => (true, false),
+            _ if (if is_summary { census.holes } else { census.ground_holes }) > self.scope.standing.len() + slack => {
+                (false, false)
+            }
+            _ => {
+                self.results.push(self.parses.intern(parse));
+                return Ok(());
+            }
+        };
+        *self.is_lossy = true;
+        self.hurry(depth, |is_root, prospect| is_root == of_roots && !(only_loose && prospect == Prospect::Linked))
+    }
+
+    /// Settles one of the chosen items, in every way.
+    fn hurry(&mut self, depth: usize, is_chosen: impl Fn(bool, Prospect) -> bool) -> Bounded<()> {
+        for index in 0..self.forest.nodes.len() {
+            let node = &self.forest.nodes[index];
+            if node.is_open() && is_chosen(node.is_root, self.prospect(node)) {
+                self.branch(index, depth)?;
+            }
         }
+        Ok(())
+    }
+}
+
+impl Node {
+    /// Whether the item is yet to be settled. The goal's own root and hole wait for the end.
+    fn is_open(&self) -> bool {
+        !self.is_settled && self.symbol != Symbol::TOP && (self.symbol != Symbol::GOAL || self.is_root)
     }
 }
 
 impl Census {
-    fn count(&mut self, node: &Node, prospect: Prospect) {
+    fn count(&mut self, node: &Node, prospect: Prospect, forest: &Forest) {
+        self.ground_holes += usize::from(!node.is_root && !forest.each_value(node).any(Sym::is_meta));
         let (all, loose) = if node.is_root {
             (&mut self.roots, &mut self.loose_roots)
         } else {

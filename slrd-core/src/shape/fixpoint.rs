@@ -145,7 +145,7 @@ impl Fixpoint<'_> {
     fn conclude(&mut self, pred: Pred, way: &Way) -> Bounded<()> {
         let arity = self.definitions.arity(pred);
         self.fuel.burn(4 + arity + way.parts.len())?;
-        let cells = way.parts.iter().fold(0, |sum: u64, &part| sum.saturating_add(self.shapes[part].cells));
+        let cells = self.shapes.fewest_cells(&way.parts);
         self.record(pred, Shape::project(&self.store, arity, cells == 0), cells, Some(way.clone()));
         Ok(())
     }

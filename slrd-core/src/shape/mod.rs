@@ -70,6 +70,11 @@ impl Shapes {
         self.by_pred[pred.index()].as_deref().unwrap_or_default()
     }
 
+    /// The fewest cells that atoms with these shapes have together.
+    pub fn fewest_cells(&self, shapes: &[ShapeId]) -> u64 {
+        shapes.iter().fold(0, |sum, &shape| sum.saturating_add(self[shape].cells))
+    }
+
     pub fn can_allocate(&self, pred: Pred) -> bool {
         self.of(pred).iter().any(|&id| !self[id].shape.is_empty)
     }

@@ -58,6 +58,10 @@ impl Unfolding {
         Ok(Unfolding { store, applications, cells })
     }
 
+    pub fn without_cells(store: Store) -> Unfolding {
+        Unfolding { store, applications: Vec::new(), cells: Vec::new() }
+    }
+
     /// The model in which only the terms that the store equates are equal, and the term behind each location.
     pub fn model(&self, definitions: &Definitions, query: &Query) -> (Model, Vec<Sym>) {
         let mut terms = Vec::new();

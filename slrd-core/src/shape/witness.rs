@@ -30,15 +30,14 @@ pub(crate) fn find_witness<T>(
     }
     fuel.burn(16 + body.vars)?;
     let mut store = Store::new(body.vars);
-    let least =
-        body.atoms.iter().fold(0, |sum: u64, atom| sum.saturating_add(fewest_cells(shapes, shapes.of(atom.pred))));
+    let least = body.atoms.iter().fold(0, |sum: u64, atom| sum.saturating_add(smallest(shapes, shapes.of(atom.pred))));
     let Some(spare) = cells.checked_sub(least).filter(|_| store.assume_pure(body, |sym| sym)) else { return Ok(None) };
     // Rules without cells can cycle, so the count of cells alone does not bound an unfolding.
     let longest = (cells.saturating_mul(4).saturating_add(4)).min(DEEPEST as u64) as usize;
     Enumeration { shapes, body, store, witness: Witness::default(), longest, fuel, accept }.choose_shape(spare)
 }
 
-fn fewest_cells(shapes: &Shapes, options: &[ShapeId]) -> u64 {
+fn smallest(shapes: &Shapes, options: &[ShapeId]) -> u64 {
     options.first().map_or(u64::MAX, |&shape| shapes[shape].cells)
 }
 
@@ -63,7 +62,7 @@ impl<T, F: FnMut(&Witness, &mut Fuel) -> Bounded<Option<T>>> Enumeration<'_, F> 
         let mark = self.store.mark();
         for &shape in options {
             self.fuel.burn(1)?;
-            let extra = self.shapes[shape].cells - fewest_cells(self.shapes, options);
+            let extra = self.shapes[shape].cells - smallest(self.shapes, options);
             if extra <= spare && self.shapes[shape].shape.assume(&atom.args, &mut self.store) {
                 self.witness.shapes.push(shape);
                 if let Some(found) = self.choose_shape(spare - extra)? {
@@ -84,7 +83,7 @@ impl<T, F: FnMut(&Witness, &mut Fuel) -> Bounded<Option<T>>> Enumeration<'_, F> 
         };
         for (index, way) in entry.ways.iter().enumerate() {
             self.fuel.burn(1 + pending.len() / 8)?;
-            let cells = way.parts.iter().fold(0, |sum: u64, &part| sum.saturating_add(shapes[part].cells));
+            let cells = shapes.fewest_cells(&way.parts);
             if cells - entry.cells <= spare && self.witness.ways.len() < self.longest {
                 self.witness.ways.push(index);
                 let pending = pending.iter().chain(way.parts.iter().rev()).copied().collect();

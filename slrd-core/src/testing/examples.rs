@@ -41,6 +41,7 @@ fn definitions_from_either_end_agree() {
 fn rules_may_have_several_cells_or_none() {
     assert_valid(LISTS, "ls(a,b) |= even(a,b) | a->(_u) * even(_u,b)");
     assert_valid(LISTS, "halves(a,b) |= ls(a,b)");
+    assert_valid(LISTS, "ls(a,b) |= halves(a,b)");
     assert_eq!(counter_model(LISTS, "pls(a,b) |= even(a,b)").cells().len(), 1);
 }
 
