@@ -1,10 +1,52 @@
 //! From Rust source to a [`Program`]: names, types, and bodies in the core language.
+//!
+//! `collect` finds the items and `names` resolves paths to them. `signatures` gives them types. Each body then goes
+//! through `infer` and `lower`, and each specification through `formula`.
 
-use crate::program::Program;
+mod bodies;
+mod collect;
+mod context;
+mod formula;
+mod infer;
+mod lower;
+mod names;
+mod operators;
+mod signatures;
+mod spans;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod tree;
+
+use crate::program::{AssocTypeId, Lifetime, Program};
 use crate::source::SourceMap;
 use crate::workspace::Unit;
+use context::Context;
+use rustc_hash::FxHashMap;
 
 /// Reads the unit. Whatever is wrong with it ends up in the program, as a problem or an unsupported statement.
-pub fn load(_unit: &Unit, _sources: &mut SourceMap) -> Program {
-    Program::default()
+///
+/// It needs a stack of [`STACK_SIZE`](crate::source::STACK_SIZE).
+pub fn load(unit: &Unit, sources: &mut SourceMap) -> Program {
+    let (program, names, syntax) = collect::collect(unit, sources);
+    let mut frontend = Frontend { program, names, syntax, sources, opaque_lifetimes: FxHashMap::default() };
+    frontend.lower_signatures();
+    frontend.lower_specifications();
+    frontend.lower_bodies();
+    frontend.program
+}
+
+struct Frontend<'a> {
+    program: Program,
+    names: names::Names,
+    syntax: syntax::Syntax,
+    sources: &'a SourceMap,
+    /// The lifetime that each `impl Trait` of a result captures.
+    opaque_lifetimes: FxHashMap<AssocTypeId, Lifetime>,
+}
+
+impl Frontend<'_> {
+    fn cx(&self) -> Context<'_> {
+        Context { program: &self.program, names: &self.names, syntax: &self.syntax, sources: self.sources }
+    }
 }

@@ -177,3 +177,16 @@ pub enum UnaryOp {
     Not,
     Neg,
 }
+
+impl From<Local> for Place {
+    fn from(local: Local) -> Place {
+        Place { local, projections: Vec::new() }
+    }
+}
+
+impl Place {
+    pub fn project(mut self, projection: Projection) -> Place {
+        self.projections.push(projection);
+        self
+    }
+}

@@ -1,7 +1,7 @@
 //! Modules, types, functions and predicates.
 
 use super::{Body, Formula, Impl, Lifetime, LogicVarDecl, Trait, TraitBound, Ty};
-use crate::source::Span;
+use crate::source::{SourceError, Span};
 use std::ops::Index;
 
 macro_rules! ids {
@@ -54,6 +54,18 @@ pub struct Problem {
     pub span: Span,
     pub message: String,
     pub help: Option<String>,
+}
+
+impl Problem {
+    pub fn new(span: Span, message: impl Into<String>) -> Self {
+        Problem { span, message: message.into(), help: None }
+    }
+}
+
+impl From<SourceError> for Problem {
+    fn from(error: SourceError) -> Self {
+        Problem::new(error.span, error.message)
+    }
 }
 
 /// An item macro, derive or attribute macro that was not expanded, an item under an undecided `cfg`, or a `static`
@@ -180,6 +192,10 @@ pub struct Function {
     pub kind: FnKind,
     pub owner: Owner,
     pub is_unsafe: bool,
+    /// Whether it is a model of a trait's method whose body describes every impl.
+    pub is_law: bool,
+    /// Whether its first parameter is `self`.
+    pub has_receiver: bool,
     /// Whether it is an `unsafe fn` or holds an `unsafe` block, closures included.
     pub has_unsafe_code: bool,
     pub generics: Generics,

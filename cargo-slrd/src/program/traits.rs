@@ -2,13 +2,14 @@
 
 use super::{
     Args, AssocTypeId, FnId, Generics, ImplId, LangAdt, Lifetime, ModuleId, Outcome, Owner, Program, Solver, Source,
-    TraitId, Ty,
+    TraitId, Ty, Visibility,
 };
 
 #[derive(Debug)]
 pub struct Trait {
     pub name: String,
     pub module: ModuleId,
+    pub visibility: Visibility,
     /// `Self` comes first, and its bounds are the supertraits.
     pub generics: Generics,
     pub functions: Vec<FnId>,
@@ -117,7 +118,7 @@ impl Program {
         };
         let goal = Args { lifetimes: args.lifetimes.clone(), types: of_trait.into() };
         let Outcome::Holds(Source::Impl(chosen, of_impl), _) = solver.solve(id, &goal) else {
-            return Selection::Unknown;
+            return if self[function].is_law { Selection::Found(function, args) } else { Selection::Unknown };
         };
         if self[chosen].is_open {
             return Selection::Unknown;

@@ -128,12 +128,12 @@ impl Table {
         }
     }
 
-    /// Gives the literals whose type nothing has fixed the language's default.
-    pub fn default_literals(&mut self) {
+    /// Gives the literals whose type nothing has fixed this integer type, or `f64`.
+    pub fn default_literals(&mut self, integer: IntTy) {
         for index in 0..self.variables.len() as u32 {
             let variable = Ty::Infer(index);
             match self.kind(&variable) {
-                Some(VariableKind::Integer) => self.unify(&variable, &Ty::Int(IntTy::I32)),
+                Some(VariableKind::Integer) => self.unify(&variable, &Ty::Int(integer)),
                 Some(VariableKind::Float) => self.unify(&variable, &Ty::Scalar("f64")),
                 _ => continue,
             };

@@ -1,0 +1,110 @@
+//! Gives every function its code.
+
+use super::Frontend;
+use super::infer::{Members, infer};
+use super::lower::{self, Lowered, lower};
+use crate::program::*;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+impl Frontend<'_> {
+    pub(super) fn lower_bodies(&mut self) {
+        let (members, written) = (Members::of(&self.program), self.program.function_ids());
+        self.add_constructors();
+        written.for_each(|id| self.lower_body(&members, id));
+        self.reveal_results();
+    }
+
+    fn lower_body(&mut self, members: &Members, id: FnId) {
+        let (cx, written) = (self.cx(), &self.syntax.functions[id.0 as usize]);
+        let Some(body) = &written.body else { return };
+        let lowered = match &written.obstacle {
+            Some(obstacle) => Err(obstacle.clone()),
+            None => catch_unwind(AssertUnwindSafe(|| lower(cx, id, &infer(cx, members, id, body)))).map_err(|_| {
+                Problem::new(self.program[id].span, "a body that the front end failed on (a bug in slrd)")
+            }),
+        };
+        let body = match lowered {
+            Ok(Lowered { body, closures, hidden_types }) => {
+                self.program.functions.extend(closures);
+                // An impl may give a trait's method another type.
+                if !matches!(self.program[id].owner, Owner::Trait(_)) {
+                    for (opaque, ty) in hidden_types {
+                        self.program.assoc_types[opaque.0 as usize].hidden =
+                            Some(under(self.opaque_lifetimes[&opaque], &ty, &self.program));
+                    }
+                }
+                body
+            }
+            Err(problem) => lower::unsupported(&self.program[id], &problem),
+        };
+        self.program.functions[id.0 as usize].code = Code::Body(body);
+    }
+
+    /// Replaces each `impl Trait` of a result by the type behind it.
+    fn reveal_results(&mut self) {
+        for id in self.program.function_ids() {
+            let result = self.program.normalize(&self.program[id].result, &self.program[id].generics);
+            self.program.functions[id.0 as usize].result = result;
+        }
+    }
+
+    fn add_constructors(&mut self) {
+        for (id, adt) in (0..)
+            .map(AdtId)
+            .zip(&self.program.adts)
+            .filter(|(_, adt)| matches!(adt.kind, AdtKind::Struct | AdtKind::Enum))
+        {
+            let scope = &self.names[self.syntax.adts[id.0 as usize].scope];
+            for (index, variant) in
+                (0..).zip(&adt.variants).filter(|(_, each)| each.fields.first().is_some_and(|field| field.name == "0"))
+            {
+                let tag = (adt.kind == AdtKind::Enum).then_some(index);
+                let params: Vec<_> = variant.fields.iter().map(|field| field.ty.clone()).collect();
+                let result = Ty::Adt(id, adt.generics.identity());
+                let narrower = |so_far, field: &Field| match (so_far, field.visibility) {
+                    (Visibility::Within(outer), Visibility::Within(inner)) if self.program.is_within(inner, outer) => {
+                        field.visibility
+                    }
+                    (Visibility::Public, _) => field.visibility,
+                    _ => so_far,
+                };
+                let function = Function {
+                    name: variant.name.clone(),
+                    path: format!(
+                        "{}{}{}",
+                        scope.path,
+                        adt.name,
+                        tag.map_or(String::new(), |_| format!("::{}", variant.name))
+                    ),
+                    span: adt.span,
+                    extent: adt.span,
+                    module: adt.module,
+                    visibility: variant.fields.iter().fold(adt.visibility, narrower),
+                    kind: FnKind::Constructor,
+                    owner: Owner::Free,
+                    is_unsafe: false,
+                    is_law: false,
+                    has_receiver: false,
+                    has_unsafe_code: false,
+                    generics: adt.generics.clone(),
+                    code: Code::Body(lower::constructor(adt.span, &params, &result, tag)),
+                    params,
+                    result,
+                    contract: Contract::default(),
+                };
+                self.syntax.constructors.insert((id, index), FnId(self.program.functions.len() as u32));
+                self.program.functions.push(function);
+            }
+        }
+    }
+}
+
+/// The type of a body, with `lifetime` wherever it takes one.
+fn under(lifetime: Lifetime, ty: &Ty, program: &Program) -> Ty {
+    match ty.map(&mut |part| under(lifetime, part, program), &|_| lifetime) {
+        Ty::Adt(id, args) => {
+            Ty::Adt(id, Args { lifetimes: vec![lifetime; program[id].generics.lifetimes.len()].into(), ..args })
+        }
+        other => other,
+    }
+}

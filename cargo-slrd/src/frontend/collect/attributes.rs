@@ -1,0 +1,140 @@
+//! Sorts attributes into specifications, those that change no code, and macros that might.
+
+use super::{Collector, Inherited, Site};
+use crate::frontend::names::{Def, Namespace, SpecAttribute, text};
+use crate::frontend::syntax::Clause;
+use crate::program::{ModuleId, Problem};
+use crate::source::extent;
+use proc_macro2::TokenStream;
+use quote::ToTokens;
+
+/// The compiler's attributes and tools that leave an item's meaning alone, or whose meaning is read elsewhere.
+const INERT: &str = "allow automatically_derived clippy cold collapse_debuginfo coverage deny deprecated derive \
+    diagnostic doc expect export_name feature forbid fundamental global_allocator ignore inline instruction_set \
+    intrinsic lang law link link_name link_ordinal link_section macro_export macro_use may_dangle miri must_use \
+    no_implicit_prelude no_mangle non_exhaustive opaque panic_handler path repr rust_analyzer rustfmt should_panic \
+    stable target_feature track_caller unsafe unstable used warn";
+
+#[derive(Default)]
+pub struct Sorted {
+    pub clauses: Vec<Clause>,
+    /// The first attribute macro that is not ours, as a noun phrase.
+    pub unknown: Option<Problem>,
+}
+
+impl Sorted {
+    pub fn has(&self, kind: SpecAttribute) -> bool {
+        self.clauses.iter().any(|clause| clause.kind == kind)
+    }
+
+    pub fn inherited(&self) -> Inherited {
+        Inherited { verify: self.has(SpecAttribute::Verify), obstacle: self.unknown.clone() }
+    }
+}
+
+impl Collector<'_> {
+    /// Reports the specification attributes that are not `allowed` on this kind of item.
+    pub(super) fn sort_attributes(
+        &mut self,
+        site: &Site,
+        attributes: &[syn::Attribute],
+        allowed: &[SpecAttribute],
+    ) -> Sorted {
+        let mut sorted = Sorted::default();
+        for attribute in attributes.iter().filter(|attribute| !is_inert(attribute)) {
+            let (span, name) = (extent(attribute), path_text(attribute.path()));
+            match self.names.resolve(site.scope, attribute.path(), Namespace::Macro) {
+                Some(Def::Attribute(kind)) if allowed.contains(&kind) => {
+                    sorted.clauses.push(Clause::new(kind, attribute));
+                }
+                Some(Def::Attribute(_)) => {
+                    self.report(span, format!("`#[{name}]` has no meaning on this kind of item"))
+                }
+                None if SpecAttribute::named(&name).is_some() => {
+                    let help = Some("import it with `use slrd_macros::*;`".into());
+                    self.program.problems.push(Problem { span, message: format!("`#[{name}]` is not in scope"), help });
+                }
+                _ => _ = sorted.unknown.get_or_insert(Problem::new(span, format!("the attribute macro `#[{name}]`"))),
+            }
+        }
+        sorted
+    }
+
+    pub(super) fn module_attributes(&mut self, site: &Site, module: ModuleId, attributes: &[syn::Attribute]) {
+        let outer: Vec<_> =
+            attributes.iter().filter(|each| matches!(each.style, syn::AttrStyle::Outer)).cloned().collect();
+        let sorted = self.sort_attributes(site, &outer, &[SpecAttribute::Verify]);
+        self.inherited[module.0 as usize] = sorted.inherited();
+        self.note_unknown(site, &sorted, "module");
+    }
+
+    /// An attribute macro may add any code beside its item.
+    pub(super) fn note_unknown(&mut self, site: &Site, sorted: &Sorted, name: &str) {
+        if let Some(unknown) = &sorted.unknown {
+            let problem = Problem::new(unknown.span, format!("{} is not expanded", unknown.message));
+            self.unread(site, name.into(), TokenStream::new(), problem);
+        }
+    }
+}
+
+fn is_inert(attribute: &syn::Attribute) -> bool {
+    let Some(first) = attribute.path().segments.first().map(|segment| text(&segment.ident)) else { return true };
+    first.starts_with("rustc_") || INERT.split(' ').any(|name| name == first)
+}
+
+pub fn arguments(attribute: &syn::Attribute) -> TokenStream {
+    attribute.meta.require_list().map(|list| list.tokens.clone()).unwrap_or_default()
+}
+
+pub fn path_text(path: &syn::Path) -> String {
+    path.to_token_stream().to_string().replace(' ', "")
+}
+
+pub fn has(attributes: &[syn::Attribute], name: &str) -> bool {
+    attributes.iter().any(|attribute| attribute.path().is_ident(name))
+}
+
+/// The text of `#[name = "text"]`.
+pub fn value(attributes: &[syn::Attribute], name: &str) -> Option<String> {
+    let pair = attributes.iter().find(|attribute| attribute.path().is_ident(name))?.meta.require_name_value().ok()?;
+    syn::parse2::<syn::LitStr>(pair.value.to_token_stream()).ok().map(|literal| literal.value())
+}
+
+macro_rules! attributes_of {
+    ($node:expr, $kind:ident: $($variant:ident)*) => {
+        match $node {
+            $(syn::$kind::$variant(inner) => Some(&mut inner.attrs),)*
+            _ => None,
+        }
+    };
+}
+
+pub fn of_item(item: &mut syn::Item) -> Option<&mut Vec<syn::Attribute>> {
+    attributes_of!(item, Item: Const Enum ExternCrate Fn ForeignMod Impl Macro Mod Static Struct Trait TraitAlias Type Union Use)
+}
+
+pub fn of_impl_item(item: &mut syn::ImplItem) -> Option<&mut Vec<syn::Attribute>> {
+    attributes_of!(item, ImplItem: Const Fn Type Macro)
+}
+
+pub fn of_trait_item(item: &mut syn::TraitItem) -> Option<&mut Vec<syn::Attribute>> {
+    attributes_of!(item, TraitItem: Const Fn Type Macro)
+}
+
+pub fn of_foreign_item(item: &mut syn::ForeignItem) -> Option<&mut Vec<syn::Attribute>> {
+    attributes_of!(item, ForeignItem: Fn Static Type Macro)
+}
+
+pub fn of_expr(expr: &mut syn::Expr) -> Option<&mut Vec<syn::Attribute>> {
+    match expr {
+        // The parser gives a statement's attributes to its first operand.
+        syn::Expr::Assign(syn::ExprAssign { left, .. })
+        | syn::Expr::Binary(syn::ExprBinary { left, .. })
+        | syn::Expr::Cast(syn::ExprCast { expr: left, .. }) => of_expr(left),
+        _ => {
+            attributes_of!(expr, Expr: Array Async Await Block Break Call Closure Const Continue Field ForLoop Group If
+            Index Lit Loop Macro Match MethodCall Paren Path RawAddr Reference Repeat Return Struct Try Tuple Unary
+            Unsafe While)
+        }
+    }
+}

@@ -1,0 +1,272 @@
+//! Branches, loops and the ways out of them.
+
+use super::{Inference, Rib};
+use crate::frontend::names::{Def, Namespace, SpecAttribute, text};
+use crate::frontend::spans;
+use crate::frontend::syntax::Clause;
+use crate::frontend::tree::*;
+use crate::program::*;
+use crate::source::{self, locate};
+
+/// A loop or a labelled block.
+pub struct Target {
+    name: Option<(String, source::Mark)>,
+    label: Label,
+    is_loop: bool,
+    ty: Ty,
+    is_left: bool,
+}
+
+impl Inference<'_> {
+    pub(super) fn if_expr(&mut self, choice: &syn::ExprIf, expected: Option<&Ty>) -> Expr {
+        let unit = Ty::unit();
+        let expected = if choice.else_branch.is_some() { expected } else { Some(&unit) };
+        let (condition, before, then) = self.in_rib(|this| {
+            let condition = this.expr_as(&choice.cond, &Ty::Bool);
+            (condition, std::mem::take(&mut this.diverges), this.block(&choice.then_branch, expected))
+        });
+        let then_diverges = std::mem::take(&mut self.diverges);
+        let otherwise = choice.else_branch.as_ref().map(|(_, otherwise)| self.expr(otherwise, expected));
+        self.diverges = before || then_diverges && self.diverges;
+        let has_else = otherwise.is_some();
+        let (ty, branches) = self.merge([then].into_iter().chain(otherwise).collect(), expected);
+        let mut branches = branches.into_iter().map(Box::new);
+        let then = branches.next().unwrap_or_else(|| Box::new(self.unit()));
+        self.make(if has_else { ty } else { unit }, ExprKind::If(Box::new(condition), then, branches.next()))
+    }
+
+    pub(super) fn let_test(&mut self, test: &syn::ExprLet) -> Expr {
+        let value = self.expr(&test.expr, None);
+        let pattern = self.pattern(&test.pat, &value.ty);
+        self.make(Ty::Bool, ExprKind::Let(Box::new(pattern), Box::new(value)))
+    }
+
+    pub(super) fn match_expr(&mut self, choice: &syn::ExprMatch, expected: Option<&Ty>) -> Expr {
+        let scrutinee = self.expr(&choice.expr, None);
+        let (before, mut all_diverge) = (self.diverges, true);
+        let (mut heads, mut bodies) = (Vec::new(), Vec::new());
+        for arm in &choice.arms {
+            let (pattern, guard) = match &arm.pat {
+                syn::Pat::Guard(guarded) => (&*guarded.pat, Some(&guarded.guard)),
+                pattern => (pattern, None),
+            };
+            self.in_rib(|this| {
+                heads.push((this.pattern(pattern, &scrutinee.ty), guard.map(|guard| this.expr_as(guard, &Ty::Bool))));
+                this.diverges = false;
+                bodies.push(this.expr(&arm.body, expected));
+                all_diverge &= this.diverges;
+            });
+        }
+        self.diverges = before || all_diverge;
+        let (ty, bodies) = self.merge(bodies, expected);
+        let arms = heads.into_iter().zip(bodies).map(|((pattern, guard), body)| Arm { pattern, guard, body }).collect();
+        self.make(ty, ExprKind::Match(Box::new(scrutinee), arms))
+    }
+
+    pub(super) fn labelled_block(&mut self, block: &syn::ExprBlock, expected: Option<&Ty>) -> Expr {
+        if block.label.is_none() {
+            return self.block(&block.block, expected);
+        }
+        let ty = self.firm(expected).unwrap_or_else(|| self.fresh());
+        let (target, body) = self.breakable(block.label.as_ref(), false, ty.clone(), |this, _| {
+            let body = this.block(&block.block, Some(&ty));
+            this.coerce(body, &ty)
+        });
+        let diverges = !target.is_left && self.head(&body.ty) == Ty::Never;
+        self.make(if diverges { Ty::Never } else { ty }, ExprKind::Labelled(target.label, Box::new(body)))
+    }
+
+    pub(super) fn loop_expr(&mut self, repeat: &syn::ExprLoop, expected: Option<&Ty>) -> Expr {
+        let (spec, ty) = (self.loop_spec(&repeat.attrs, None), self.firm(expected).unwrap_or_else(|| self.fresh()));
+        let (target, body) = self.breakable(repeat.label.as_ref(), true, ty, |this, _| this.loop_body(&repeat.body));
+        let ty = if target.is_left { target.ty } else { Ty::Never };
+        Expr {
+            span: self.place(locate(repeat.loop_token.span)),
+            ty,
+            kind: ExprKind::Loop(target.label, spec, Box::new(body)),
+        }
+    }
+
+    pub(super) fn while_expr(&mut self, repeat: &syn::ExprWhile) -> Expr {
+        self.span = self.place(locate(repeat.while_token.span).to(spans::of_expr(&repeat.cond)));
+        let spec = self.loop_spec(&repeat.attrs, None);
+        let (target, round) = self.breakable(repeat.label.as_ref(), true, Ty::unit(), |this, label| {
+            let (condition, body) =
+                this.in_rib(|this| (this.expr_as(&repeat.cond, &Ty::Bool), this.loop_body(&repeat.body)));
+            this.make(Ty::unit(), ExprKind::If(Box::new(condition), Box::new(body), Some(Box::new(this.leave(label)))))
+        });
+        self.make(Ty::unit(), ExprKind::Loop(target.label, spec, Box::new(round)))
+    }
+
+    /// `match into_iter(values) { mut it => loop { match next(&mut it) { Some(pattern) => body, _ => break } } }`.
+    pub(super) fn for_expr(&mut self, repeat: &syn::ExprForLoop) -> Expr {
+        self.span = self.place(locate(repeat.for_token.span).to(spans::of_expr(&repeat.expr)));
+        let values = self.expr(&repeat.expr, None);
+        let start = self.std_call("iter::IntoIterator", "into_iter", values);
+        let (iterator, binding) = self.hidden_variable(start.ty.clone());
+        let counter = if let syn::Pat::Ident(name) = &*repeat.pat { Some((text(&name.ident), iterator)) } else { None };
+        let spec = self.loop_spec(&repeat.attrs, counter);
+        let (target, round) = self.breakable(repeat.label.as_ref(), true, Ty::unit(), |this, label| {
+            let next = this.std_call("iter::Iterator", "next", this.variable(iterator).borrowed(Mutability::Mut));
+            let (option, item) = (next.ty.clone(), next.ty.parts().first().cloned().unwrap_or(Ty::Unknown));
+            let item = if item == Ty::Unknown { this.fresh() } else { item };
+            let (pattern, body) = this.in_rib(|this| (this.pattern(&repeat.pat, &item), this.loop_body(&repeat.body)));
+            let some = this.variant_pattern(&option, "Some", pattern);
+            this.either(next, some, body, this.leave(label), Ty::unit())
+        });
+        let body = self.make(Ty::unit(), ExprKind::Loop(target.label, spec, Box::new(round)));
+        let whole =
+            self.make(Ty::unit(), ExprKind::Match(Box::new(start), vec![Arm { pattern: binding, guard: None, body }]));
+        whole.wrap(Ty::unit(), ExprKind::Terminated)
+    }
+
+    /// Calls a method of a trait of std that takes one argument.
+    fn std_call(&mut self, of_trait: &str, name: &str, argument: Expr) -> Expr {
+        let Some(id) = self.cx.std_method(of_trait, name) else {
+            return self.unsupported(format!("`{name}`, which has no model"));
+        };
+        let function = &self.cx.program[id];
+        let args = self.solver.fresh_args(&function.generics);
+        let param = self.instantiate(&function.params[0], &args);
+        let argument = self.demand(argument, &param);
+        self.bind_arguments(id, &args, None);
+        let result = self.instantiate(&function.result, &args);
+        self.make(result, ExprKind::Call(id, args, vec![argument]))
+    }
+
+    fn variant_pattern(&self, ty: &Ty, name: &str, field: Pattern) -> Pattern {
+        let kind = match self.variant_named(ty, name) {
+            Some(variant) => PatternKind::Fields(Some(variant), vec![(0, field)]),
+            None => PatternKind::Unread(vec![field]),
+        };
+        Pattern { span: self.span, ty: ty.clone(), kind }
+    }
+
+    /// `match scrutinee { pattern => then, _ => otherwise }`.
+    fn either(&self, scrutinee: Expr, pattern: Pattern, then: Expr, otherwise: Expr, ty: Ty) -> Expr {
+        let rest = Pattern { span: self.span, ty: pattern.ty.clone(), kind: PatternKind::Wild };
+        let arms = [(pattern, then), (rest, otherwise)].map(|(pattern, body)| Arm { pattern, guard: None, body });
+        self.make(ty, ExprKind::Match(Box::new(scrutinee), arms.into()))
+    }
+
+    fn loop_body(&mut self, body: &syn::Block) -> Expr {
+        let body = self.block(body, Some(&Ty::unit()));
+        self.coerce(body, &Ty::unit())
+    }
+
+    fn loop_spec(&self, attributes: &[syn::Attribute], counter: Option<(String, VariableId)>) -> Option<LoopSpec> {
+        // The attribute of the item around the loop removes these, so they need not be in scope.
+        let is_invariant = |attribute: &&syn::Attribute| {
+            attribute.path().segments.last().is_some_and(|last| last.ident == "invariant")
+                || self.cx.names.resolve(self.scope, attribute.path(), Namespace::Macro)
+                    == Some(Def::Attribute(SpecAttribute::Invariant))
+        };
+        let clauses: Vec<_> = attributes
+            .iter()
+            .filter(is_invariant)
+            .map(|attribute| Clause::new(SpecAttribute::Invariant, attribute))
+            .collect();
+        let visible =
+            self.ribs.iter().filter_map(|rib| if let Rib::Variable(_, _, id) = rib { Some(*id) } else { None });
+        (!clauses.is_empty()).then(|| LoopSpec { clauses, scope: self.scope, visible: visible.collect(), counter })
+    }
+
+    fn breakable(
+        &mut self,
+        name: Option<&syn::Label>,
+        is_loop: bool,
+        ty: Ty,
+        body: impl FnOnce(&mut Self, Label) -> Expr,
+    ) -> (Target, Expr) {
+        let (label, diverges) = (Label(self.labels), self.diverges);
+        self.labels += 1;
+        self.targets.push(Target {
+            name: name.map(|label| label_name(&label.name)),
+            label,
+            is_loop,
+            ty,
+            is_left: false,
+        });
+        let body = body(self, label);
+        self.diverges = diverges;
+        (self.targets.pop().expect("a body leaves the targets as it found them"), body)
+    }
+
+    fn target(&mut self, name: Option<&syn::Lifetime>) -> Option<&mut Target> {
+        let Some((name, mark)) = name.map(label_name) else {
+            return self.targets.iter_mut().rfind(|target| target.is_loop);
+        };
+        let mut marks = std::iter::successors(Some(mark), |mark| mark.peel().map(|(outer, _)| outer));
+        let index =
+            marks.find_map(|mark| self.targets.iter().rposition(|target| target.name == Some((name.clone(), mark))))?;
+        Some(&mut self.targets[index])
+    }
+
+    fn leave(&self, label: Label) -> Expr {
+        self.make(Ty::Never, ExprKind::Break(label, Box::new(self.unit())))
+    }
+
+    pub(super) fn break_expr(&mut self, exit: &syn::ExprBreak) -> Expr {
+        let Some(target) = self.target(exit.label.as_ref()) else { return self.unsupported("a `break` with no loop") };
+        target.is_left = true;
+        let (label, ty) = (target.label, target.ty.clone());
+        let value = self.exit_value(exit.expr.as_deref(), &ty);
+        self.make(Ty::Never, ExprKind::Break(label, value))
+    }
+
+    pub(super) fn continue_expr(&mut self, exit: &syn::ExprContinue) -> Expr {
+        match self.target(exit.label.as_ref()).map(|target| target.label) {
+            Some(label) => self.make(Ty::Never, ExprKind::Continue(label)),
+            None => self.unsupported("a `continue` with no loop"),
+        }
+    }
+
+    pub(super) fn return_expr(&mut self, exit: &syn::ExprReturn) -> Expr {
+        let value = self.exit_value(exit.expr.as_deref(), &self.result.clone());
+        self.make(Ty::Never, ExprKind::Return(value))
+    }
+
+    fn exit_value(&mut self, written: Option<&syn::Expr>, ty: &Ty) -> Box<Expr> {
+        Box::new(match written {
+            Some(value) => self.expr_as(value, ty),
+            None => self.coerce(self.unit(), ty),
+        })
+    }
+
+    pub(super) fn try_expr(&mut self, attempt: &syn::ExprTry) -> Expr {
+        let operand = self.expr(&attempt.expr, None);
+        let (ty, result) = (self.known(&operand.ty), self.known(&self.result.clone()));
+        let is_option = [&ty, &result].iter().any(|ty| self.cx.program.lang_argument(ty, LangAdt::Option).is_some());
+        let path = if is_option { "option::Option" } else { "result::Result" };
+        let (ty, returned) = (self.std_type(path), self.std_type(path));
+        if !self.unify(&operand.ty, &ty) || ty == Ty::Unknown {
+            return self.after(operand, "`?` on a type other than `Option` and `Result`".into());
+        }
+        // The cast changes nothing but to make a place a value, which is consumed whichever way it goes.
+        let operand = self.demand(operand, &ty).wrap(ty.clone(), ExprKind::Cast);
+        let (value, binding) = self.hidden_variable(ty.parts()[0].clone());
+        let success = self.variant_pattern(&ty, if is_option { "Some" } else { "Ok" }, binding);
+        let mut failure = Pattern { span: self.span, ty: ty.clone(), kind: PatternKind::Wild };
+        let mut fields = Vec::new();
+        if !is_option {
+            let (error, binding) = self.hidden_variable(ty.parts()[1].clone());
+            failure = self.variant_pattern(&ty, "Err", binding);
+            let converted = self.std_call("convert::From", "from", self.variable(error));
+            self.casts.push((converted.ty.clone(), ty.parts()[1].clone()));
+            fields.push((0, self.demand(converted, &returned.parts()[1])));
+        }
+        let variant = self.variant_named(&returned, if is_option { "None" } else { "Err" });
+        let exit = self.make(returned, ExprKind::Record { variant, fields, base: None });
+        let exit = self.coerce(exit, &result).wrap(Ty::Never, ExprKind::Return);
+        let arms = [(success, self.variable(value)), (failure, exit)].map(|(pattern, body)| Arm {
+            pattern,
+            guard: None,
+            body,
+        });
+        self.make(ty.parts()[0].clone(), ExprKind::Match(Box::new(operand), arms.into()))
+    }
+}
+
+fn label_name(label: &syn::Lifetime) -> (String, source::Mark) {
+    (text(&label.ident), source::mark(&label.ident))
+}

@@ -1,0 +1,246 @@
+//! Chooses the function that `receiver.name(..)` or `Type::name` means.
+
+use super::Inference;
+use crate::program::*;
+use rustc_hash::FxHashMap;
+
+/// The functions and constants of every `impl` and trait, by name.
+#[derive(Default)]
+pub struct Members {
+    /// By the `impl`'s type too, where that is a struct or an enum.
+    inherent: FxHashMap<String, FxHashMap<Option<AdtId>, Vec<FnId>>>,
+    of_traits: FxHashMap<String, Vec<FnId>>,
+    /// In an impl of a trait that is not read, or whose model lacks them.
+    undeclared: FxHashMap<String, Vec<FnId>>,
+}
+
+pub enum Miss {
+    NotFound,
+    Ambiguous,
+}
+
+pub struct Pick {
+    pub function: FnId,
+    /// How often the receiver is dereferenced.
+    pub derefs: usize,
+    pub adjustment: Adjustment,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Adjustment {
+    None,
+    Borrow(Mutability),
+    /// From `*mut T` to `*const T`.
+    ToConst,
+}
+
+/// A function, and the type that a bound says its `Self` is.
+type Candidate = (FnId, Option<Ty>);
+
+impl Members {
+    pub fn of(program: &Program) -> Members {
+        let mut members = Members::default();
+        for id in program.function_ids() {
+            let name = &program[id].name;
+            let list = match program[id].owner {
+                Owner::Free => continue,
+                Owner::Trait(_) => members.of_traits.entry(name.clone()).or_default(),
+                Owner::Impl(owner) => match &program[owner].of {
+                    ImplOf::Inherent => members
+                        .inherent
+                        .entry(name.clone())
+                        .or_default()
+                        .entry(adt(&program[owner].self_ty))
+                        .or_default(),
+                    ImplOf::Trait(of) if program[of.id].functions.iter().any(|&each| program[each].name == *name) => {
+                        continue;
+                    }
+                    _ => members.undeclared.entry(name.clone()).or_default(),
+                },
+            };
+            list.push(id);
+        }
+        members
+    }
+
+    pub fn inherent(&self, name: &str, of: Option<AdtId>) -> &[FnId] {
+        self.inherent.get(name).and_then(|by_type| by_type.get(&of)).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn all_inherent(&self, name: &str) -> impl Iterator<Item = FnId> {
+        self.inherent.get(name).into_iter().flat_map(|by_type| by_type.values().flatten().copied())
+    }
+
+    pub fn of_traits(&self, name: &str) -> &[FnId] {
+        self.of_traits.get(name).map_or(&[], Vec::as_slice)
+    }
+}
+
+pub fn adt(ty: &Ty) -> Option<AdtId> {
+    if let Ty::Adt(id, _) = ty { Some(*id) } else { None }
+}
+
+impl Inference<'_> {
+    /// `steps` are the receiver's type and those that it dereferences to.
+    pub(super) fn pick_method(&mut self, steps: &[Ty], name: &str) -> Result<Pick, Miss> {
+        let mut tiers = self.candidates(steps, name);
+        tiers.iter_mut().for_each(|tier| tier.retain(|(id, _)| self.cx.program[*id].has_receiver));
+        let [inherent, in_scope, undeclared] = tiers;
+        match (self.first_pick(steps, &[inherent, in_scope]), self.first_pick(steps, &[undeclared])) {
+            // Whether a trait that is not read is in scope is not known.
+            (Ok(declared), Ok(other)) if other.derefs < declared.derefs => Err(Miss::Ambiguous),
+            (Err(Miss::NotFound), other) => other,
+            (declared, _) => declared,
+        }
+    }
+
+    fn first_pick(&mut self, steps: &[Ty], tiers: &[Vec<Candidate>]) -> Result<Pick, Miss> {
+        for (derefs, step) in steps.iter().enumerate() {
+            if self.solver.table.is_free(step) || *step == Ty::Unknown {
+                break;
+            }
+            let mut receivers = vec![(Adjustment::None, step.clone())];
+            receivers.extend(
+                [Mutability::Shared, Mutability::Mut]
+                    .map(|by| (Adjustment::Borrow(by), Ty::reference(by, step.clone()))),
+            );
+            if let Ty::Ptr(Mutability::Mut, pointee) = step {
+                receivers.push((Adjustment::ToConst, Ty::Ptr(Mutability::Shared, pointee.clone())));
+            }
+            for (adjustment, receiver) in receivers {
+                let takes_receiver = |function: &Function| function.params.first().cloned();
+                match self.choose(tiers, &receiver, takes_receiver) {
+                    Err(Miss::NotFound) => {}
+                    chosen => return chosen.map(|function| Pick { function, derefs, adjustment }),
+                }
+            }
+        }
+        Err(Miss::NotFound)
+    }
+
+    /// The function or constant that `ty::name` means, with `ty` as its `Self`.
+    pub(super) fn pick_member(&mut self, ty: &Ty, name: &str) -> Result<(FnId, Args), Miss> {
+        let program = self.cx.program;
+        let self_ty = |function: &Function| match function.owner {
+            Owner::Impl(id) => Some(program[id].self_ty.clone()),
+            _ => Some(Ty::Param(0)),
+        };
+        let tiers = self.candidates(std::slice::from_ref(ty), name);
+        let id = self.choose(&tiers, ty, self_ty)?;
+        let args = self.solver.fresh_args(&program[id].generics);
+        let declared = self.instantiate(&self_ty(&program[id]).ok_or(Miss::NotFound)?, &args);
+        self.unify(&declared, ty);
+        Ok((id, args))
+    }
+
+    /// Inherent members and those of bounds; those of traits in scope; those of traits that are not read.
+    fn candidates(&self, steps: &[Ty], name: &str) -> [Vec<Candidate>; 3] {
+        let (program, names) = (self.cx.program, self.cx.names);
+        let of_traits = self.members.of_traits(name);
+        let mut inherent = Vec::new();
+        for step in steps {
+            let is_for_step = |id: FnId| match (program[id].owner, step) {
+                (Owner::Impl(owner), Ty::Ptr(..)) => matches!(program[owner].self_ty, Ty::Ptr(..)),
+                (Owner::Impl(owner), _) => same_constructor(&program[owner].self_ty, step),
+                _ => false,
+            };
+            let own = self.members.inherent(name, adt(step)).iter().copied();
+            let visible = own.filter(|&id| is_for_step(id) && names.is_visible(program[id].visibility, self.scope));
+            inherent.extend(visible.map(|id| (id, None)));
+            if matches!(step, Ty::Param(_) | Ty::Projection(..)) {
+                let is_bound = |id: FnId| {
+                    let bounds = self.solver.bounds_on(step, |each| program[id].owner == Owner::Trait(each));
+                    bounds.iter().any(|bound| same_constructor(bound.self_ty(), step))
+                };
+                inherent.extend(of_traits.iter().filter(|&&id| is_bound(id)).map(|&id| (id, Some(step.clone()))));
+            }
+        }
+        let is_in_scope = |id: FnId| matches!(program[id].owner, Owner::Trait(of) if self.own_trait() == Some(of) || names.is_trait_in_scope(self.scope, of));
+        let in_scope = of_traits.iter().filter(|&&id| is_in_scope(id)).map(|&id| (id, None)).collect();
+        let undeclared = self.members.undeclared.get(name).into_iter().flatten().map(|&id| (id, None)).collect();
+        [inherent, in_scope, undeclared]
+    }
+
+    fn own_trait(&self) -> Option<TraitId> {
+        match self.function.owner {
+            Owner::Trait(id) => Some(id),
+            Owner::Impl(id) => {
+                if let ImplOf::Trait(of) = &self.cx.program[id].of {
+                    Some(of.id)
+                } else {
+                    None
+                }
+            }
+            Owner::Free => None,
+        }
+    }
+
+    /// The one candidate, of the first tier that has any, for which `part` of its signature can be `ty`.
+    fn choose(
+        &mut self,
+        tiers: &[Vec<Candidate>],
+        ty: &Ty,
+        part: impl Fn(&Function) -> Option<Ty>,
+    ) -> Result<FnId, Miss> {
+        for tier in tiers {
+            let mut applies = |(id, self_ty): &&Candidate| {
+                part(&self.cx.program[*id]).is_some_and(|part| self.applies(*id, self_ty.as_ref(), &part, ty))
+            };
+            let mut found: Vec<_> = tier.iter().filter(&mut applies).map(|(id, _)| *id).collect();
+            found.sort_unstable();
+            found.dedup();
+            match found[..] {
+                [] => {}
+                [only] => return Ok(only),
+                _ => return Err(Miss::Ambiguous),
+            }
+        }
+        Err(Miss::NotFound)
+    }
+
+    fn applies(&mut self, id: FnId, self_ty: Option<&Ty>, declared: &Ty, actual: &Ty) -> bool {
+        let program = self.cx.program;
+        if !matches!(declared, Ty::Param(_) | Ty::Projection(..))
+            && !matches!(actual, Ty::Infer(_))
+            && !same_constructor(declared, actual)
+        {
+            return false;
+        }
+        self.solver.probe(|solver| {
+            let (args, mark) = (solver.fresh_args(&program[id].generics), solver.table.mark());
+            let declared = solver.normalize(&declared.substitute(&args));
+            if !solver.table.unify(&declared, actual)
+                || self_ty.is_some_and(|ty| !solver.table.unify(&args.types[0], ty))
+                || solver.table.guessed_since(mark)
+            {
+                return false;
+            }
+            match program[id].owner {
+                Owner::Trait(of) => {
+                    let subject = solver.table.resolve(&args.types[0]);
+                    let args = Args::of(args.types[..program[of].generics.types.len()].iter().cloned());
+                    match solver.solve(of, &args) {
+                        Outcome::Holds(_, Certainty::IfAtAll) => !is_reference_to_unread(&subject),
+                        Outcome::Holds(..) => true,
+                        // Of a type that is not known, nothing says that it has this trait rather than a method.
+                        Outcome::Ambiguous => !solver.table.is_free(&subject) || solver.table.is_free(actual),
+                        // Without this, the lookup would go on to clone the reference.
+                        Outcome::Unknown => program[id].name == "clone" && !matches!(subject, Ty::Ref(..)),
+                        Outcome::Fails => false,
+                    }
+                }
+                Owner::Impl(of) => program[of]
+                    .generics
+                    .bounds
+                    .iter()
+                    .all(|bound| !matches!(solver.require(&bound.substitute(&args)), Outcome::Fails)),
+                Owner::Free => false,
+            }
+        })
+    }
+}
+
+/// An impl for every reference to such a type hides that the type may have the method itself.
+fn is_reference_to_unread(ty: &Ty) -> bool {
+    matches!(ty, Ty::Ref(_, _, to) if matches!(**to, Ty::Foreign(..) | Ty::Unknown) || is_reference_to_unread(to))
+}

@@ -1,0 +1,114 @@
+//! Unary and binary operators.
+
+use super::Inference;
+use crate::frontend::operators::{self, Operator};
+use crate::frontend::tree::{Expr, ExprKind};
+use crate::program::*;
+
+impl Inference<'_> {
+    pub(super) fn unary(&mut self, unary: &syn::ExprUnary, expected: Option<&Ty>) -> Expr {
+        let op = match unary.op {
+            syn::UnOp::Not(_) => UnaryOp::Not,
+            syn::UnOp::Neg(_) => UnaryOp::Neg,
+            _ => {
+                let operand = self.expr(&unary.expr, None);
+                return self.deref(operand);
+            }
+        };
+        let hint = expected.filter(|ty| self.is_primitive(ty));
+        let operand = self.expr(&unary.expr, hint);
+        let operand = self.without_reference(operand);
+        if let (UnaryOp::Neg, ExprKind::Int(value)) = (op, &operand.kind) {
+            return self.make(operand.ty, ExprKind::Int(-value));
+        }
+        let ty = match hint {
+            _ if self.is_primitive(&operand.ty) => operand.ty.clone(),
+            Some(hint) if self.solver.table.is_free(&operand.ty) && self.unify(&operand.ty, hint) => hint.clone(),
+            _ => self.operator_result(operators::unary_method(op).0, vec![operand.ty.clone()]),
+        };
+        self.make(ty, ExprKind::Unary(op, Box::new(operand)))
+    }
+
+    pub(super) fn binary(&mut self, binary: &syn::ExprBinary) -> Expr {
+        let Some(operator) = operators::classify(&binary.op) else { return self.unsupported("unstable syntax") };
+        let (op, assigns) = match operator {
+            Operator::Plain(op) => (op, false),
+            Operator::Assigning(op) => (op, true),
+            Operator::And | Operator::Or => {
+                let left = Box::new(self.expr_as(&binary.left, &Ty::Bool));
+                let diverges = self.diverges;
+                let right = Box::new(self.expr_as(&binary.right, &Ty::Bool));
+                self.diverges = diverges;
+                return self.make(
+                    Ty::Bool,
+                    if operator == Operator::And { ExprKind::And(left, right) } else { ExprKind::Or(left, right) },
+                );
+            }
+        };
+        let is_comparison = matches!(op, BinaryOp::Compare(_));
+        let left = self.expr(&binary.left, None);
+        let left = if is_comparison || assigns { left } else { self.without_reference(left) };
+        let left_ty = self.known(&left.ty);
+        let of_trait = operators::binary_method(op, assigns).0;
+
+        let (right, result) = if self.is_primitive(&left_ty) || self.solver.table.is_free(&left_ty) {
+            self.primitive_operand(op, &left_ty, &binary.right, &of_trait)
+        } else if is_comparison && matches!(left_ty, Ty::Ptr(..)) {
+            (self.expr_as(&binary.right, &left_ty), Ty::Bool)
+        } else {
+            let right_ty = self.fresh();
+            let result = self.operator_result(&of_trait, vec![left_ty, right_ty.clone()]);
+            let right = self.expr(&binary.right, Some(&right_ty));
+            // The models need not have every impl, so the only one that is seen is a hint.
+            let is_alike = same_constructor(&self.head(&right.ty), &self.head(&right_ty));
+            (if is_alike { self.demand(right, &right_ty) } else { self.coerce(right, &right_ty) }, result)
+        };
+        let (left, right) = (Box::new(left), Box::new(right));
+        match (assigns, is_comparison) {
+            (true, _) => self.make(Ty::unit(), ExprKind::AssignOp(op, left, right)),
+            (_, true) => self.make(Ty::Bool, ExprKind::Binary(op, left, right)),
+            _ => self.make(result, ExprKind::Binary(op, left, right)),
+        }
+    }
+
+    /// The right operand and the result, where the left is a primitive or not known.
+    fn primitive_operand(&mut self, op: BinaryOp, left: &Ty, written: &syn::Expr, of_trait: &str) -> (Expr, Ty) {
+        let is_shift = matches!(op, BinaryOp::Shl | BinaryOp::Shr);
+        let right = self.expr(written, None);
+        let right = if matches!(op, BinaryOp::Compare(_)) { right } else { self.without_reference(right) };
+        let right_ty = self.known(&right.ty);
+        let is_builtin =
+            |this: &Self, ty: &Ty| this.is_primitive(ty) || this.solver.table.is_free(ty) || *ty == Ty::Never;
+        if !is_builtin(self, &right_ty) {
+            let result = self.operator_result(of_trait, vec![left.clone(), right_ty]);
+            return (right, result);
+        }
+        let is_known = self.is_primitive(left) || self.is_primitive(&right_ty);
+        let result = if is_known { left.clone() } else { self.fresh() };
+        (if is_known && !is_shift { self.demand(right, left) } else { right }, result)
+    }
+
+    /// Requires the operator's trait, and gives its `Output`.
+    fn operator_result(&mut self, of_trait: &str, operands: Vec<Ty>) -> Ty {
+        let result = self.fresh();
+        if let Some(id) = self.cx.std_trait(of_trait) {
+            let bindings =
+                self.cx.assoc_type(id, "Output").map(|output| (output, result.clone())).into_iter().collect();
+            self.solver.require(&TraitBound { bindings, ..TraitBound::new(id, operands) });
+        }
+        result
+    }
+
+    /// Arithmetic on a reference to a number is arithmetic on the number.
+    fn without_reference(&mut self, operand: Expr) -> Expr {
+        match self.known(&operand.ty) {
+            Ty::Ref(_, _, number) if self.is_primitive(&number) => operand.wrap(Ty::clone(&number), ExprKind::Deref),
+            _ => operand,
+        }
+    }
+
+    fn is_primitive(&self, ty: &Ty) -> bool {
+        matches!(self.solver.table.kind(ty), Some(VariableKind::Integer | VariableKind::Float))
+            || operators::is_primitive(&self.head(ty))
+    }
+}

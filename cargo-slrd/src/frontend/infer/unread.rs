@@ -1,0 +1,94 @@
+//! Calls of what has no definition here. They are let through only when they are surely safe code of others.
+
+use super::Inference;
+use super::lookup::adt;
+use crate::frontend::tree::{Arm, Expr, ExprKind, Pattern, PatternKind};
+use crate::program::*;
+
+impl Inference<'_> {
+    /// `owners` are the types that `name` was looked for in.
+    pub(super) fn unread_call(&mut self, name: &str, owners: &[Ty], args: Vec<Expr>) -> Expr {
+        let member = name.rsplit("::").next().unwrap_or(name);
+        let obstacle = if self.may_be_read(member, owners) {
+            format!("a call of `{member}` on {}", self.describe(&owners[owners.len() - 1]))
+        } else if self.is_unsafe {
+            format!("a call in unsafe code of `{name}`, which has no model")
+        } else {
+            return self.unread_value(name, args);
+        };
+        args.into_iter().rev().fold(self.unsupported(obstacle), |rest, argument| sequence(argument, rest))
+    }
+
+    /// A value that safe code makes of these.
+    pub(super) fn unread_value(&mut self, name: &str, parts: Vec<Expr>) -> Expr {
+        let parts = parts.into_iter().map(|part| self.reborrowed(part)).collect();
+        let ty = self.fresh();
+        self.make(ty, ExprKind::Unread(name.into(), parts))
+    }
+
+    /// How the method takes its receiver is not known, so it gets all that it could have.
+    pub(super) fn unread_receiver(&mut self, receiver: Expr) -> Expr {
+        if !receiver.is_place() || matches!(self.head(&receiver.ty), Ty::Ref(_, Mutability::Mut, _)) {
+            return receiver;
+        }
+        let is_writable = self.is_writable(&receiver);
+        receiver.borrowed(if is_writable { Mutability::Mut } else { Mutability::Shared })
+    }
+
+    /// A `&mut` that is passed on is lent, not moved, so that it can be used again.
+    pub(super) fn reborrowed(&mut self, expr: Expr) -> Expr {
+        let Ty::Ref(_, Mutability::Mut, pointee) = self.head(&expr.ty) else { return expr };
+        let is_writable = self.is_writable(&expr);
+        expr.wrap(Ty::clone(&pointee), ExprKind::Deref).borrowed(if is_writable {
+            Mutability::Mut
+        } else {
+            Mutability::Shared
+        })
+    }
+
+    /// Whether a function of a crate that is read could be meant, which would then escape its check.
+    fn may_be_read(&self, name: &str, owners: &[Ty]) -> bool {
+        let program = self.cx.program;
+        let Some(last) = owners.last().map(|ty| self.solver.table.resolve(ty)) else { return false };
+        let is_read = |id: FnId| program.origin(id) != Origin::Model;
+        let is_closed = |ty: &Ty| match ty {
+            Ty::Adt(id, _) => program[*id].kind != AdtKind::Opaque,
+            Ty::Foreign(..) => !ty.is_unread() && !ty.is_unsized(),
+            _ => *ty != Ty::Unknown && !self.solver.table.is_free(ty),
+        };
+        // What is not read may dereference to its first argument.
+        let inner = std::iter::successors(Some(&last), |ty| ty.parts().first().filter(|_| !is_closed(ty)));
+        let is_generated = self.cx.syntax.unread_names.contains(name);
+        let has_member = |ty: &Ty| {
+            adt(ty).is_some_and(|id| {
+                !self.cx.is_model(program[id].module)
+                    && (is_generated || !self.members.inherent(name, Some(id)).is_empty())
+            })
+        };
+        let is_anything = last == Ty::Unknown || self.solver.table.is_free(&last);
+        let is_private = |&id: &FnId| is_read(id) && program[id].visibility != Visibility::Public;
+        owners.iter().chain(inner).any(has_member)
+            || is_anything && self.members.all_inherent(name).any(is_read)
+            || !is_closed(&last) && self.members.of_traits(name).iter().any(is_private)
+    }
+
+    /// Evaluates `first`, which may be the real cause, and then meets something unsupported.
+    pub(super) fn after(&mut self, first: Expr, what: String) -> Expr {
+        sequence(first, self.unsupported(what))
+    }
+
+    /// A value of this type, as a noun phrase.
+    pub(super) fn describe(&self, ty: &Ty) -> String {
+        match self.head(ty) {
+            Ty::Infer(_) | Ty::Unknown => "a value whose type comes from code that is not read".into(),
+            _ => format!("`{}`", self.show(ty)),
+        }
+    }
+}
+
+/// Evaluates `first` and keeps it alive, without a move from it, while `rest` is evaluated.
+fn sequence(first: Expr, rest: Expr) -> Expr {
+    let pattern = Pattern { span: first.span, ty: first.ty.clone(), kind: PatternKind::Wild };
+    let (ty, arm) = (rest.ty.clone(), Arm { pattern, guard: None, body: rest });
+    Expr { span: arm.body.span, ty, kind: ExprKind::Match(Box::new(first), vec![arm]) }
+}

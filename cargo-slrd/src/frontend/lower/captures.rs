@@ -1,0 +1,178 @@
+//! What a closure captures, read off its lowered body.
+//!
+//! The body is first lowered as if the variables around it were locals. Each use of one then asks for a capture, and
+//! is rewritten to go through it.
+
+use super::Builder;
+use super::visit::{self, Access};
+use crate::frontend::tree::VariableId;
+use crate::program::*;
+use crate::source::Span;
+use crate::workspace::Edition;
+use std::sync::Arc;
+
+/// Until captures are known, the local of a variable from outside is its id plus this.
+const OUTSIDE: u32 = 1 << 31;
+
+pub struct Captures {
+    list: Vec<Capture>,
+    /// Those of the closure's fields.
+    pub types: Arc<[Ty]>,
+    pub kind: CallKind,
+}
+
+struct Capture {
+    variable: VariableId,
+    path: Vec<Projection>,
+    access: Access,
+}
+
+impl Builder<'_> {
+    pub(super) fn variable_place(&self, variable: VariableId) -> Place {
+        self.places.get(&variable).cloned().unwrap_or_else(|| Local(OUTSIDE + variable.0).into())
+    }
+
+    pub(super) fn mention(&mut self, variable: VariableId) -> Place {
+        if !self.places.contains_key(&variable) && !self.mentioned.contains(&variable) {
+            self.mentioned.push(variable);
+        }
+        self.variable_place(variable)
+    }
+
+    /// The fields of a new value of the closure.
+    pub(super) fn capture(&mut self, closure: FnId, span: Span) -> Vec<Operand> {
+        let captures = &self.captures[&closure];
+        let field = |(capture, ty): (&Capture, &Ty)| {
+            let place = capture.path.iter().cloned().fold(self.mention(capture.variable), Place::project);
+            match ty {
+                Ty::Ref(_, mutability, pointee) if capture.access != Access::Move => {
+                    self.lend(span, *mutability, &place, Ty::clone(pointee))
+                }
+                _ => self.read(place, ty),
+            }
+        };
+        captures.list.iter().zip(&*captures.types).map(field).collect()
+    }
+
+    pub(super) fn find_captures(&self, body: &mut Body, is_move: bool) -> Captures {
+        let mut uses = Vec::new();
+        visit::places(&mut body.statements, &mut |place, access| {
+            uses.extend(outside(place).map(|variable| self.used(variable, &place.projections, access)));
+        });
+        let (described, mut wanted): (Vec<_>, Vec<_>) =
+            uses.into_iter().partition(|each| each.access == Access::Describe);
+        let kind = match wanted.iter().map(|each| each.access).max() {
+            Some(Access::Move) => CallKind::Once,
+            Some(Access::Write) => CallKind::Mut,
+            _ => CallKind::Shared,
+        };
+        if self.edition < Edition::E2021 {
+            wanted.extend(self.mentioned.iter().map(|&variable| Capture {
+                variable,
+                path: Vec::new(),
+                access: Access::Read,
+            }));
+        }
+        for capture in &mut wanted {
+            if is_move || capture.access == Access::Move {
+                self.take_by_value(capture);
+            }
+        }
+        let mut list = self.merge(wanted);
+        for capture in described {
+            if !list.iter().any(|known| known.covers(capture.variable, &capture.path)) {
+                list.push(Capture { access: Access::Read, ..capture });
+            }
+        }
+        visit::places(&mut body.statements, &mut |place, _| redirect(place, &list));
+        let types = list.iter().map(|capture| self.field_ty(capture)).collect();
+        Captures { list, types, kind }
+    }
+
+    /// The part of a variable that a use asks for.
+    fn used(&self, variable: VariableId, projections: &[Projection], mut access: Access) -> Capture {
+        let (mut path, mut ty, mut is_open) = (Vec::new(), self.variable_ty(variable), self.edition >= Edition::E2021);
+        for projection in projections {
+            // What lies behind a raw pointer or a shared reference is reached by reading that.
+            if matches!(ty, Ty::Ptr(..) | Ty::Ref(_, Mutability::Shared, _)) {
+                access = access.min(Access::Read);
+            }
+            is_open &= !matches!(projection, Projection::DerefRaw(_) | Projection::VariantField { .. });
+            if is_open {
+                path.push(projection.clone());
+            }
+            ty = self.projected(&ty, projection);
+        }
+        Capture { variable, path, access }
+    }
+
+    /// A value cannot be taken from behind a pointer, nor out of a type with a destructor.
+    fn take_by_value(&self, capture: &mut Capture) {
+        capture.access = Access::Move;
+        capture.path.truncate(capture.path.iter().take_while(|each| matches!(each, Projection::Field(_))).count());
+        let types = self.types_along(capture);
+        let has_destructor = |ty: &Ty| matches!(ty, Ty::Adt(id, _) if self.cx.program[*id].destructor.is_some());
+        if let Some(length) = types.iter().position(has_destructor).filter(|_| !self.is_copy(&types[types.len() - 1])) {
+            capture.path.truncate(length);
+        }
+    }
+
+    /// The variable's type, and that after each step of the path.
+    fn types_along(&self, capture: &Capture) -> Vec<Ty> {
+        let mut types = vec![self.variable_ty(capture.variable)];
+        for projection in &capture.path {
+            types.push(self.projected(&types[types.len() - 1], projection));
+        }
+        types
+    }
+
+    /// Folds each capture into one that holds it, and puts the rest in the order in which they are dropped.
+    fn merge(&self, mut wanted: Vec<Capture>) -> Vec<Capture> {
+        wanted.sort_by_cached_key(|capture| {
+            let field = |projection: &Projection| if let Projection::Field(index) = projection { *index } else { 0 };
+            (
+                self.mentioned.iter().position(|each| *each == capture.variable),
+                capture.path.iter().map(field).collect::<Vec<_>>(),
+            )
+        });
+        let mut merged: Vec<Capture> = Vec::new();
+        for capture in wanted {
+            match merged.iter_mut().find(|outer| outer.covers(capture.variable, &capture.path)) {
+                Some(outer) => outer.access = outer.access.max(capture.access),
+                None => merged.push(capture),
+            }
+        }
+        merged
+    }
+
+    fn field_ty(&self, capture: &Capture) -> Ty {
+        let ty = self.types_along(capture).pop().unwrap_or(Ty::Unknown);
+        match capture.access {
+            Access::Move => ty,
+            Access::Write => Ty::reference(Mutability::Mut, ty),
+            Access::Read | Access::Describe => Ty::reference(Mutability::Shared, ty),
+        }
+    }
+}
+
+impl Capture {
+    fn covers(&self, variable: VariableId, path: &[Projection]) -> bool {
+        self.variable == variable && path.starts_with(&self.path)
+    }
+}
+
+fn outside(place: &Place) -> Option<VariableId> {
+    place.local.0.checked_sub(OUTSIDE).map(VariableId)
+}
+
+fn redirect(place: &mut Place, captures: &[Capture]) {
+    let Some(variable) = outside(place) else { return };
+    let mut fields = (0..).zip(captures);
+    let (index, capture) =
+        fields.find(|(_, each)| each.covers(variable, &place.projections)).expect("each use has a capture");
+    let through = (capture.access != Access::Move).then_some(Projection::DerefRef);
+    place.local = Local(1);
+    place
+        .projections
+        .splice(..capture.path.len(), [Projection::DerefRef, Projection::Field(index)].into_iter().chain(through));
+}

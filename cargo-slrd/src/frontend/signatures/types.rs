@@ -1,0 +1,374 @@
+//! From the syntax of a type to the type.
+
+use crate::frontend::context::Context;
+use crate::frontend::names::{Def, Namespace, ScopeId, SimplePath, text};
+use crate::program::*;
+use std::borrow::Cow;
+use std::sync::Arc;
+
+/// How many nodes one written type may have once its aliases are expanded.
+const MAX_NODES: u32 = 2000;
+/// What stands for the argument of a const parameter, whose value is not followed.
+pub const CONST_ARGUMENT: Ty = Ty::Scalar("const");
+
+/// Lowers the types that are written in one item.
+pub struct Types<'a> {
+    pub cx: Context<'a>,
+    pub scope: ScopeId,
+    pub generics: Cow<'a, Generics>,
+    pub owner: Owner,
+    pub self_ty: Option<Ty>,
+    /// Where `_` is allowed.
+    pub table: Option<&'a mut Table>,
+    pub(super) elided: Elided,
+    pub(super) impl_trait: ImplTrait,
+    /// The lifetimes that were met, written or elided.
+    pub(super) lifetimes_met: Vec<Lifetime>,
+    /// The `impl Trait` types that were met in a result, each with a lifetime that it is declared to hold.
+    pub(super) opaque_types: Vec<(AssocType, Option<Lifetime>)>,
+    nodes: u32,
+    depth: u32,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Elided {
+    NewParameter,
+    Is(Lifetime),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum ImplTrait {
+    NewParameter,
+    Opaque,
+    Misplaced,
+}
+
+/// What a path's missing type arguments mean.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Omitted {
+    Default,
+    Inferred,
+}
+
+impl<'a> Types<'a> {
+    pub fn new(cx: Context<'a>, scope: ScopeId) -> Self {
+        Types {
+            cx,
+            scope,
+            generics: Cow::default(),
+            owner: Owner::Free,
+            self_ty: None,
+            table: None,
+            elided: Elided::Is(Lifetime::Erased),
+            impl_trait: ImplTrait::Misplaced,
+            lifetimes_met: Vec::new(),
+            opaque_types: Vec::new(),
+            nodes: 0,
+            depth: 0,
+        }
+    }
+
+    /// For the inside of a function of this owner.
+    pub fn within(cx: Context<'a>, scope: ScopeId, owner: Owner, generics: &'a Generics) -> Self {
+        let self_ty = match owner {
+            Owner::Free => None,
+            Owner::Impl(id) => Some(cx.program[id].self_ty.clone()),
+            Owner::Trait(_) => Some(Ty::Param(0)),
+        };
+        Types { generics: Cow::Borrowed(generics), owner, self_ty, ..Types::new(cx, scope) }
+    }
+
+    pub fn lower(&mut self, ty: &syn::Type) -> Ty {
+        self.nodes = if self.depth == 0 { 0 } else { self.nodes + 1 };
+        if self.nodes > MAX_NODES {
+            return Ty::Unknown;
+        }
+        self.depth += 1;
+        let lowered = self.lower_node(ty);
+        self.depth -= 1;
+        lowered
+    }
+
+    fn lower_node(&mut self, ty: &syn::Type) -> Ty {
+        match ty {
+            syn::Type::Path(ty) => self.path(ty.qself.as_ref(), &ty.path, ty.path.segments.len(), Omitted::Default),
+            syn::Type::Reference(ty) => Ty::Ref(
+                self.lifetime(ty.lifetime.as_ref()),
+                mutability(ty.mutability.is_some()),
+                Arc::new(self.lower(&ty.elem)),
+            ),
+            syn::Type::Ptr(ty) => Ty::Ptr(
+                mutability(matches!(ty.mutability, syn::PointerMutability::Mut(_))),
+                Arc::new(self.lower(&ty.elem)),
+            ),
+            syn::Type::Tuple(ty) => Ty::Tuple(ty.elems.iter().map(|part| self.lower(part)).collect()),
+            syn::Type::Group(syn::TypeGroup { elem, .. }) | syn::Type::Paren(syn::TypeParen { elem, .. }) => {
+                self.lower(elem)
+            }
+            syn::Type::Never(_) => Ty::Never,
+            syn::Type::Infer(_) => self.fresh(),
+            syn::Type::Array(ty) => Ty::foreign(shape::ARRAY, [self.lower(&ty.elem)]),
+            syn::Type::Slice(ty) => Ty::foreign(shape::SLICE, [self.lower(&ty.elem)]),
+            syn::Type::FnPtr(ty) => {
+                let name = if ty.unsafety.is_some() { shape::UNSAFE_FN_POINTER } else { shape::FN_POINTER };
+                Ty::foreign(name, self.call_signature(ty.inputs.iter(), &ty.output))
+            }
+            syn::Type::TraitObject(ty) => self.trait_object(ty),
+            syn::Type::ImplTrait(ty) => self.impl_trait(ty),
+            _ => Ty::Unknown,
+        }
+    }
+
+    pub fn fresh(&mut self) -> Ty {
+        self.table.as_mut().map_or(Ty::Unknown, |table| table.fresh())
+    }
+
+    pub(super) fn lifetime(&mut self, written: Option<&syn::Lifetime>) -> Lifetime {
+        let name = written.map_or("'_".into(), |lifetime| lifetime.to_string());
+        let lifetime = match (name.as_str(), self.elided) {
+            ("'static", _) => Lifetime::Static,
+            ("'_", Elided::Is(lifetime)) => lifetime,
+            ("'_", Elided::NewParameter) => {
+                self.generics.to_mut().lifetimes.push(name);
+                Lifetime::Param(self.generics.lifetimes.len() as u32 - 1)
+            }
+            _ => {
+                let position = self.generics.lifetimes.iter().rposition(|each| *each == name);
+                position.map_or(Lifetime::Erased, |index| Lifetime::Param(index as u32))
+            }
+        };
+        self.lifetimes_met.push(lifetime);
+        lifetime
+    }
+
+    /// The tuple of parameters and the result of `fn(..) -> _` or `Fn(..) -> _`, whose elided lifetimes are its own.
+    pub(super) fn call_signature<'s>(
+        &mut self,
+        inputs: impl Iterator<Item = &'s syn::NamedArg>,
+        output: &syn::ReturnType,
+    ) -> [Ty; 2] {
+        let (elided, met) =
+            (std::mem::replace(&mut self.elided, Elided::Is(Lifetime::Erased)), self.lifetimes_met.len());
+        let signature = [Ty::Tuple(inputs.map(|input| self.lower(&input.ty)).collect()), self.result(output)];
+        self.elided = elided;
+        self.lifetimes_met.truncate(met);
+        signature
+    }
+
+    pub fn result(&mut self, output: &syn::ReturnType) -> Ty {
+        match output {
+            syn::ReturnType::Default => Ty::unit(),
+            syn::ReturnType::Type(_, ty) => self.lower(ty),
+        }
+    }
+
+    fn trait_object(&mut self, ty: &syn::TypeTraitObject) -> Ty {
+        let (mut lifetimes, mut name, mut types) = (Vec::new(), None, Vec::new());
+        for bound in &ty.bounds {
+            match bound {
+                syn::TypeParamBound::Lifetime(lifetime) => lifetimes.push(self.lifetime(Some(lifetime))),
+                syn::TypeParamBound::Trait(bound) if name.is_none() => {
+                    let Some(last) = bound.path.segments.last() else { continue };
+                    (name, types) = match &last.arguments {
+                        syn::PathArguments::Parenthesized(call) => {
+                            (Some(shape::DYN_FN.into()), self.call_signature(call.inputs.iter(), &call.output).into())
+                        }
+                        _ => (Some(format!("{}{}", shape::DYN, last.ident)), self.written_args(last).types.to_vec()),
+                    };
+                }
+                _ => {}
+            }
+        }
+        name.map_or(Ty::Unknown, |name| {
+            Ty::Foreign(name.into(), Args { lifetimes: lifetimes.into(), types: types.into() })
+        })
+    }
+
+    /// The type that the first `length` names of a path stand for.
+    pub fn path(&mut self, qself: Option<&syn::QSelf>, path: &syn::Path, length: usize, omitted: Omitted) -> Ty {
+        let (mut ty, taken) = match qself {
+            Some(qself) if qself.position == 0 || length <= qself.position => (self.lower(&qself.ty), qself.position),
+            Some(qself) => {
+                let (self_ty, name) = (self.lower(&qself.ty), text(&path.segments[qself.position].ident));
+                let bound = self.trait_ref(self_ty.clone(), path, qself.position, Omitted::Default, &mut Vec::new());
+                let projection = bound.and_then(|bound| self.projection_in(&[bound], &name));
+                (projection.unwrap_or_else(|| unread_member(self_ty, &name)), qself.position + 1)
+            }
+            None => self.path_start(path, length, omitted),
+        };
+        for segment in path.segments.iter().take(length).skip(taken) {
+            ty = self.member_type(ty, segment);
+        }
+        ty
+    }
+
+    /// `Self`, a parameter or a primitive, where the name is one.
+    pub fn builtin_name(&self, path: &syn::Path) -> Option<Ty> {
+        let first = path.segments.first().filter(|_| path.leading_colon.is_none())?;
+        let name = text(&first.ident);
+        if name == "Self" {
+            return Some(self.self_ty.clone().unwrap_or(Ty::Unknown));
+        }
+        if let Some(index) = self.generics.types.iter().rposition(|each| *each == name) {
+            return Some(Ty::Param(index as u32));
+        }
+        let primitive = primitive(&name)?;
+        let alone = SimplePath { is_global: false, segments: vec![first.ident.clone()] };
+        match self.cx.names.resolve_prefix(self.scope, &alone, Namespace::Type) {
+            Some((Def::Adt(_) | Def::Alias(_), _)) => None,
+            Some((Def::Module(_), _)) if self.resolves_to_item(path) => None,
+            _ => Some(primitive),
+        }
+    }
+
+    fn resolves_to_item(&self, path: &syn::Path) -> bool {
+        [Namespace::Type, Namespace::Value].into_iter().any(|namespace| {
+            let found = self.cx.names.resolve_prefix(self.scope, &path.into(), namespace);
+            !matches!(found, None | Some((Def::Unread(_) | Def::Module(_), _)))
+        })
+    }
+
+    fn path_start(&mut self, path: &syn::Path, length: usize, omitted: Omitted) -> (Ty, usize) {
+        if let Some(ty) = self.builtin_name(path) {
+            return (ty, 1);
+        }
+        let mut prefix = SimplePath::from(path);
+        prefix.segments.truncate(length);
+        let Some(last) = length.checked_sub(1).map(|index| &path.segments[index]) else { return (Ty::Unknown, 0) };
+        let (def, taken) = (self.cx.names.resolve_prefix(self.scope, &prefix, Namespace::Type))
+            .unwrap_or_else(|| (Def::Unread(text(&last.ident).into()), length));
+        let (segment, syntax) = (&path.segments[taken - 1], self.cx.syntax);
+        let ty = match def {
+            Def::Adt(id) => self.adt(id, segment, omitted),
+            Def::Alias(index) => {
+                let alias = &syntax.aliases[index];
+                let args = self.args(segment, &alias.generics, alias.scope, None, omitted);
+                self.elsewhere(alias.scope, &alias.generics, false, &alias.ty).substitute(&args)
+            }
+            Def::Trait(id) => {
+                Ty::Foreign(format!("{}{}", shape::DYN, self.cx.program[id].name).into(), self.written_args(segment))
+            }
+            Def::Unread(name) => {
+                let builtin = name.strip_prefix("std::primitive::").and_then(primitive);
+                builtin.unwrap_or_else(|| Ty::Foreign((*name).into(), self.written_args(segment)))
+            }
+            _ => Ty::Unknown,
+        };
+        (ty, taken)
+    }
+
+    pub fn adt(&mut self, id: AdtId, segment: &syn::PathSegment, omitted: Omitted) -> Ty {
+        let declared = &self.cx.syntax.adts[id.0 as usize];
+        Ty::Adt(id, self.args(segment, &declared.generics, declared.scope, None, omitted))
+    }
+
+    /// Lowers a type that is written in another item, in terms of that item's parameters.
+    fn elsewhere(&mut self, scope: ScopeId, generics: &syn::Generics, is_trait: bool, ty: &syn::Type) -> Ty {
+        let mut there = Types { nodes: self.nodes, depth: self.depth + 1, ..Types::new(self.cx, scope) };
+        if is_trait {
+            there.declare_self();
+        }
+        there.declare_names(generics);
+        if matches!(ty, syn::Type::Path(ty) if ty.path.segments.len() > 1 || !ty.path.segments[0].arguments.is_none()) {
+            there.declare_bounds(generics);
+        }
+        let lowered = there.lower(ty);
+        self.nodes = there.nodes;
+        lowered
+    }
+
+    /// The arguments that a segment gives to the item with these parameters. A trait's start with `self_ty`.
+    pub(super) fn args(
+        &mut self,
+        segment: &syn::PathSegment,
+        declared: &syn::Generics,
+        scope: ScopeId,
+        self_ty: Option<Ty>,
+        omitted: Omitted,
+    ) -> Args {
+        let written = self.written_args(segment);
+        let lifetime = |index: usize| written.lifetimes.get(index).copied().unwrap_or_else(|| self.lifetime(None));
+        let lifetimes: Arc<[_]> = (0..declared.lifetimes().count()).map(lifetime).collect();
+        let is_inferred = omitted == Omitted::Inferred && written.types.is_empty();
+        let is_trait = self_ty.is_some();
+        let mut types = Vec::from_iter(self_ty);
+        let params = declared.params.iter().filter(|param| !matches!(param, syn::GenericParam::Lifetime(_)));
+        for (index, param) in params.enumerate() {
+            let ty = match (param, written.types.get(index)) {
+                (syn::GenericParam::Const(_), _) => CONST_ARGUMENT,
+                (_, Some(ty)) => ty.clone(),
+                (syn::GenericParam::Type(syn::TypeParam { default: Some((_, default)), .. }), _) if !is_inferred => {
+                    let so_far = Args { lifetimes: lifetimes.clone(), types: types.as_slice().into() };
+                    self.elsewhere(scope, declared, is_trait, default).substitute(&so_far)
+                }
+                _ => self.fresh(),
+            };
+            types.push(ty);
+        }
+        Args { lifetimes, types: types.into() }
+    }
+
+    pub fn written_args(&mut self, segment: &syn::PathSegment) -> Args {
+        match &segment.arguments {
+            syn::PathArguments::AngleBracketed(list) => self.bracketed(list),
+            syn::PathArguments::Parenthesized(call) => {
+                Args::of([self.call_signature(call.inputs.iter(), &syn::ReturnType::Default)[0].clone()])
+            }
+            syn::PathArguments::None => Args::default(),
+        }
+    }
+
+    pub fn bracketed(&mut self, list: &syn::AngleBracketedGenericArguments) -> Args {
+        let (mut lifetimes, mut types) = (Vec::new(), Vec::new());
+        for argument in &list.args {
+            match argument {
+                syn::GenericArgument::Lifetime(lifetime) => lifetimes.push(self.lifetime(Some(lifetime))),
+                syn::GenericArgument::Type(ty) => types.push(self.lower(ty)),
+                syn::GenericArgument::Const(_) => types.push(CONST_ARGUMENT),
+                _ => {}
+            }
+        }
+        Args { lifetimes: lifetimes.into(), types: types.into() }
+    }
+
+    /// `of::Name`.
+    fn member_type(&mut self, of: Ty, segment: &syn::PathSegment) -> Ty {
+        let (name, program) = (text(&segment.ident), self.cx.program);
+        if !self.written_args(segment).types.is_empty() {
+            return Ty::Unknown;
+        }
+        let mut bounds: Vec<_> = self.generics.implied.iter().filter(|bound| *bound.self_ty() == of).cloned().collect();
+        if let Owner::Impl(id) = self.owner
+            && self.self_ty.as_ref() == Some(&of)
+        {
+            let own = self.cx.syntax.impls[id.0 as usize].assoc_types.iter().find(|(each, _)| *each == name);
+            match (own, &program[id].of) {
+                (Some((_, ty)), _) => return self.lower(ty),
+                (None, ImplOf::Trait(header)) => bounds.push(header.clone()),
+                _ => {}
+            }
+        }
+        if let Ty::Projection(id, args) = &of {
+            bounds.extend(program[*id].bounds.iter().map(|bound| bound.substitute(args)));
+        }
+        self.projection_in(&bounds, &name).unwrap_or_else(|| unread_member(of, &name))
+    }
+
+    fn projection_in(&self, bounds: &[TraitBound], name: &str) -> Option<Ty> {
+        let bounds = super::bounds::elaborate(self.cx.program, bounds);
+        bounds.into_iter().find_map(|bound| Some(Ty::Projection(self.cx.assoc_type(bound.id, name)?, bound.args)))
+    }
+}
+
+fn unread_member(of: Ty, name: &str) -> Ty {
+    Ty::foreign(&format!("_::{name}"), [of])
+}
+
+pub fn mutability(is_mut: bool) -> Mutability {
+    if is_mut { Mutability::Mut } else { Mutability::Shared }
+}
+
+pub fn primitive(name: &str) -> Option<Ty> {
+    let scalar = ["char", "str", "f32", "f64"].into_iter().find(|each| *each == name).map(Ty::Scalar);
+    scalar.or(IntTy::named(name).map(Ty::Int)).or((name == "bool").then_some(Ty::Bool))
+}

@@ -1,0 +1,97 @@
+//! Tests of the front end alone, on programs given as text.
+
+use crate::program::*;
+use crate::source::{STACK_SIZE, SourceMap};
+use crate::workspace::{CfgSet, CrateInput, Edition, Extern, Unit};
+use std::path::Path;
+
+struct Loaded {
+    program: Program,
+    sources: SourceMap,
+}
+
+fn input(root: &Path, edition: Edition) -> CrateInput {
+    let options = [("slrd", None), ("target_pointer_width", Some("64"))];
+    let set = options.map(|(name, value)| (name.to_owned(), value.map(str::to_owned))).into();
+    let externs = vec![("slrd_macros".into(), Extern::Attributes), ("other".into(), Extern::Unread("other".into()))];
+    CrateInput { name: "case".into(), root: root.into(), edition, cfg: CfgSet { set, open: false }, externs }
+}
+
+fn load_crates(crates: Vec<CrateInput>) -> Loaded {
+    let work = move || {
+        let mut sources = SourceMap::default();
+        Loaded { program: super::load(&Unit { crates, pointer_bits: 64 }, &mut sources), sources }
+    };
+    std::thread::Builder::new().stack_size(STACK_SIZE).spawn(work).unwrap().join().unwrap()
+}
+
+fn each_statement<'b>(statements: &'b [Stmt], visit: &mut dyn FnMut(&'b Stmt)) {
+    for statement in statements {
+        visit(statement);
+        match &statement.kind {
+            StmtKind::Scope(_, body) | StmtKind::Block(_, body) | StmtKind::Loop { body, .. } => {
+                each_statement(body, visit)
+            }
+            StmtKind::If { then, otherwise, .. } => {
+                [then, otherwise].into_iter().for_each(|body| each_statement(body, visit))
+            }
+            _ => {}
+        }
+    }
+}
+
+fn statements(function: &Function) -> Vec<&Stmt> {
+    let mut all = Vec::new();
+    if let Code::Body(body) = &function.code {
+        each_statement(&body.statements, &mut |statement| all.push(statement));
+    }
+    all
+}
+
+impl Loaded {
+    /// Every problem and unsupported construct, with the item that it is in.
+    fn complaints(&self) -> Vec<(String, Problem)> {
+        let program = &self.program;
+        let mut found: Vec<_> = program.problems.iter().map(|problem| (String::new(), problem.clone())).collect();
+        found.extend(program.unread.iter().map(|item| (item.name.clone(), item.problem.clone())));
+        let mut specs: Vec<_> = program.predicates.iter().map(|predicate| (&predicate.path, &predicate.body)).collect();
+        specs.extend(program.adts.iter().filter_map(|adt| Some((&adt.name, adt.invariant.as_ref()?))));
+        for function in &program.functions {
+            specs.extend(
+                function.contract.requires.iter().chain(&function.contract.ensures).map(|spec| (&function.path, spec)),
+            );
+            for statement in statements(function) {
+                match &statement.kind {
+                    StmtKind::Unsupported(what) => {
+                        found.push((function.path.clone(), Problem::new(statement.span, what)))
+                    }
+                    StmtKind::Loop { invariants, .. } => {
+                        specs.extend(invariants.iter().map(|spec| (&function.path, spec)))
+                    }
+                    _ => {}
+                }
+            }
+        }
+        found.extend(
+            specs.into_iter().filter_map(|(item, spec)| Some((item.clone(), spec.formula.as_ref().err()?.clone()))),
+        );
+        found
+    }
+}
+
+fn load(text: &str, edition: Edition) -> Loaded {
+    let directory = tempfile::tempdir().unwrap();
+    let root = directory.path().join("lib.rs");
+    std::fs::write(&root, text).unwrap();
+    load_crates(vec![input(&root, edition)])
+}
+
+#[test]
+fn the_models_are_lowered_whole() {
+    let loaded = load("", Edition::E2024);
+    assert_eq!(loaded.complaints(), []);
+    for function in &loaded.program.functions {
+        let is_unread = |statement: &&Stmt| matches!(statement.kind, StmtKind::Call { callee: Callee::Unread(_), .. });
+        assert!(!statements(function).iter().any(is_unread), "{} calls what has no model", function.path);
+    }
+}
