@@ -5,6 +5,7 @@ mod check;
 mod explain;
 mod files;
 mod options;
+mod predicates;
 mod report;
 mod solve;
 mod threads;
@@ -38,6 +39,8 @@ enum Command {
     Report(report::Args),
     /// Answer separation logic problems written in SMT-LIB
     Solve(solve::Args),
+    /// Say whether each predicate is in the decidable fragment, and draw its smallest models
+    Predicates(predicates::Args),
 }
 
 const EXIT_STATUS: &str =
@@ -72,6 +75,7 @@ fn run(cli: Cli) -> anyhow::Result<Status> {
         Command::Baseline(args) => baseline::run(args),
         Command::Report(args) => report::run(args),
         Command::Solve(args) => solve::run(args),
+        Command::Predicates(args) => predicates::run(args),
     }
 }
 
@@ -98,6 +102,7 @@ impl Cli {
             Some(Command::Coverage(args)) => args.common.output.terminal(),
             Some(Command::Baseline(args)) => args.common.output.terminal(),
             Some(Command::Report(args)) => args.check.common.output.terminal(),
+            Some(Command::Predicates(args)) => args.output.terminal(),
             _ => self.check.common.output.terminal(),
         }
     }

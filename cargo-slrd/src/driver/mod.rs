@@ -1,6 +1,7 @@
 //! Runs the front end and the checker on each target, in each configuration that matters.
 
 mod outcome;
+pub mod predicates;
 pub mod samples;
 
 pub use outcome::{Crate, Item, Outcome};

@@ -8,6 +8,7 @@ mod invariants;
 mod json;
 pub mod picture;
 mod place;
+pub mod predicates;
 mod sarif;
 mod summary;
 mod terminal;

@@ -18,6 +18,8 @@ mod witness;
 #[cfg(test)]
 mod tests;
 
+use crate::checker::{Checker, Coverage};
+use crate::fuel::Fuel;
 use crate::paper::Violation;
 use crate::paper::body::{Body, callees, free_variables, variable};
 use crate::paper::normal::NormalForm;
@@ -26,8 +28,12 @@ use cases::{Case, Cases};
 use formula::{Formula, Point, Set, and, or};
 use interpretation::Interpretation;
 
+const CHECKER_STEPS: u64 = 50_000_000;
+
 /// An entailment, as a series of problems for MONA. Ask for satisfiability with an empty right side.
-pub struct Reduction {
+pub struct Reduction<'a> {
+    /// The query as it was given, for the model checker.
+    query: (&'a System, &'a SymbolicHeap, &'a [SymbolicHeap]),
     normal: NormalForm,
     free: Vec<Var>,
     /// `None` if it contradicts itself.
@@ -37,7 +43,7 @@ pub struct Reduction {
 
 /// One case of the left side, in which each atom is either empty or not.
 pub struct Problem<'a> {
-    reduction: &'a Reduction,
+    reduction: &'a Reduction<'a>,
     case: Case,
     interpretation: Interpretation,
 }
@@ -57,11 +63,14 @@ pub enum Obstacle {
     /// MONA gave neither a verdict nor an example that is a heap.
     #[error("MONA's output was not understood")]
     UnreadableOutput,
+    /// The model checker did not find MONA's example to be a counter-model.
+    #[error("the model checker did not confirm MONA's counter-example")]
+    Unconfirmed,
 }
 
-impl Reduction {
+impl<'a> Reduction<'a> {
     /// Reduces "does `left` entail the disjunction of `right`?".
-    pub fn new(system: &System, left: &SymbolicHeap, right: &[SymbolicHeap]) -> Result<Self, Obstacle> {
+    pub fn new(system: &'a System, left: &'a SymbolicHeap, right: &'a [SymbolicHeap]) -> Result<Self, Obstacle> {
         let formulas = || std::iter::once(left).chain(right);
         let declared = |call: &crate::Call| {
             system.predicates().any(|known| known == call.predicate) && system.arity(call.predicate) == call.args.len()
@@ -71,8 +80,9 @@ impl Reduction {
         }
         let normal = NormalForm::new(system, formulas().flat_map(callees)).map_err(Obstacle::OutsideFragment)?;
         let free = free_variables(formulas());
+        let query = (system, left, right);
         let right = right.iter().filter_map(|formula| Body::of_formula(formula, &free)).collect();
-        Ok(Reduction { normal, left: Body::of_formula(left, &free), right, free })
+        Ok(Reduction { query, normal, left: Body::of_formula(left, &free), right, free })
     }
 
     /// The MSO formula whose models are the counter-models of the entailment. `name` names the free variables.
@@ -85,7 +95,7 @@ impl Reduction {
         print::Printer::mathematics(&|var| name(self.free[var.0 as usize])).print(&formula)
     }
 
-    /// The problems, smallest first within each atom. The entailment is valid if none has a counter-model.
+    /// One problem for each case of the left side. The entailment is valid if none has a counter-model.
     pub fn problems(&self) -> impl Iterator<Item = Result<Problem<'_>, Obstacle>> {
         Cases::new(&self.normal, self.left.clone()).map(|case| {
             let case = case?;
@@ -94,6 +104,18 @@ impl Reduction {
             let interpretation = Interpretation::new(&self.normal, &case.body, &goal);
             Ok(Problem { reduction: self, case, interpretation })
         })
+    }
+
+    /// The first counter-model of any problem, or `None` if the entailment is valid. `mona` is given a program, and
+    /// returns what `mona -q` prints for it.
+    pub fn decide<E: From<Obstacle>>(&self, mona: impl Fn(&str) -> Result<String, E>) -> Result<Option<Model>, E> {
+        for problem in self.problems() {
+            let problem = problem?;
+            if let Some(model) = problem.counter_model(&mona(problem.input())?)? {
+                return Ok(Some(model));
+            }
+        }
+        Ok(None)
     }
 
     fn translate(&self, disjuncts: &[Body], arguments: &[Point]) -> Formula {
@@ -108,9 +130,17 @@ impl Problem<'_> {
     }
 
     /// The counter-model in what `mona -q` printed for [`Problem::input`], or `None` if it found that there is none.
-    pub fn counter_model(&self, output: &str) -> Result<Option<Model>, Obstacle> {
+    fn counter_model(&self, output: &str) -> Result<Option<Model>, Obstacle> {
         let Some(example) = output::read(output)? else { return Ok(None) };
         let model = witness::model(self.reduction, &self.case, &self.interpretation, &example);
-        model.map(Some).ok_or(Obstacle::UnreadableOutput)
+        let model = model.ok_or(Obstacle::UnreadableOutput)?;
+        let (system, left, right) = self.reduction.query;
+        let holds = |formulas| {
+            let derivation =
+                Checker::new(system, &model).check(formulas, Coverage::Whole, &mut Fuel::new(CHECKER_STEPS));
+            derivation.map(|derivation| derivation.is_some())
+        };
+        let is_confirmed = holds(std::slice::from_ref(left)) == Ok(true) && holds(right) == Ok(false);
+        if is_confirmed { Ok(Some(model)) } else { Err(Obstacle::Unconfirmed) }
     }
 }

@@ -1,46 +1,110 @@
 //! The tests that run MONA are ignored by default: `cargo test -p slrd-core mso -- --ignored`.
 
 use super::{Obstacle, Reduction};
-use crate::paper::tests::{Definitions, LISTS, TLL};
-use crate::{Model, SymbolicHeap, System};
+use crate::paper::tests::{LISTS, TLL, random_problem};
+use crate::testing::{Family, Problem, generate};
+use crate::{Budget, Entailment, Model, Solver, Var};
 use std::io::Write;
 use std::process::{Command, Stdio};
 
-/// MONA's output, which is empty if it needs more than ten seconds or a gigabyte.
-fn mona(input: &str) -> String {
-    let script = "ulimit -t 10; ulimit -v 1000000; exec mona -q /dev/stdin";
-    let mut child =
-        Command::new("sh").args(["-c", script]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+/// Why there is no answer. `None` means that MONA ran out of time or room.
+type Failure = Option<Obstacle>;
+
+fn mona(seconds: u32, input: &str) -> Result<String, Failure> {
+    let script = format!("ulimit -c 0; ulimit -t {seconds}; ulimit -v 1000000; exec mona -q /dev/stdin");
+    let mut shell = Command::new("sh");
+    let mut child = shell.args(["-c", &script]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     child.stdin.take().unwrap().write_all(input.as_bytes()).expect("is MONA installed?");
-    String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap()
+    let finished = child.wait_with_output().unwrap();
+    let output = String::from_utf8(finished.stdout).unwrap();
+    if finished.status.code().is_none() || output.contains("out of memory") { Err(None) } else { Ok(output) }
 }
 
-fn counter_model(system: &System, left: &SymbolicHeap, right: &[SymbolicHeap]) -> Result<Option<Model>, Obstacle> {
-    for problem in Reduction::new(system, left, right)?.problems() {
-        let problem = problem?;
-        if let Some(model) = problem.counter_model(&mona(problem.input()))? {
-            return Ok(Some(model));
-        }
-    }
-    Ok(None)
-}
-
-fn parse(definitions: &Definitions, entailment: &str) -> (SymbolicHeap, Vec<SymbolicHeap>) {
-    let (left, right) = entailment.split_once("|=").unwrap();
-    let names = &mut Vec::new();
-    let left = definitions.formula(left, names);
-    let right = right.split('|').filter(|text| text.trim() != "false");
-    (left, right.map(|text| definitions.formula(text, names)).collect())
+fn counter_model(problem: &Problem, mona: impl Fn(&str) -> Result<String, Failure>) -> Result<Option<Model>, Failure> {
+    Reduction::new(&problem.system, &problem.left, &problem.right)?.decide(mona)
 }
 
 fn assert_answers(definitions: &str, valid: &[&str], invalid: &[&str]) {
-    let definitions = Definitions::new(definitions);
     for (entailments, is_valid) in [(valid, true), (invalid, false)] {
         for entailment in entailments {
-            let (left, right) = parse(&definitions, entailment);
-            let answer = counter_model(&definitions.system, &left, &right);
+            let answer =
+                counter_model(&Problem::parse(&format!("{definitions} {entailment}")), |input| mona(60, input));
             assert_eq!(answer.map(|model| model.is_none()), Ok(is_valid), "{entailment}");
         }
+    }
+}
+
+#[test]
+fn a_rule_outside_the_fragment_is_the_reason() {
+    let problem = Problem::parse("p(x) := x = nil | x -> (n, e) * p(n); p(a) |= p(a)");
+    let obstacle = counter_model(&problem, |_| unreachable!()).unwrap_err().unwrap();
+    assert_eq!(obstacle.to_string(), "a rule breaks the establishment condition");
+}
+
+#[test]
+fn the_formula_has_the_parts_of_section_4() {
+    let Problem { system, left, right } = Problem::parse(&format!("{TLL} {LISTS} tll(a, b, c, d) |= acyclic(a, b)"));
+    let formula = Reduction::new(&system, &left, &right).unwrap().formula(|var| format!("u{}", var.0));
+    let mut captions: Vec<_> = formula.lines().filter_map(|line| line.trim().strip_prefix("# ")).collect();
+    captions.sort_unstable();
+    captions.dedup();
+    let expected = "acyclic, backbone, disequalities, inner edges, moves of the routing automata, \
+        no double allocation, not the right side, parameters, the left side, tll";
+    assert_eq!(captions.join(", "), expected);
+
+    let Problem { system, left, right } = Problem::parse("a -> (nil) * a != b |= emp");
+    let formula = Reduction::new(&system, &left, &right).unwrap().formula(|var| format!("u{}", var.0));
+    let words: Vec<_> = formula.split_whitespace().collect();
+    let expected = "∃Heap. heap(Heap) ∧ ( # the left side u0 ≠ u1 ∧ record0_1(u0) ∧ edge1(u0, nil) ∧ \
+        (∀x0'. x0' ∈ Heap ↔ x0' = u0) ) ∧ ( # not the right side ¬(∀x0'. x0' ∉ Heap) )";
+    assert_eq!(words.join(" "), expected);
+}
+
+#[test]
+fn only_a_confirmed_example_or_a_plain_verdict_is_an_answer() {
+    let problem = Problem::parse("a -> (b) |= a -> (b) * a != b");
+    let read = |output: &str| counter_model(&problem, |_| Ok(output.to_owned()));
+    let example = |b| format!("A satisfying example of least length (2) is:\np0 X 1X\np1 X {b}\nHeap X 10\n");
+
+    let model = read(&example("1X")).unwrap().unwrap();
+    assert_eq!(model.value(Var(0)), model.value(Var(1)));
+    assert_eq!(read(&example("01")), Err(Some(Obstacle::Unconfirmed)));
+    assert_eq!(read("Formula is unsatisfiable\n"), Ok(None));
+    let cut_short = "Free variables are: p0, p1, Heap\n\nA satisfying example is:\nUniverse <univ>:\n(111,(";
+    for output in ["", "*** out of memory, execution aborted ***", &example("00"), cut_short] {
+        assert_eq!(read(output), Err(Some(Obstacle::UnreadableOutput)), "{output}");
+    }
+}
+
+/// `SEEDS` sets how many problems of each family are tried.
+#[test]
+#[ignore = "needs MONA"]
+fn the_engines_agree_on_random_problems() {
+    let seeds = std::env::var("SEEDS").map_or(150, |text| text.parse().expect("a number"));
+    let families = [
+        ("as written", random_problem as fn(u64) -> Problem),
+        ("established", |seed| generate(Family::Established, seed)),
+        ("unrestricted", |seed| generate(Family::Unrestricted, seed)),
+    ];
+    for (family, generate) in families {
+        let (mut valid, mut invalid, mut vacuous, mut outside, mut undecided) = (0, 0, 0, 0, 0);
+        for seed in 0..seeds {
+            let problem = generate(seed);
+            let mut solver = Solver::new(problem.system.clone(), Budget::steps(5_000_000));
+            let is_vacuous = solver.is_satisfiable(&problem.left) == Ok(false);
+            *match (counter_model(&problem, |input| mona(1, input)), solver.entails(&problem.left, &problem.right)) {
+                (Ok(None), Entailment::Valid) if is_vacuous => &mut vacuous,
+                (Ok(None), Entailment::Valid) => &mut valid,
+                (Ok(Some(_)), Entailment::Invalid(_)) => &mut invalid,
+                (Err(Some(Obstacle::OutsideFragment(_))), _) => &mut outside,
+                (Err(None), _) | (Ok(_), Entailment::Unknown(_)) => &mut undecided,
+                answers => panic!("{family}, seed {seed}: {answers:?}\n{problem}"),
+            } += 1;
+        }
+        println!(
+            "{family}: {valid} valid, {invalid} invalid, {vacuous} vacuous, {outside} outside, {undecided} undecided"
+        );
+        assert!(valid.min(invalid) > seeds / 30 && undecided <= seeds / 3, "{family}: too few were compared");
     }
 }
 
@@ -54,16 +118,16 @@ fn lists() {
         "ls(a, b) |= even(a, b) | a -> (_c) * even(_c, b)",
         "acyclic(a, b) * acyclic(b, nil) |= acyclic(a, nil)",
         "ls(a, b) |= acyclic(a, b) | acyclic(a, b) * b -> (_c) * ls(_c, b)",
-        "ls(a, b) * ls(a, c) * a != b * a != c |= false",
+        "ls(a, b) * ls(a, c) * a != b * a != c |=",
         "a -> (b) |= a -> (b) * _c != a * _c != b",
     ];
     let invalid = [
-        "emp |= false",
+        "emp |=",
         "ls(a, b) |= even(a, b)",
         "ls(a, b) |= acyclic(a, b)",
         "acyclic(a, b) * acyclic(b, c) |= acyclic(a, c)",
         "ls(a, nil) * b -> (b) |= ls(a, nil)",
-        "a -> (b) |= a -> (b) * b != 1",
+        "a -> (b) |= a -> (b) * b != #1",
     ];
     assert_answers(LISTS, &valid, &invalid);
 }

@@ -1,12 +1,20 @@
 mod fragment;
 mod models;
-mod notation;
 mod random;
 mod routing;
 mod width;
 
-pub(crate) use notation::Definitions;
-pub(crate) use random::{random_formula, random_system};
+pub(crate) use random::random_problem;
+
+use crate::testing::Problem;
+use crate::{Predicate, System};
+
+/// The system that `definitions` spell out, and its predicate called `name`.
+fn define(definitions: &str, name: &str) -> (System, Predicate) {
+    let system = Problem::parse(&format!("{definitions} emp")).system;
+    let predicate = system.predicates().find(|&predicate| system.name(predicate) == name).unwrap();
+    (system, predicate)
+}
 
 pub(crate) const TLL: &str = "
     tll(x, p, ll, lr) := x -> (nil, nil, p, lr) * x = ll

@@ -1,10 +1,10 @@
-use super::{Definitions, LISTS, TLL};
+use super::{LISTS, TLL, define};
 use crate::paper::smallest_models;
 use crate::{Location, Value, Var};
 
 fn sizes(text: &str, name: &str, count: usize) -> Vec<usize> {
-    let definitions = Definitions::new(text);
-    let models = smallest_models(&definitions.system, definitions.predicate(name), count);
+    let (system, predicate) = define(text, name);
+    let models = smallest_models(&system, predicate, count);
     models.iter().map(|model| model.cells().len()).collect()
 }
 
@@ -17,8 +17,8 @@ fn models_come_by_size_and_each_shape_once() {
 
 #[test]
 fn the_store_holds_the_parameters() {
-    let definitions = Definitions::new(LISTS);
-    let model = smallest_models(&definitions.system, definitions.predicate("dll"), 3).pop().unwrap();
+    let (system, dll) = define(LISTS, "dll");
+    let model = smallest_models(&system, dll, 3).pop().unwrap();
     let at = |number| Value::Location(Location(number));
     assert_eq!([0, 1, 2, 3].map(|index| model.value(Var(index)).unwrap()), [at(0), at(2), at(1), at(3)]);
     assert_eq!(model.cells()[0].fields, [at(1), at(2)]);

@@ -1,12 +1,13 @@
 //! Random systems in the fragment, and random unfoldings of them.
 
-use crate::paper::body::variable;
+use crate::paper::body::{append, substitute, variable, variables};
 use crate::paper::{RuleId, Unfolding, violations};
-use crate::{Call, Cell, CellKind, Predicate, SymbolicHeap, System, Tag, Term};
+use crate::testing::Problem;
+use crate::{Call, Cell, CellKind, Predicate, SymbolicHeap, System, Tag, Term, Var};
 use fastrand::Rng;
 
 /// Two predicates in the fragment as written. The first rule of each is a base case.
-pub(crate) fn random_system(rng: &mut Rng) -> System {
+pub(super) fn random_system(rng: &mut Rng) -> System {
     loop {
         let mut system = System::default();
         let predicates = ["p", "q"].map(|name| system.declare(name, rng.usize(1..=3)));
@@ -36,8 +37,32 @@ fn random_rule(rng: &mut Rng, system: &System, predicate: Predicate, fields: usi
     rule
 }
 
+/// An entailment over a [`random_system`]. One side is often the other with a call unfolded or a term changed.
+pub(crate) fn random_problem(seed: u64) -> Problem {
+    const VARIABLES: usize = 3;
+    let rng = &mut Rng::with_seed(seed);
+    let system = random_system(rng);
+    let folded = random_formula(rng, &system, VARIABLES, 2);
+    let mut other = if rng.u8(..4) == 0 { random_formula(rng, &system, VARIABLES, 2) } else { folded.clone() };
+    if let Some(call) = other.calls.pop() {
+        let rule = rng.choice(system.rules(call.predicate)).unwrap();
+        let local = |var: Var| variable(VARIABLES + var.0 as usize);
+        append(&mut other, substitute(rule, |var| call.args.get(var.0 as usize).copied().unwrap_or(local(var))));
+        other.exists = variables(&other).split_off(&Var(VARIABLES as u32)).into_iter().collect();
+    }
+    let mut sides = [other, folded];
+    if rng.u8(..4) == 0 {
+        sides.reverse();
+    }
+    let [left, mut right] = sides;
+    if let Some(arg) = right.calls.last_mut().and_then(|call| call.args.last_mut()).filter(|_| rng.u8(..3) == 0) {
+        *arg = random_term(rng, VARIABLES);
+    }
+    Problem { system, left, right: vec![right] }
+}
+
 /// Up to `atoms` cells and calls over the first `variables` variables.
-pub(crate) fn random_formula(rng: &mut Rng, system: &System, variables: usize, atoms: usize) -> SymbolicHeap {
+fn random_formula(rng: &mut Rng, system: &System, variables: usize, atoms: usize) -> SymbolicHeap {
     let mut formula = SymbolicHeap::default();
     for root in (0..rng.usize(1..=atoms)).map(variable) {
         let call = random_call(rng, system, root, variables);

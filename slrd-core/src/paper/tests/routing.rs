@@ -1,5 +1,5 @@
 use super::random::{random_system, random_unfolding};
-use super::{Definitions, TLL};
+use super::{TLL, define};
 use crate::paper::body::variable;
 use crate::paper::classes::Classes;
 use crate::paper::routing::{Automaton, Destination, Guard, Move, State, Transition};
@@ -12,12 +12,10 @@ use std::collections::BTreeSet;
 /// second rule has children.
 #[test]
 fn the_automaton_for_tll_is_the_appendix_s() {
-    let definitions = Definitions::new(TLL);
-    let predicate = definitions.predicate("tll");
+    let (system, predicate) = define(TLL, "tll");
     let [leaf, inner] = [0, 1].map(|index| RuleId { predicate, index });
-    let var = |name: &str| {
-        State::Variable(Var(definitions.variables[&inner].iter().position(|known| known == name).unwrap() as u32))
-    };
+    let names = ["x", "p", "ll", "lr", "l", "r", "z"];
+    let var = |name: &str| State::Variable(Var(names.iter().position(|&known| known == name).unwrap() as u32));
     let mut expected = BTreeSet::new();
     let mut add = |from, guard, to, step| expected.insert(Transition { from, guard, to, step });
     for direction in 0..2 {
@@ -43,14 +41,14 @@ fn the_automaton_for_tll_is_the_appendix_s() {
     add(var("x"), Guard::Rule(leaf), var("ll"), Move::Stay);
     add(var("ll"), Guard::Rule(leaf), var("x"), Move::Stay);
 
-    assert_eq!(Automaton::inner_edges(&definitions.system, predicate).transitions(), &expected);
+    assert_eq!(Automaton::inner_edges(&system, predicate).transitions(), &expected);
 }
 
 /// Gives `check` random unfoldings, with the class of a term at a position by the characteristic formula.
 fn on_random_unfoldings(check: impl Fn(u64, &Unfolding, &dyn Fn(Position, Term) -> Term)) {
     for seed in 0..300 {
         let rng = &mut Rng::with_seed(seed);
-        let system = if seed % 10 == 0 { Definitions::new(TLL).system } else { random_system(rng) };
+        let system = if seed % 10 == 0 { define(TLL, "tll").0 } else { random_system(rng) };
         let tree = random_unfolding(rng, &system, 7);
         let characteristic = tree.characteristic();
         let classes = Classes::of(&characteristic.formula);

@@ -1,21 +1,24 @@
 use super::random::{random_system, random_unfolding};
-use super::{Definitions, LISTS, TLL};
+use super::{LISTS, TLL, define};
 use crate::paper::body::variable;
 use crate::paper::{Decomposition, DecompositionError, WidthBound, formula_width, predicate_width, smallest_models};
+use crate::testing::Problem;
 use crate::{Location, Value};
 use fastrand::Rng;
 
 #[test]
 fn bounds_count_variables() {
-    let definitions = Definitions::new(&format!("{TLL} {LISTS} extra(x) := x = nil | x -> (n, e) * extra(n);"));
-    let of = |name| predicate_width(&definitions.system, definitions.predicate(name));
+    let of = |name| {
+        let (system, predicate) = define(&format!("{TLL} {LISTS} extra(x) := x = nil | x -> (n, e) * extra(n);"), name);
+        predicate_width(&system, predicate)
+    };
     assert_eq!(of("tll"), Some(WidthBound { unaliased: 7, any: 9 }));
     assert_eq!(of("ls"), Some(WidthBound { unaliased: 3, any: 4 }));
     assert_eq!(of("tree"), Some(WidthBound { unaliased: 3, any: 3 }));
     assert_eq!(of("extra"), None);
 
-    let formula = definitions.formula("ls(a, b) * ls(b, c) * c -> (d) * ls(d, e)", &mut Vec::new());
-    assert_eq!(formula_width(&definitions.system, &formula), Some(WidthBound { unaliased: 5, any: 5 }));
+    let Problem { system, left, .. } = Problem::parse(&format!("{LISTS} ls(a, b) * ls(b, c) * c -> (d) * ls(d, e)"));
+    assert_eq!(formula_width(&system, &left), Some(WidthBound { unaliased: 5, any: 5 }));
 }
 
 #[test]
@@ -23,7 +26,7 @@ fn decompositions_of_random_unfoldings_are_valid_and_within_the_bound() {
     let (mut general, mut aliased) = (0, 0);
     for seed in 0..1500 {
         let rng = &mut Rng::with_seed(seed);
-        let system = if seed % 10 == 0 { Definitions::new(TLL).system } else { random_system(rng) };
+        let system = if seed % 10 == 0 { define(TLL, "tll").0 } else { random_system(rng) };
         let predicate = system.predicates().next().unwrap();
         let bound = predicate_width(&system, predicate).unwrap();
         let tree = random_unfolding(rng, &system, 12);
@@ -46,8 +49,8 @@ fn decompositions_of_random_unfoldings_are_valid_and_within_the_bound() {
 
 #[test]
 fn the_checker_refuses_each_kind_of_fault() {
-    let definitions = Definitions::new("p(x) := x -> (y) * y -> (z) * z -> (1);");
-    let model = &smallest_models(&definitions.system, definitions.predicate("p"), 1)[0];
+    let (system, p) = define("p(x) := x -> (y) * y -> (z) * z -> (#1);", "p");
+    let model = &smallest_models(&system, p, 1)[0];
     let at = |number: u32| Value::Location(Location(number));
     let check = |parents: &[usize], bags: &[&[u32]]| {
         let bags = bags.iter().map(|bag| bag.iter().copied().map(at).collect()).collect();
