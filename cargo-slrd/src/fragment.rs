@@ -39,7 +39,7 @@ impl Explanation {
     pub fn new(system: &System, violation: &Violation, variables: &[String]) -> Self {
         let predicate = system.name(violation.rule.predicate);
         let name = violation.variable.and_then(|var| variables.get(var.0 as usize));
-        let it = name.map_or_else(|| "a pointer".to_owned(), |name| format!("`{name}`"));
+        let it = name.map_or_else(|| "some pointer".to_owned(), |name| format!("`{name}`"));
         let (reason, advice) = match violation.defect {
             Defect::NoCell => ("it owns no cell".to_owned(), "own one cell in each case".to_owned()),
             Defect::SecondCell => {

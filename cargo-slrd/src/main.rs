@@ -9,6 +9,7 @@ mod driver;
 mod findings;
 mod fragment;
 mod frontend;
+mod mso;
 mod program;
 mod report;
 mod smtlib;

@@ -1,6 +1,7 @@
 //! `cargo slrd solve`.
 
 use super::Status;
+use crate::mso::{Emitter, Mona, Stage};
 use crate::smtlib::{self, Engine, Native, Response, Script};
 use crate::source;
 use anyhow::{Context, Result, anyhow, bail};
@@ -18,12 +19,29 @@ pub struct Args {
     /// Answer `unknown` after this many steps on one query
     #[arg(long, value_name = "STEPS", default_value_t = 500_000_000)]
     budget: u64,
+    /// The decision procedure
+    #[arg(long, value_enum, default_value_t)]
+    engine: EngineName,
+    /// Print the MSO engine's formulas in place of answers
+    #[arg(long, value_name = "STAGE")]
+    emit: Option<Stage>,
+    #[command(flatten, next_help_heading = "MSO Engine")]
+    mona: Mona,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum EngineName {
+    /// The one that checks programs
+    #[default]
+    Native,
+    /// The paper's reduction to monadic second-order logic, which needs MONA
+    Mso,
 }
 
 pub fn run(args: Args) -> Result<Status> {
     let mut errors = Vec::new();
     for path in &args.files {
-        match solve(path, Budget::steps(args.budget), &mut Native) {
+        match args.solve(path) {
             Ok(()) => {}
             Err(error)
                 if error.downcast_ref::<io::Error>().is_some_and(|io| io.kind() == io::ErrorKind::BrokenPipe) =>
@@ -36,7 +54,22 @@ pub fn run(args: Args) -> Result<Status> {
     if errors.is_empty() { Ok(Status::Success) } else { bail!(errors.join("\n       ")) }
 }
 
-fn solve(path: &Path, budget: Budget, engine: &mut dyn Engine) -> Result<()> {
+impl Args {
+    fn solve(&self, path: &Path) -> Result<()> {
+        let budget = Budget::steps(self.budget);
+        match (self.emit, self.engine) {
+            (None, EngineName::Native) => solve(path, budget, &mut Native, &mut io::stdout()),
+            (None, EngineName::Mso) => solve(path, budget, &mut self.mona.clone(), &mut io::stdout()),
+            (Some(stage), _) => {
+                let mut emitter = Emitter { stage, written: Ok(()) };
+                solve(path, budget, &mut emitter, &mut io::sink())?;
+                Ok(emitter.written?)
+            }
+        }
+    }
+}
+
+fn solve(path: &Path, budget: Budget, engine: &mut dyn Engine, answers: &mut dyn Write) -> Result<()> {
     let name = if path == Path::new("-") { "<stdin>".into() } else { path.display().to_string() };
     let place = |text: &str, offset| {
         let (line, column) = smtlib::position(text, offset);
@@ -50,9 +83,9 @@ fn solve(path: &Path, budget: Budget, engine: &mut dyn Engine) -> Result<()> {
         script.resume(engine).map_err(|it| anyhow!("{}: {}", place(&text, it.offset), it.message))?
     {
         match response {
-            Response::Text(text) => writeln!(io::stdout(), "{text}")?,
+            Response::Text(text) => writeln!(answers, "{text}")?,
             Response::Unknown(offset, reason) => {
-                writeln!(io::stdout(), "unknown")?;
+                writeln!(answers, "unknown")?;
                 writeln!(io::stderr(), "note: {}: {reason}", place(&text, offset))?;
             }
         }

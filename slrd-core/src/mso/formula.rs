@@ -43,6 +43,8 @@ pub(super) enum Point {
 pub(super) enum Set {
     /// The domain of the heap.
     Heap,
+    /// The cells that the right side describes, when it may leave some over.
+    Covered,
     /// The cells of one atom, by depth of nesting and index.
     Part(usize, usize),
     /// The cells that a rule allocates in the atom being translated.

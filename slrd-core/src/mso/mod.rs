@@ -25,7 +25,7 @@ use crate::paper::body::{Body, callees, free_variables, variable};
 use crate::paper::normal::NormalForm;
 use crate::{Model, SymbolicHeap, System, Var};
 use cases::{Case, Cases};
-use formula::{Formula, Point, Set, and, or};
+use formula::{Formula, Point, Set, and, exists_sets, or};
 use interpretation::Interpretation;
 
 const CHECKER_STEPS: u64 = 50_000_000;
@@ -39,6 +39,8 @@ pub struct Reduction<'a> {
     /// `None` if it contradicts itself.
     left: Option<Body>,
     right: Vec<Body>,
+    /// How much of the heap the right side has to describe.
+    coverage: Coverage,
 }
 
 /// One case of the left side, in which each atom is either empty or not.
@@ -82,16 +84,21 @@ impl<'a> Reduction<'a> {
         let free = free_variables(formulas());
         let query = (system, left, right);
         let right = right.iter().filter_map(|formula| Body::of_formula(formula, &free)).collect();
-        Ok(Reduction { query, normal, left: Body::of_formula(left, &free), right, free })
+        Ok(Reduction { query, normal, left: Body::of_formula(left, &free), right, free, coverage: Coverage::Whole })
+    }
+
+    /// Makes it enough for the right side to hold of a part of the heap.
+    pub fn with_leftovers(self) -> Self {
+        Reduction { coverage: Coverage::Part, ..self }
     }
 
     /// The MSO formula whose models are the counter-models of the entailment. `name` names the free variables.
     pub fn formula(&self, name: impl Fn(Var) -> String) -> String {
         let arguments: Vec<_> = (0..self.free.len()).map(|index| Point::Term(variable(index))).collect();
-        let left = self.translate(self.left.as_slice(), &arguments).named("the left side");
-        let right = (!self.translate(&self.right, &arguments)).named("not the right side");
+        let left = self.translate(self.left.as_slice(), &arguments, Set::Heap).named("the left side");
+        let right = (!self.right_side(&arguments)).named("not the right side");
         let heap = Formula::Domain(Set::Heap);
-        let formula = formula::exists_sets([Set::Heap], and([heap, left, right]));
+        let formula = exists_sets([Set::Heap], and([heap, left, right]));
         print::Printer::mathematics(&|var| name(self.free[var.0 as usize])).print(&formula)
     }
 
@@ -100,7 +107,7 @@ impl<'a> Reduction<'a> {
         Cases::new(&self.normal, self.left.clone()).map(|case| {
             let case = case?;
             let arguments: Vec<_> = (0..self.free.len()).map(|index| Point::Term(case.body.parameter(index))).collect();
-            let goal = !self.translate(&self.right, &arguments);
+            let goal = !self.right_side(&arguments);
             let interpretation = Interpretation::new(&self.normal, &case.body, &goal);
             Ok(Problem { reduction: self, case, interpretation })
         })
@@ -118,8 +125,16 @@ impl<'a> Reduction<'a> {
         Ok(None)
     }
 
-    fn translate(&self, disjuncts: &[Body], arguments: &[Point]) -> Formula {
-        or(disjuncts.iter().map(|body| translation::top_level(&self.normal, body, arguments)))
+    fn right_side(&self, arguments: &[Point]) -> Formula {
+        match self.coverage {
+            Coverage::Whole => self.translate(&self.right, arguments, Set::Heap),
+            // A translation holds only of allocated locations, so the set lies within the heap.
+            Coverage::Part => exists_sets([Set::Covered], self.translate(&self.right, arguments, Set::Covered)),
+        }
+    }
+
+    fn translate(&self, disjuncts: &[Body], arguments: &[Point], cells: Set) -> Formula {
+        or(disjuncts.iter().map(|body| translation::top_level(&self.normal, body, arguments, cells)))
     }
 }
 
@@ -135,12 +150,12 @@ impl Problem<'_> {
         let model = witness::model(self.reduction, &self.case, &self.interpretation, &example);
         let model = model.ok_or(Obstacle::UnreadableOutput)?;
         let (system, left, right) = self.reduction.query;
-        let holds = |formulas| {
-            let derivation =
-                Checker::new(system, &model).check(formulas, Coverage::Whole, &mut Fuel::new(CHECKER_STEPS));
+        let holds = |formulas, coverage| {
+            let derivation = Checker::new(system, &model).check(formulas, coverage, &mut Fuel::new(CHECKER_STEPS));
             derivation.map(|derivation| derivation.is_some())
         };
-        let is_confirmed = holds(std::slice::from_ref(left)) == Ok(true) && holds(right) == Ok(false);
+        let is_confirmed = holds(std::slice::from_ref(left), Coverage::Whole) == Ok(true)
+            && holds(right, self.reduction.coverage) == Ok(false);
         if is_confirmed { Ok(Some(model)) } else { Err(Obstacle::Unconfirmed) }
     }
 }

@@ -161,6 +161,7 @@ pub(super) fn set_name(set: Set) -> String {
         Set::Rule(rule) => format!("X{}_{}", rule.predicate.0, rule.index),
         Set::Label(atom, rule) => format!("L{atom}_{}_{}", rule.predicate.0, rule.index),
         Set::Route(index) => format!("Y{index}"),
+        Set::Covered => "Covered".to_owned(),
         Set::Closed => "Z".to_owned(),
     }
 }

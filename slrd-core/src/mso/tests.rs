@@ -92,7 +92,13 @@ fn the_engines_agree_on_random_problems() {
             let problem = generate(seed);
             let mut solver = Solver::new(problem.system.clone(), Budget::steps(5_000_000));
             let is_vacuous = solver.is_satisfiable(&problem.left) == Ok(false);
-            *match (counter_model(&problem, |input| mona(1, input)), solver.entails(&problem.left, &problem.right)) {
+            let Problem { system, left, right } = &problem;
+            let leftovers = seed % 5 == 0;
+            let native =
+                if leftovers { solver.entails_with_leftovers(left, right) } else { solver.entails(left, right) };
+            let reduction = Reduction::new(system, left, right).map_err(Some);
+            let reduction = if leftovers { reduction.map(Reduction::with_leftovers) } else { reduction };
+            *match (reduction.and_then(|reduction| reduction.decide(|input| mona(1, input))), native) {
                 (Ok(None), Entailment::Valid) if is_vacuous => &mut vacuous,
                 (Ok(None), Entailment::Valid) => &mut valid,
                 (Ok(Some(_)), Entailment::Invalid(_)) => &mut invalid,

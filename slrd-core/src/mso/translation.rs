@@ -10,8 +10,8 @@ use crate::paper::conditions::selector;
 use crate::paper::normal::NormalForm;
 use crate::{Predicate, Term};
 
-/// A formula that holds when the state satisfies `body`, whose parameters are `arguments`. [`Set::Heap`] is free in it.
-pub(super) fn top_level(normal: &NormalForm, body: &Body, arguments: &[Point]) -> Formula {
+/// A formula that holds when the cells in `whole` satisfy `body`, whose parameters are `arguments`.
+pub(super) fn top_level(normal: &NormalForm, body: &Body, arguments: &[Point], whole: Set) -> Formula {
     let atom = |predicate: Predicate, arguments: &[Point], part: Set| {
         let non_empty = |predicate, arguments: &[Point], part| non_empty(normal, predicate, arguments, part);
         let rules = normal.empty[&predicate].iter().chain(normal.abbreviations.get(&predicate).into_iter().flatten());
@@ -19,7 +19,7 @@ pub(super) fn top_level(normal: &NormalForm, body: &Body, arguments: &[Point]) -
         let recursive = normal.rules.contains_key(&predicate).then(|| non_empty(predicate, arguments, part));
         or(replaced.chain(recursive)).named(normal.system.name(predicate))
     };
-    symbolic_heap(body, arguments, Set::Heap, 0, atom)
+    symbolic_heap(body, arguments, whole, 0, atom)
 }
 
 /// Sections 4.1 and 4.6: `body` describes exactly the cells in `whole`. `depth` keeps nested variables apart.
