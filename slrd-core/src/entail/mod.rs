@@ -1,8 +1,10 @@
 //! Entailment: looks for a proof and for a counter-model by turns. `docs/procedure.md` explains why it is right.
 
 mod cancel;
+mod cluster;
 mod frontier;
 mod goal;
+mod parts;
 mod plan;
 mod premise;
 mod refute;
@@ -82,22 +84,8 @@ enum Attempt {
 
 impl Search<'_> {
     fn run(&mut self, fuel: &mut Fuel) -> Bounded<Option<Model>> {
-        let whole = &self.cases[0].0;
-        let Some(premise) = Premise::new(self.analysis, whole, fuel)? else { return Ok(None) };
-        let rests: Vec<_> = self
-            .problem
-            .query
-            .right
-            .iter()
-            .filter_map(|right| cancel::cancel(self.analysis, &whole.body, &premise, right))
-            .collect();
-        let mut rests = VecDeque::from(rests);
-        let is_done = |(case, right): &(Case, Body)| {
-            right.is_true() && (case.body.atoms.is_empty() || self.problem.coverage == Coverage::Part)
-        };
-        if rests.iter().any(is_done) {
-            return Ok(None);
-        }
+        let Some(mut rests) = self.cancel(fuel)? else { return Ok(None) };
+        let mut parts = None;
         let mut turn = FIRST_TURN;
         loop {
             if fuel.attempt(turn, |fuel| self.prove_rests(&mut rests, fuel)) == Some(true) {
@@ -108,6 +96,10 @@ impl Search<'_> {
                 Some(verdict) => return Ok(verdict),
                 None => {}
             }
+            let parts = parts.get_or_insert_with(|| parts::independent_parts(self.problem.left, self.problem.right));
+            if fuel.attempt(turn, |fuel| self.prove_parts(parts, fuel)) == Some(true) {
+                return Ok(None);
+            }
             let share = if self.cases.is_empty() { turn } else { turn / 8 };
             match fuel.attempt(share, |fuel| self.enumerate(u64::MAX, fuel)) {
                 Some(Some(model)) => return Ok(Some(model)),
@@ -115,6 +107,32 @@ impl Search<'_> {
                 _ => return Err(if self.is_stuck { Reason::OutsideFragment } else { Reason::BudgetSpent }),
             }
         }
+    }
+
+    /// What is left of each disjunct that has atoms in common with the left side. `None` if that is a proof already.
+    fn cancel(&self, fuel: &mut Fuel) -> Bounded<Option<VecDeque<(Case, Body)>>> {
+        let whole = &self.cases[0].0;
+        let Some(premise) = Premise::new(self.analysis, whole, fuel)? else { return Ok(None) };
+        let rest = |right| cancel::cancel(self.analysis, &whole.body, &premise, right);
+        let rests: VecDeque<_> = self.problem.query.right.iter().filter_map(rest).collect();
+        let is_done = |(case, right): &(Case, Body)| {
+            right.is_true() && (case.body.atoms.is_empty() || self.problem.coverage == Coverage::Part)
+        };
+        Ok((!rests.iter().any(is_done)).then_some(rests))
+    }
+
+    /// Whether each independent part is valid. Those that are proved are removed, and all are if one is not valid.
+    fn prove_parts(&mut self, parts: &mut Vec<[SymbolicHeap; 2]>, fuel: &mut Fuel) -> Bounded<bool> {
+        while let Some([left, right]) = parts.last() {
+            let right = std::slice::from_ref(right);
+            let query = &Query::lower(&mut self.analysis.definitions, self.problem.system, left, right)?;
+            if decide(&Problem { left, right, query, ..*self.problem }, self.analysis, self.cache, fuel)?.is_some() {
+                parts.clear();
+            } else if parts.pop().is_some() && parts.is_empty() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// Whether what is left after cancelling can be proved for some disjunct. Those that fail are removed.
@@ -156,11 +174,14 @@ impl Search<'_> {
     }
 
     fn attempt(&mut self, case: &Case, right: &[Body], slack: usize, fuel: &mut Fuel) -> Bounded<Attempt> {
-        self.analysis.analyse(case.body.atoms.iter().map(|atom| atom.pred), fuel)?;
+        let right: Vec<Body> =
+            right.iter().map(|right| cluster::cluster(&mut self.analysis.definitions, &case.body, right)).collect();
+        self.analysis
+            .analyse(right.iter().chain([&case.body]).flat_map(|body| &body.atoms).map(|atom| atom.pred), fuel)?;
         let analysis = &*self.analysis;
         let Some(premise) = Premise::new(analysis, case, fuel)? else { return Ok(Attempt::Proved) };
         let rename = |sym| premise.store.find(sym);
-        let goal = Goal::new(analysis, right, case.body.vars, rename, (self.problem.coverage, slack), fuel)?;
+        let goal = Goal::new(analysis, &right, case.body.vars, rename, (self.problem.coverage, slack), fuel)?;
         let summaries = match self.cache.0.entry(goal.setting.clone()) {
             Entry::Occupied(entry) => entry.into_mut(),
             Entry::Vacant(entry) => {

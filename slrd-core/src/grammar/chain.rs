@@ -4,7 +4,7 @@
 //! it. A connected rule thus gives connected productions.
 
 use super::{Grammar, Production};
-use crate::logic::{Args, Atom, Body, Definitions, Pred, Store, Sym};
+use crate::logic::{Args, Atom, Body, Definitions, Pred, Sym};
 use std::cmp::Reverse;
 
 /// Adds the productions of a rule of `pred`, whose body has at least one cell and no equalities.
@@ -76,17 +76,7 @@ fn owner(definitions: &Definitions, call: &Atom, cells: &[Atom]) -> usize {
     if cells.len() == 1 {
         return 0;
     }
-    let mut starts = call.args.clone();
-    let mut positions: Vec<usize> = (0..call.args.len()).collect();
-    for rule in definitions.rules(call.pred).iter().filter(|rule| definitions.has_cell(rule)) {
-        let mut store = Store::new(rule.vars);
-        if store.assume_pure(rule, |sym| sym) {
-            let addresses = rule.atoms.iter().filter(|atom| definitions.is_cell(atom.pred)).map(|cell| cell.args[0]);
-            let roots: Vec<Sym> = addresses.map(|address| store.find(address)).collect();
-            positions.retain(|&position| roots.contains(&store.find(Sym::var(position))));
-            starts = positions.iter().map(|&position| call.args[position]).collect();
-        }
-    }
+    let starts = definitions.starts(call);
     let closeness =
         |&index: &usize| Reverse((shared(&starts, &cells[index].args[1..]), shared(&call.args, &cells[index].args)));
     (0..cells.len()).min_by_key(closeness).unwrap_or(0)

@@ -84,8 +84,9 @@ impl<'a> Inliner<'a> {
         let mut rules: Vec<Body> = with_cells(pred).cloned().collect();
         let params = definitions.arity(pred);
         let mut shallow = Inliner::new(definitions, self.shapes, 0);
-        let forwarded = shallow.inline_atom(&Atom { pred, args: (0..params).map(Sym::var).collect() }, params, fuel)?;
-        for body in forwarded.iter().filter(|body| shallow.is_truncated && body.atoms.len() > 1) {
+        let head = Atom { pred, args: (0..params).map(Sym::var).collect() };
+        let forwarded = shallow.inline_atom(&head, params, fuel)?;
+        for body in forwarded.iter().filter(|body| shallow.is_truncated && body.atoms != std::slice::from_ref(&head)) {
             for (index, atom) in body.atoms.iter().enumerate() {
                 for rule in with_cells(atom.pred) {
                     let mut unfolded = body.clone();

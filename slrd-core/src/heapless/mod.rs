@@ -5,6 +5,8 @@
 
 mod bdd;
 mod order;
+#[cfg(test)]
+mod tests;
 
 use crate::fuel::{Bounded, Fuel};
 use crate::logic::{Atom, Body, Definitions, Kind, Pred, Store, Sym};

@@ -1,6 +1,6 @@
 //! The predicates that queries have reached, lowered on demand, and those that the solver derives.
 
-use super::{Atom, Body, Kind, Pair, Sym};
+use super::{Args, Atom, Body, Kind, Pair, Store, Sym};
 use crate::fuel::Bounded;
 use crate::{CellKind, Predicate, Reason, SymbolicHeap, System, Tag, Term, Value, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -36,6 +36,7 @@ pub(crate) struct Definitions {
     /// Each lowered predicate, with the rules that it was lowered from.
     sources: FxHashMap<Predicate, (Pred, Arc<[SymbolicHeap]>)>,
     cells: FxHashMap<(CellKind, usize), Pred>,
+    abbreviations: FxHashMap<(usize, Body), Pred>,
     tags: Vec<Tag>,
     constants: FxHashMap<Tag, Sym>,
 }
@@ -49,6 +50,7 @@ impl Default for Definitions {
             entries: vec![(2, Meaning::Rules(vec![equal])), (2, Meaning::Rules(vec![distinct]))],
             sources: FxHashMap::default(),
             cells: FxHashMap::default(),
+            abbreviations: FxHashMap::default(),
             tags: Vec::new(),
             constants: FxHashMap::default(),
         }
@@ -84,6 +86,19 @@ impl Definitions {
         }
     }
 
+    /// The arguments of an atom at which each of its rules with a cell has one.
+    pub fn starts(&self, atom: &Atom) -> Args {
+        let mut positions: Vec<usize> = (0..if self.is_cell(atom.pred) { 1 } else { atom.args.len() }).collect();
+        for rule in self.rules(atom.pred).iter().filter(|rule| self.has_cell(rule)) {
+            let mut store = Store::new(rule.vars);
+            if store.assume_pure(rule, |sym| sym) {
+                let cells = || rule.atoms.iter().filter(|atom| self.is_cell(atom.pred));
+                positions.retain(|&param| cells().any(|cell| store.find(cell.args[0]) == store.find(Sym::var(param))));
+            }
+        }
+        positions.into_iter().map(|position| atom.args[position]).collect()
+    }
+
     /// The predicates and cells that a formula reaches. Callees come before their callers, except in a cycle.
     pub fn reached_from(&self, formula: &Body) -> Vec<Pred> {
         let mut pending: Vec<(Pred, bool)> = formula.atoms.iter().map(|atom| (atom.pred, false)).collect();
@@ -107,6 +122,14 @@ impl Definitions {
 
     pub fn define(&mut self, pred: Pred, rules: Vec<Body>) {
         self.entries[pred.index()].1 = Meaning::Rules(rules);
+    }
+
+    /// The predicate that has just this rule.
+    pub fn abbreviation(&mut self, arity: usize, rule: Body) -> Pred {
+        *self.abbreviations.entry((arity, rule)).or_insert_with_key(|(_, rule)| {
+            self.entries.push((arity, Meaning::Rules(vec![rule.clone()])));
+            Pred(self.entries.len() as u32 - 1)
+        })
     }
 
     /// Null, and every tag met so far.
@@ -164,7 +187,7 @@ impl Definitions {
 
     /// Lowers an imported formula, cells first. The caller sets the count of variables.
     pub(super) fn lower(&mut self, heap: &SymbolicHeap, mut variable: impl FnMut(Var) -> Sym) -> Body {
-        let Definitions { entries, sources, cells, tags, constants } = self;
+        let Definitions { entries, sources, cells, tags, constants, .. } = self;
         let mut term = |term: &Term| match *term {
             Term::Null => Sym::NULL,
             Term::Var(var) => variable(var),

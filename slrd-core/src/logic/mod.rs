@@ -20,7 +20,7 @@ pub(crate) struct Atom {
 }
 
 /// A symbolic heap whose variables are numbered below `vars`. In a rule, the parameters come first.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Body {
     pub vars: usize,
     pub atoms: Vec<Atom>,

@@ -14,7 +14,7 @@ use crate::shape::Shape;
 use std::ops::Range;
 
 /// The search recurses once per item that it settles, and gives up beyond this depth.
-const DEEPEST: usize = 2000;
+const DEEPEST: usize = 1000;
 
 /// Buffers that are reused from one join to the next.
 #[derive(Debug, Default)]

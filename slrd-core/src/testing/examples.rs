@@ -53,6 +53,45 @@ fn the_right_side_may_have_existential_roots() {
 }
 
 #[test]
+fn a_goal_may_describe_an_inner_cell_and_what_hangs_from_it() {
+    let fork = "fork(x,a,b) := x->(l,r) * hole(l,a) * hole(r,b) | x->(l,r) * fork(l,a,b) * tree(r) | x->(l,r) * tree(l) * fork(r,a,b);";
+    assert_valid(&format!("{TREES}{fork}"), "fork(x,a,b) |= hole(x,_u) * _u->(_l,_r) * hole(_l,a) * hole(_r,b)");
+}
+
+#[test]
+fn independent_parts_do_not_multiply_their_splits() {
+    let side = |atoms: &str| (0..12).map(|n| atoms.replace('N', &n.to_string())).collect::<Vec<_>>().join("*");
+    assert_valid(LISTS, &format!("{} |= {}", side("ls(aN,bN)"), side("als(aN,bN) * ls(bN,bN)")));
+}
+
+#[test]
+fn a_counter_with_more_states_than_the_budget_has_steps_is_decided() {
+    let bits = |name: &str, count: usize| (0..count).map(|bit| format!("{name}{bit}")).collect::<Vec<_>>().join(",");
+    let all = |atom: &str| (0..30).map(|bit| atom.replace('N', &bit.to_string())).collect::<Vec<_>>().join("*");
+    let mut system = "next0() := nil!=nil;".to_owned();
+    for top in 0..30 {
+        let same: String = (0..top).map(|bit| format!("* x{bit}=y{bit}")).collect();
+        let lower = [bits("x", top), bits("y", top)].join(",");
+        system += &format!("next{}({},{}) := ", top + 1, bits("x", top + 1), bits("y", top + 1));
+        system += &format!(
+            "x{top}=nil * y{top}!=nil {same} | x{top}!=nil * y{top}=nil * next{top}({});",
+            lower.trim_matches(',')
+        );
+    }
+    let (x, y) = (bits("x", 30), bits("y", 30));
+    let satisfy = |start: &str, end: &str| {
+        let text = format!("{system} count({y}) := {start} | count({x}) * next30({x},{y}); count({y}) * {end}");
+        let Problem { system, left, .. } = Problem::parse(&text);
+        Solver::new(system, Budget::default()).satisfy(&left)
+    };
+    let Satisfiability::Satisfiable(model) = satisfy(&all("yN=nil"), &all("yN!=nil")) else {
+        panic!("it counts to the top")
+    };
+    assert!((0..30).all(|bit| matches!(model.value(Var(bit)), Some(Value::Location(_)))));
+    assert_eq!(satisfy(&all("yN=nil").replace("y0=nil", "y0!=nil"), "y0=nil"), Satisfiability::Unsatisfiable);
+}
+
+#[test]
 fn a_counter_model_aliases_only_where_it_must() {
     let model = counter_model(LISTS, "als(a,b) * als(b,c) * d->(e) |= als(a,c) * d->(e)");
     assert_eq!(model.cells().len(), 3);

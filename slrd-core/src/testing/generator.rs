@@ -72,7 +72,8 @@ impl Generator {
                 }
                 rule.cells.push(cell);
             } else {
-                let mut call = self.call(params);
+                // Only earlier existentials are passed on, so empty calls cannot equate them in a cycle.
+                let mut call = self.call(if let Term::Var(Var(number)) = root { number } else { params });
                 call.args[0] = root;
                 rule.calls.push(call);
             }
