@@ -1,10 +1,35 @@
 //! Symbolic execution of a program against its specifications.
+//!
+//! The folders depend one way: `logic`, `state` and `heap` know no statements, `spec` and `exec` give formulas and
+//! code their meaning, `loops` and `verify` drive them, and `explain` puts the outcome into words.
 
-use crate::findings::{Diagnostic, Findings};
-use crate::program::{PredicateId, Program};
-use crate::source::{SourceMap, Span};
-use slrd_core::{Budget, Predicate, System};
+mod exec;
+mod explain;
+mod heap;
+mod logic;
+mod loops;
+mod run;
+mod spec;
+mod state;
+mod survey;
+mod system;
+mod types;
+mod verify;
+
+pub use spec::RuleSource;
+pub use system::{PredicateSystem, predicate_system};
+
+use crate::findings::{Code, Diagnostic, Findings};
+use crate::program::{FnId, Origin, Program};
+use crate::source::SourceMap;
+use rayon::prelude::*;
+use run::{Effects, Setting};
+use slrd_core::Budget;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
+use survey::{Job, Survey};
+use verify::Checked;
 
 pub struct Options<'a> {
     /// For each query to the solver.
@@ -21,35 +46,57 @@ pub struct Options<'a> {
 }
 
 /// Checks every item that has a contract or stands under one, on the current rayon pool.
-pub fn check(_program: &Program, _sources: &SourceMap, _options: &Options) -> Findings {
-    Findings::default()
+pub fn check(program: &Program, sources: &SourceMap, options: &Options) -> Findings {
+    let survey = Survey::of(program);
+    let jobs: Vec<Job> = survey.jobs.iter().copied().filter(|job| (options.selected)(&job.path(program))).collect();
+    let mut checked =
+        check_jobs(Setting { program, sources, survey: &survey, options, effects: &BTreeMap::new() }, &jobs);
+    let mut items: Vec<_> = jobs.iter().filter_map(|job| checked.remove(job)).map(|each| each.finding).collect();
+    // A type is listed only when it has something to answer for.
+    items.retain(|item| item.function.is_some() || !item.diagnostics.is_empty());
+    let is_reported = |error: &Diagnostic| {
+        items.iter().flat_map(|item| &item.diagnostics).any(|each| each.primary.span == error.primary.span)
+    };
+    let mut diagnostics = specification_errors(program, sources, &survey);
+    diagnostics.retain(|error| !is_reported(error));
+    diagnostics.sort_by_key(|error| error.primary.span);
+    diagnostics.dedup_by_key(|error| (error.primary.span, error.message.clone()));
+    Findings { items, diagnostics }
 }
 
-/// The crate's own predicates in the solver's terms.
-#[derive(Default)]
-pub struct PredicateSystem {
-    pub system: System,
-    pub predicates: Vec<(PredicateId, Result<Predicate, Diagnostic>)>,
-    /// For each predicate of the system, where its rules come from.
-    pub rules: std::collections::BTreeMap<Predicate, Vec<RuleSource>>,
-    /// Indexed by `CellKind`.
-    pub kinds: Vec<KindNames>,
-    /// Indexed by `Tag`.
-    pub tags: Vec<String>,
+/// A callee is first taken to have no effects. Whoever relied on that is checked again once it is found to have some,
+/// so the callees of the jobs are checked too.
+fn check_jobs(setting: Setting, jobs: &[Job]) -> BTreeMap<Job, Checked> {
+    let mut effects: BTreeMap<FnId, Effects> = BTreeMap::new();
+    let mut checked: BTreeMap<Job, Checked> = BTreeMap::new();
+    let (done, mut total) = (AtomicUsize::new(0), 0);
+    let mut pending = jobs.to_vec();
+    while !pending.is_empty() {
+        total += pending.len();
+        let check = |&job: &Job| {
+            let result = verify::check(Setting { effects: &effects, ..setting }, job);
+            (setting.options.progress)(done.fetch_add(1, Ordering::Relaxed) + 1, total, &result.finding.path);
+            (job, result)
+        };
+        let results: Vec<(Job, Checked)> = pending.par_iter().map(check).collect();
+        let mut grown = BTreeSet::new();
+        for (job, result) in results {
+            grown.extend(job.function().filter(|&id| effects.entry(id).or_default().include(result.effects)));
+            checked.insert(job, result);
+        }
+        let callers = checked.iter().filter(|(_, each)| !each.finding.assumed.is_disjoint(&grown)).map(|(job, _)| *job);
+        let callees = checked.values().flat_map(|each| &each.finding.assumed).map(|&id| Job::Function(id));
+        let next: BTreeSet<Job> = callers.chain(callees.filter(|job| !checked.contains_key(job))).collect();
+        pending = next.into_iter().collect();
+    }
+    checked
 }
 
-#[derive(Clone, Debug)]
-pub struct RuleSource {
-    pub span: Span,
-    /// Indexed by `Var`: `x`, `x.next`, `mid`.
-    pub variables: Vec<String>,
-}
-
-pub struct KindNames {
-    pub type_name: String,
-    pub fields: Vec<String>,
-}
-
-pub fn predicate_system(_program: &Program, _sources: &SourceMap) -> PredicateSystem {
-    PredicateSystem::default()
+/// What is wrong with the crate's text, whether or not a check comes upon it.
+fn specification_errors(program: &Program, sources: &SourceMap, survey: &Survey) -> Vec<Diagnostic> {
+    let local = survey::specs(program).filter(|(module, _)| program[*module].origin == Origin::Local);
+    let problems = program.problems.iter().chain(local.filter_map(|(_, spec)| spec.formula.as_ref().err()));
+    let predicates = system::translate(program, sources, survey).predicates.into_iter();
+    let ill_formed = predicates.filter_map(|(_, predicate)| predicate.err()).filter(|error| error.code == Code::Spec);
+    problems.map(|problem| explain::problem(Code::Spec, problem)).chain(ill_formed).collect()
 }

@@ -1,0 +1,164 @@
+//! Calls by contract: the callee takes what its precondition describes, and the rest is framed.
+
+use super::Ends;
+use super::call::{Arguments, Calls};
+use crate::check::heap::{Step, Stop};
+use crate::check::logic::{Constraint, Linear};
+use crate::check::run::{Effects, Run};
+use crate::check::spec::{Conjunct, Demand, Entry, Env, Holder, Memory, Packer, Position, Purpose, Role, Variable};
+use crate::check::state::{EventKind, Piece, RegionId, Rights, Seal, State, Value};
+use crate::check::survey::{Discipline, discipline};
+use crate::check::types::Property;
+use crate::program::{Args, Code, FnId, Ty};
+use std::rc::Rc;
+
+impl<'p> Run<'p> {
+    /// Why the contract cannot stand for this call, if it cannot.
+    pub(super) fn contract_obstacle(&self, id: FnId, args: &Args) -> Option<Stop> {
+        let function = &self.program[id];
+        let has = |ty: &Ty, property| self.types.has(&self.types.instantiate(ty, args), property);
+        let is_special = |ty: &Ty| {
+            let is_code = ty.mentions(&mut |part| matches!(part, Ty::Closure(..) | Ty::FnItem(..)));
+            self.types.has(ty, Property::HasUncheckedImpl) || is_code && self.types.has(ty, Property::HasLoosePointers)
+        };
+        let is_exact = discipline(self.program, id) == Discipline::Exact;
+        let lends = function
+            .result
+            .mentions(&mut |part| part.lifetimes().iter().any(|&each| each != crate::program::Lifetime::Static));
+        let what = if lends && (is_exact || function.params.iter().any(|ty| has(ty, Property::BorrowsCells))) {
+            "whose result borrows"
+        } else if args.types.iter().any(|ty| is_special(ty) || is_exact && self.types.has(ty, Property::HasInvariant)) {
+            "with these type arguments"
+        } else if lends && !self.stack.iter().any(|active| active.function == id) && function.contract.trusted.is_none()
+        {
+            "whose result borrows"
+        } else {
+            return None;
+        };
+        Some(Stop::unsupported(format!("a call by contract of `{}`, {what}", function.path)))
+    }
+
+    pub(super) fn call_by_contract(&mut self, id: FnId, args: &Args, calls: &Calls) -> Ends {
+        self.assumed.insert(id);
+        let effects = self.setting.effects.get(&id).copied().unwrap_or_default();
+        self.effects.mutates |= effects.mutates;
+        let apply = |(state, values): &(State, Arguments)| {
+            self.explore(state, |run, state| run.apply_contract(state, id, args, values, effects))
+        };
+        calls.iter().flat_map(apply).collect()
+    }
+
+    fn apply_contract(
+        &mut self,
+        state: &mut State,
+        id: FnId,
+        args: &Args,
+        values: &Arguments,
+        effects: Effects,
+    ) -> Step<Option<Value>> {
+        let function = &self.program[id];
+        let has_invariants = discipline(self.program, id) == Discipline::Invariants;
+        args.types.iter().try_for_each(|ty| self.hand_out(ty))?;
+        let typed = values
+            .iter()
+            .zip(&function.params)
+            .map(|((value, _), ty)| (value.clone(), self.types.instantiate(ty, args)));
+        let mut env = Env::of_values(args.clone(), typed);
+        let mut packer = Packer::new(Purpose::Call);
+        packer.wants_invariants = has_invariants;
+        for (index, variable) in env.variables.iter().enumerate() {
+            let Some(Variable { value, ty, .. }) = variable else { continue };
+            self.pack(state, &mut packer, value, ty, &Position::new(self.parameter_name(id, index), Holder::Result))?;
+        }
+        packer.conjuncts.extend(Conjunct::all(&function.contract.requires, &env, &Role::Precondition));
+        let occasion = format!("at this call of `{}`", function.path);
+        let rights = if effects.mutates || has_invariants { Rights::Own } else { Rights::Read };
+        let ghosts = if function.contract.requires.is_empty() { &[][..] } else { &function.contract.ghosts };
+        let proof = self.prove(state, &mut packer, Demand { rights, ghosts, ..Demand::new(&occasion) })?;
+        self.hand_over(state, &packer, &proof)?;
+        env.ghosts = proof.ghosts.clone();
+        for ghost in &function.contract.ghosts[env.ghosts.len()..] {
+            env.ghosts.push(self.any(&mut *state, &self.types.instantiate(&ghost.ty, args))?);
+        }
+        env.old = Some(Rc::new(Entry { env: env.clone(), memory: Memory::of(state) }));
+
+        let region = taken_region(state)?;
+        let is_counted = state.atoms.iter().any(|atom| atom.piece.taken && atom.count.is_some());
+        let keeps_count = is_counted && !effects.mutates && !has_invariants && packer.boxes.is_empty();
+        let size = keeps_count.then(|| self.size_of(state, &|piece| piece.taken));
+        let unwinds = effects.unwinds && self.prover.oracle.flip();
+        let borrows = self.retained(state, &packer, &proof, values, Some(function));
+        self.give_away(state, effects.mutates);
+        let upholds_invariants = if unwinds { !effects.unwinds_broken } else { has_invariants };
+        let like =
+            Seal { upholds_invariants, borrows, from_unknown_code: true, ..Seal::pattern(RegionId::OWN, self.span) };
+        self.replace_targets(state, &packer, &like)?;
+        if unwinds {
+            return Ok(self.panic(state, "panics"));
+        }
+        let ty = self.types.instantiate(&function.result, args);
+        let result = self.made_elsewhere(state, &ty, &like)?;
+        env.variables[0] = Some(Variable { value: result.clone(), ty, place: None });
+        let mut conjuncts = Conjunct::all(&function.contract.ensures, &env, &Role::Postcondition);
+        conjuncts.iter_mut().for_each(|conjunct| (conjunct.region, conjunct.may_alias) = (region, true));
+        let before = state.next;
+        self.assume(state, &conjuncts)?;
+        if let Some(size) = size.filter(|_| !self.types.has(&function.result, Property::NeedsDrop)) {
+            let after = self.size_of(state, &|piece| piece.source.0 >= before && piece.region == region);
+            self.prover.assume_int(state, Constraint::equal(&size, &after))?;
+        }
+        state.record(self.span, EventKind::Called);
+        Ok(Some(result))
+    }
+
+    /// A trusted destructor takes what the invariant describes, and leaves the fields to be dropped.
+    pub(super) fn call_trusted_destructor(&mut self, id: FnId, calls: &Calls) -> Ends {
+        self.assumed.insert(id);
+        let step = |run: &mut Self, state: &mut State, args: &Arguments| {
+            let mut packer = Packer::new(Purpose::Call);
+            args.iter().try_for_each(|(value, ty)| {
+                run.pack(state, &mut packer, value, ty, &Position::new("self", Holder::Result))
+            })?;
+            run.prove(state, &mut packer, Demand::new("when it is dropped"))?;
+            run.give_away(state, true);
+            for (at, ty) in &packer.targets[..packer.targets.len().min(1)] {
+                let moved = Value::Empty(crate::check::state::Absence::Moved);
+                run.store(state, at, Value::Record(vec![moved; run.types.fields(ty, 0).len()].into()))?;
+            }
+            Ok(if run.prover.oracle.flip() {
+                Some(Value::unit())
+            } else {
+                run.panic(state, "runs a destructor that panics")
+            })
+        };
+        calls.iter().flat_map(|(state, args)| self.explore(state, |run, state| step(run, state, args))).collect()
+    }
+
+    /// The number of cells in the chosen pieces.
+    fn size_of(&mut self, state: &mut State, chosen: &dyn Fn(&Piece) -> bool) -> Linear {
+        let cells = Linear::from(state.cells.iter().filter(|cell| chosen(&cell.piece)).count() as i128);
+        let atoms: Vec<usize> = (0..state.atoms.len()).filter(|&at| chosen(&state.atoms[at].piece)).collect();
+        atoms.into_iter().fold(cells, |sum, at| &sum + &self.prover.count_of(state, at).into())
+    }
+
+    /// `local` counts from 1.
+    pub fn parameter_name(&self, id: FnId, local: usize) -> String {
+        let name = if let Code::Body(body) = &self.program[id].code {
+            body.locals.get(local).and_then(|local| local.name.clone())
+        } else {
+            None
+        };
+        name.unwrap_or_else(|| format!("argument {local}"))
+    }
+}
+
+/// The one region that the callee takes cells from, and gives them back to.
+fn taken_region(state: &State) -> Step<RegionId> {
+    let mut regions = state.pieces().filter(|piece| piece.taken).map(|piece| piece.region);
+    let first = regions.next().unwrap_or(RegionId::OWN);
+    if regions.any(|other| other != first) {
+        let stop = Stop::unsupported("a call that needs disjoint cells from borrows that may overlap");
+        return Err(stop.help("describe what the callee only reads with `borrowed(…)`"));
+    }
+    Ok(first)
+}

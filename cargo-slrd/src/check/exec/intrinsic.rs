@@ -1,0 +1,107 @@
+//! The primitives that the models of std call.
+
+use super::Ends;
+use super::call::Arguments;
+use crate::check::heap::{Step, Stop};
+use crate::check::run::{Fault, Run};
+use crate::check::state::{EventKind, State, Value};
+use crate::findings::Code;
+use crate::program::{Intrinsic, Ty};
+use slrd_core::Term;
+use std::rc::Rc;
+
+impl Run<'_> {
+    /// `ty` is the intrinsic's type argument.
+    pub(super) fn intrinsic(&mut self, intrinsic: Intrinsic, ty: &Ty, state: &State, args: &Arguments) -> Ends {
+        if intrinsic != Intrinsic::DropInPlace {
+            return self.explore(state, |run, state| run.primitive(intrinsic, ty, state, args)).into_iter().collect();
+        }
+        let mut ends = Ends::default();
+        let targets = self.explore(state, |run, state| {
+            let raw = run.pointer_in(state, argument(args, 0)?)?;
+            let at = run.dereference(state, &raw, ty)?;
+            run.check_writable(state, &at).map(|_| at)
+        });
+        targets.into_iter().for_each(|(state, at)| ends.absorb(self.drop_at(state, &at, ty, true)));
+        ends
+    }
+
+    fn primitive(&mut self, intrinsic: Intrinsic, ty: &Ty, state: &mut State, args: &Arguments) -> Step<Option<Value>> {
+        let pointer = |run: &mut Self, state: &mut State| run.pointer_in(state, argument(args, 0)?);
+        let done = |()| Value::unit();
+        Ok(Some(match intrinsic {
+            Intrinsic::Allocate => self.allocate(state, ty),
+            Intrinsic::Layout => Value::Layout(Rc::new(ty.clone())),
+            Intrinsic::AllocateLayout => {
+                let ty = self.laid_out(argument(args, 0)?)?;
+                let address = self.allocate(state, &ty);
+                state.record(self.span, EventKind::Allocated);
+                address
+            }
+            Intrinsic::Free => pointer(self, state).and_then(|at| self.free(state, &at, ty)).map(done)?,
+            Intrinsic::FreeLayout => {
+                let ty = self.laid_out(argument(args, 1)?)?;
+                pointer(self, state).and_then(|at| self.free(state, &at, &ty)).map(done)?
+            }
+            Intrinsic::Claim => {
+                pointer(self, state).and_then(|at| self.claim(state, &at, ty)).map(|_| Value::unit())?
+            }
+            Intrinsic::Read => {
+                let at = pointer(self, state).and_then(|raw| self.dereference(state, &raw, ty))?;
+                self.read(state, &at, ty)?
+            }
+            Intrinsic::Write => {
+                let at = pointer(self, state).and_then(|raw| self.dereference(state, &raw, ty))?;
+                self.write(state, &at, argument(args, 1)?.clone())?;
+                if state
+                    .cells
+                    .last()
+                    .is_some_and(|cell| cell.born == Some(self.span) && at.term() == Some(cell.address))
+                {
+                    state.record(self.span, EventKind::Allocated);
+                }
+                Value::unit()
+            }
+            Intrinsic::Forget | Intrinsic::DropInPlace => Value::unit(),
+            Intrinsic::Uninit => Value::UNINITIALISED.wrapped(),
+            Intrinsic::Null => Value::address(Term::Null),
+            Intrinsic::Dangling => {
+                let address = state.fresh_term();
+                _ = state.facts.assume(address, Term::Null, false);
+                Value::address(address)
+            }
+            Intrinsic::Any => self.any(state, ty)?,
+            Intrinsic::Observe => return self.call_unknown(state, args, &Ty::unit(), None),
+            Intrinsic::Panic => return Ok(self.panic(state, "panics")),
+            Intrinsic::Abort => return Err(Stop::Ended),
+            Intrinsic::NullFault => {
+                let fault = Fault::new(
+                    Code::NullDeref,
+                    "this may be null or `None`",
+                    self.span,
+                    "it is taken to hold something here",
+                );
+                return Err(self.fail(state, fault));
+            }
+            Intrinsic::Unreachable => {
+                let message = "code that is taken to be unreachable can be reached";
+                return Err(self.fail(state, Fault::new(Code::Precondition, message, self.span, "undefined behaviour")));
+            }
+        }))
+    }
+
+    fn laid_out(&self, layout: &Value) -> Step<Ty> {
+        match layout {
+            Value::Layout(ty) if self.types.may_be_zero_sized(ty) => Err(Stop::unsupported(format!(
+                "a raw allocation of `{}`, which may be zero-sized",
+                self.types.show(ty)
+            ))),
+            Value::Layout(ty) => Ok(Ty::clone(ty)),
+            _ => Err(Stop::unsupported("an allocation whose layout is not `Layout::new::<T>()`")),
+        }
+    }
+}
+
+fn argument(args: &Arguments, index: usize) -> Step<&Value> {
+    args.get(index).map(|(value, _)| value).ok_or_else(|| Stop::unsupported("a call with too few arguments"))
+}

@@ -1,0 +1,196 @@
+//! Calls of safe code that we cannot see. It gets only valid values, may change what is behind a `&mut`, may keep
+//! what it borrows in its result, and may panic.
+
+use super::Ends;
+use super::call::{Arguments, Calls};
+use crate::check::heap::{Step, Stop};
+use crate::check::run::Run;
+use crate::check::spec::{Demand, Holder, Packer, Position, Proof, Purpose, Reference};
+use crate::check::state::{Base, Blur, Borrow, Borrows, RegionId, Root, Seal, State, Value};
+use crate::check::types::Property;
+use crate::program::{Function, Mutability, Origin, Ty};
+use std::collections::BTreeSet;
+
+impl<'p> Run<'p> {
+    pub(super) fn call_all_unknown(&mut self, calls: &Calls, result: &Ty, signature: Option<&Function>) -> Ends {
+        let call = |(state, args): &(State, Arguments)| {
+            self.explore(state, |run, state| run.call_unknown(state, args, result, signature))
+        };
+        calls.iter().flat_map(call).collect()
+    }
+
+    pub(super) fn call_unknown(
+        &mut self,
+        state: &mut State,
+        args: &Arguments,
+        result: &Ty,
+        signature: Option<&Function>,
+    ) -> Step<Option<Value>> {
+        let like = self.hand_to_unknown(state, args, signature)?;
+        if self.prover.oracle.flip() {
+            self.made_elsewhere(state, result, &like).map(Some)
+        } else {
+            Ok(self.panic(state, "panics"))
+        }
+    }
+
+    /// A coercion to a slice, a trait object or a function pointer: from here on, unknown code may use the value.
+    pub(super) fn convert_opaquely(&mut self, state: &mut State, value: Value, from: &Ty, to: &Ty) -> Step<Value> {
+        let like = self.hand_to_unknown(state, &vec![(value, from.clone())], None)?;
+        self.made_elsewhere(state, to, &like)
+    }
+
+    /// The result is the pattern for the values that the callee makes.
+    fn hand_to_unknown(&mut self, state: &mut State, args: &Arguments, signature: Option<&Function>) -> Step<Seal> {
+        let mut packer = Packer::new(Purpose::Call);
+        for (value, ty) in args {
+            self.hand_out(ty)?;
+            self.pack(state, &mut packer, value, ty, &Position::new("the argument", Holder::Result))?;
+        }
+        let proof = self.prove(state, &mut packer, Demand::new("when unknown code is given it"))?;
+        self.hand_over(state, &packer, &proof)?;
+        let borrows = self.retained(state, &packer, &proof, args, signature);
+        self.give_away(state, true);
+        self.forget_lent_values(state, &proof)?;
+        let like = Seal { borrows, from_unknown_code: true, ..Seal::pattern(RegionId::OWN, self.span) };
+        for (_, ty) in &packer.targets {
+            self.note_untracked_pointers(state, ty);
+        }
+        self.replace_targets(state, &packer, &like)?;
+        Ok(like)
+    }
+
+    /// Notes the closures and functions in a type that unknown code can now call.
+    pub fn hand_out(&mut self, ty: &Ty) -> Step<()> {
+        if self.types.has(ty, Property::HasUncheckedImpl) {
+            let what =
+                format!("unknown code that is given a `{}`, whose trait impls are not checked", self.types.show(ty));
+            return Err(Stop::unsupported(what).help("give that type an `#[invariant]`"));
+        }
+        ty.mentions(&mut |part| {
+            if let Ty::Closure(id, ..) | Ty::FnItem(id, _) = part
+                && (self.program.origin(*id) != Origin::Model
+                    || part.parts().iter().any(|inner| self.types.has(inner, Property::HasUncheckedImpl)))
+                && !self.handed_out.iter().any(|(known, _)| known == part)
+            {
+                self.handed_out.push((part.clone(), self.span));
+            }
+            false
+        });
+        Ok(())
+    }
+
+    /// Removes the pieces that were taken.
+    pub(super) fn give_away(&mut self, state: &mut State, may_change: bool) {
+        let changes = may_change && state.pieces().any(|piece| piece.taken && piece.region == RegionId::OWN);
+        state.remove_pieces(|piece| piece.taken);
+        if changes {
+            self.effects.mutates = true;
+            state.disturb(true);
+        }
+        if may_change {
+            state.release_freed_addresses();
+        }
+    }
+
+    /// What the callee's results may borrow out of the borrow checker's sight.
+    pub(super) fn retained(
+        &self,
+        state: &State,
+        packer: &Packer,
+        proof: &Proof,
+        args: &Arguments,
+        signature: Option<&Function>,
+    ) -> Borrows {
+        let is_brief = |index: usize| signature.is_some_and(|function| is_borrowed_briefly(function, index));
+        let brief: Vec<_> =
+            (0..args.len()).filter(|&index| is_brief(index)).filter_map(|index| args[index].0.pointer()).collect();
+        let mut borrows: BTreeSet<Borrow> = packer.borrows.iter().map(|(borrow, ..)| *borrow).collect();
+        let mut is_unchecked = args.iter().any(|(_, ty)| self.types.has(ty, Property::BorrowsCells));
+        for reference in packer.references.iter().filter(|each| each.to.unchecked && !brief.contains(&&each.to)) {
+            is_unchecked = true;
+            borrows.extend(self.borrow_of(state, reference));
+        }
+        for holding in proof.holdings.iter().filter(|_| is_unchecked) {
+            let region = state.pieces().find(|piece| piece.id == holding.piece).map(|piece| piece.region);
+            if let (Some(region), Some((mutability, _))) = (region, &holding.part.borrow) {
+                borrows.insert(Borrow::Cells { region, mutability: *mutability, since: state.epoch, links: true });
+            }
+        }
+        borrows.into_iter().collect()
+    }
+
+    /// What a reference borrows, unless the borrow checker has it in sight.
+    pub fn borrow_of(&self, state: &State, Reference { to, mutability, .. }: &Reference) -> Option<Borrow> {
+        match to.base {
+            _ if !to.unchecked => None,
+            Base::Slot(id) => Some(Borrow::Slot(id, *mutability)),
+            Base::Heap(address) => {
+                let region = state.cell_at(address)?.piece.region;
+                Some(Borrow::Cells { region, mutability: *mutability, since: state.epoch, links: false })
+            }
+        }
+    }
+
+    /// Whoever has a `borrowed_mut` of a cell may put other values in it.
+    fn forget_lent_values(&mut self, state: &mut State, proof: &Proof) -> Step<()> {
+        for holding in proof.holdings.iter().filter(|holding| matches!(holding.part.borrow, Some((Mutability::Mut, _))))
+        {
+            let Some(cell) = state.cell(holding.piece).cloned() else { continue };
+            let leaves = self.prover.flatten(state, &cell).fields;
+            let mut packer = Packer::new(Purpose::Call);
+            self.pack_payload(state, &mut packer, holding.piece, &Position::new("", Holder::Result))?;
+            self.prove(state, &mut packer, Demand::new("when unknown code is given it"))?;
+            self.give_away(state, true);
+            let like = Seal::pattern(cell.piece.region, self.span);
+            let value = self.prover.layout(cell.kind).blueprint.build(state, &mut leaves.into_iter(), &like);
+            state.put(Root::Cell(holding.piece), &[], value);
+        }
+        Ok(())
+    }
+
+    /// Gives what lies behind each `&mut` the value that it has when the callee is done with it.
+    pub(super) fn replace_targets(&mut self, state: &mut State, packer: &Packer, like: &Seal) -> Step<()> {
+        for (at, ty) in &packer.targets {
+            // A target in a box that went with an outer one is gone.
+            if matches!(at.base, Base::Heap(address) if state.cell_at(address).is_none()) {
+                continue;
+            }
+            let root = self.locate(state, at)?;
+            let declared = self.types.at_path(&self.root_type(state, root), &at.path);
+            let ty = if crate::check::types::same_type(&declared, ty) { &declared } else { ty };
+            let value = self.fresh_borrowing(state, ty, like);
+            self.store(state, at, value)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn made_elsewhere(&mut self, state: &mut State, ty: &Ty, like: &Seal) -> Step<Value> {
+        if *ty == Ty::Never {
+            return Err(Stop::Ended);
+        }
+        if like.upholds_invariants {
+            self.note_untracked_pointers(state, ty);
+        }
+        Ok(self.fresh_borrowing(state, ty, like))
+    }
+
+    fn fresh_borrowing(&self, state: &mut State, ty: &Ty, like: &Seal) -> Value {
+        let borrows = if self.types.has(ty, Property::MayBorrow) { like.borrows.clone() } else { Borrows::default() };
+        self.fresh(state, ty, &Seal { borrows, ..like.clone() })
+    }
+
+    fn note_untracked_pointers(&self, state: &mut State, ty: &Ty) {
+        if self.types.has(ty, Property::HasLoosePointers) {
+            state.blur(Blur::Untracked(self.span, "raw pointers pass through code that is not modelled here"));
+        }
+    }
+}
+
+/// Whether a parameter is a reference whose lifetime the rest of the signature does not name.
+fn is_borrowed_briefly(function: &Function, index: usize) -> bool {
+    let Some(Ty::Ref(lifetime, ..)) = function.params.get(index) else { return false };
+    let others = function.params.iter().enumerate().filter(|&(other, _)| other != index).map(|(_, ty)| ty);
+    let names_it = |ty: &Ty| ty.mentions(&mut |part| part.lifetimes().contains(lifetime) || part.is_unread());
+    !others.chain([&function.result]).any(names_it)
+}

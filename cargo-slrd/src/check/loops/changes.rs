@@ -1,0 +1,351 @@
+//! What a loop writes. It is found by running a round and comparing, so what no round changes keeps what was known.
+
+use crate::check::heap::{Step, Stop};
+use crate::check::logic::Linear;
+use crate::check::run::Run;
+use crate::check::spec::{Demand, Holder, Packer, Position, Purpose};
+use crate::check::state::{
+    Base, Borrow, Epoch, Hop, Path, Pointer, RegionId, Rights, Root, Seal, SlotId, State, Token, TokenId, Value,
+};
+use crate::check::types::Property;
+use crate::program::{LangAdt, Ty};
+use crate::source::Span;
+use slrd_core::Term;
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+#[derive(Clone, Default)]
+pub struct Changes {
+    places: Vec<Pointer>,
+    relinks: bool,
+    frees: bool,
+}
+
+/// The changed places' values with their symbols left out; `None` for a place in a cell that is not framed.
+/// Heads that differ in form are checked apart.
+#[derive(Clone, PartialEq)]
+pub struct Form(Vec<Option<Value>>);
+
+/// The symbols that a [`Form`] leaves out, in order.
+#[derive(Clone, Default)]
+pub struct Symbols {
+    pub terms: Vec<(Term, Pointer)>,
+    pub ints: Vec<(Linear, Pointer)>,
+}
+
+impl Changes {
+    /// Adds what differs between a round's start and its end, and says whether that was anything.
+    pub fn observe(&mut self, framed: &State, head: &State, end: &State) -> bool {
+        let slots = head
+            .slots
+            .iter()
+            .filter(|slot| head.region(slot.region).rights != Rights::Read && framed.slot(slot.id).is_some());
+        let bases =
+            slots.map(|slot| Base::Slot(slot.id)).chain(framed.cells.iter().map(|cell| Base::Heap(cell.address)));
+        let mut found = Vec::new();
+        for base in bases {
+            if let (Some(before), Some(after)) = (value_at(head, base), value_at(end, base)) {
+                differences((head, before), (end, after), &Pointer::to(base), &mut found);
+            }
+        }
+        found.retain(|place| !self.contains(place));
+        let (relinks, frees) = (head.epoch.relinks != end.epoch.relinks, head.epoch.frees != end.epoch.frees);
+        let matters = |state: &State| {
+            state.regions.iter().any(|region| region.copy_of.is_some())
+                || state.slots.iter().any(|slot| {
+                    !slot.borrows.is_empty() || state.seals_in(&slot.value).iter().any(|seal| !seal.borrows.is_empty())
+                })
+        };
+        let is_news = !found.is_empty() || (relinks && !self.relinks || frees && !self.frees) && matters(head);
+        (self.relinks, self.frees) = (self.relinks || relinks, self.frees || frees);
+        self.places.retain(|old| !found.iter().any(|new| new.base == old.base && old.path.starts_with(&new.path)));
+        self.places.extend(found);
+        is_news
+    }
+
+    pub fn contains(&self, place: &Pointer) -> bool {
+        self.places.iter().any(|known| known.base == place.base && place.path.starts_with(&known.path))
+    }
+
+    /// The places that the state has. One in a cell counts only if that cell is in `framed`.
+    fn present<'a>(
+        &'a self,
+        state: &'a State,
+        framed: &'a State,
+    ) -> impl Iterator<Item = (&'a Pointer, Option<&'a Value>)> {
+        self.places.iter().map(|place| {
+            let value = value_at(framed, place.base).and(value_at(state, place.base));
+            (place, value.and_then(|value| state.part(value, &place.path)))
+        })
+    }
+
+    pub fn form(&self, state: &State, framed: &State) -> (Form, Symbols) {
+        let mut symbols = Symbols::default();
+        let blank = |(place, value): (&Pointer, Option<&Value>)| {
+            value.map(|value| blank(state, framed, value, place, &mut symbols))
+        };
+        (Form(self.present(state, framed).map(blank).collect()), symbols)
+    }
+
+    pub fn seals(&self, state: &State, framed: &State) -> BTreeSet<TokenId> {
+        self.present(state, framed)
+            .filter_map(|(_, value)| value)
+            .flat_map(|value| state.seals_in(value))
+            .map(|seal| seal.id)
+            .collect()
+    }
+}
+
+fn root_of(state: &State, base: Base) -> Option<Root> {
+    match base {
+        Base::Slot(id) => Some(Root::Slot(id)),
+        Base::Heap(address) => state.cell_at(address).map(|cell| Root::Cell(cell.piece.id)),
+    }
+}
+
+fn value_at(state: &State, base: Base) -> Option<&Value> {
+    state.value_at(root_of(state, base)?)
+}
+
+fn differences(
+    (head, before): (&State, &Value),
+    (end, after): (&State, &Value),
+    place: &Pointer,
+    found: &mut Vec<Pointer>,
+) {
+    let is_same = match (head.resolve(before), end.resolve(after)) {
+        (Value::Record(before), Value::Record(after)) if before.len() == after.len() => {
+            let fields = before.iter().zip(after.iter()).zip(0..);
+            return fields
+                .for_each(|((x, y), field)| differences((head, x), (end, y), &place.join(Hop::field(field)), found));
+        }
+        (Value::Variant(a, before), Value::Variant(b, after)) if a == b => {
+            let mut inner = Vec::new();
+            before.iter().zip(after.iter()).for_each(|(x, y)| differences((head, x), (end, y), place, &mut inner));
+            inner.is_empty()
+        }
+        (Value::Pointer(a), Value::Pointer(b)) => {
+            end.same_base(a.base, b.base) && *a == Pointer { base: a.base, ..b.clone() }
+        }
+        (Value::Tag(a), Value::Tag(b)) => end.find(*a) == end.find(*b),
+        (Value::Sealed(a), Value::Sealed(b)) => a == b && head.is_live(a) == end.is_live(b),
+        (before, after) => before == after,
+    };
+    found.extend((!is_same).then(|| place.clone()));
+}
+
+fn blank(state: &State, framed: &State, value: &Value, place: &Pointer, symbols: &mut Symbols) -> Value {
+    match state.resolve(value) {
+        Value::Int(int) => {
+            symbols.ints.push((Linear::clone(int), place.clone()));
+            Value::int(0)
+        }
+        Value::Tag(tag) => {
+            symbols.terms.push((*tag, place.clone()));
+            Value::Tag(Term::Null)
+        }
+        Value::Pointer(pointer) => Value::Pointer(match pointer.base {
+            Base::Heap(address) => {
+                symbols.terms.push((address, place.clone()));
+                Pointer { base: Base::Heap(Term::Null), unchecked: true, ..pointer.clone() }
+            }
+            Base::Slot(id) if framed.slot(id).is_some() => pointer.clone(),
+            Base::Slot(_) => Pointer { unchecked: true, ..Pointer::to(Base::Slot(SlotId::DEAD)) },
+        }),
+        Value::Sealed(seal) => {
+            let borrows = seal.borrows.iter().map(|&borrow| dated(borrow, Epoch::default())).collect();
+            Value::Sealed(Rc::new(Seal { id: TokenId(0), born: Span::default(), borrows, ..Seal::clone(seal) }))
+        }
+        value => {
+            let variant = if let Value::Variant(variant, _) = value { *variant } else { 0 };
+            let fields = value.fields().iter().zip(0..);
+            value.with_fields(
+                fields
+                    .map(|(each, field)| blank(state, framed, each, &place.join(Hop { variant, field }), symbols))
+                    .collect(),
+            )
+        }
+    }
+}
+
+fn dated(borrow: Borrow, now: Epoch) -> Borrow {
+    match borrow {
+        Borrow::Cells { region, mutability, links, .. } => Borrow::Cells { region, mutability, links, since: now },
+        slot => slot,
+    }
+}
+
+impl<'p> Run<'p> {
+    /// Seals what the changed places hold that no formula can describe, once it is shown to be valid. `since` is the
+    /// first symbol made in the loop. Boxes of links stay open if `opens_boxes`.
+    pub(super) fn seal_changes(
+        &mut self,
+        state: &mut State,
+        changes: &Changes,
+        since: u32,
+        opens_boxes: bool,
+    ) -> Step<()> {
+        let mut packer = Packer::new(Purpose::Keep);
+        let mut sealed = Vec::new();
+        for place in &changes.places {
+            let Some(root) = root_of(state, place.base).filter(|&root| state.value_at(root).is_some()) else {
+                continue;
+            };
+            let ty = self.types.at_path(&self.root_type(state, root), &place.path);
+            let value = self.load(state, place)?;
+            let mut parts = Vec::new();
+            self.opaque_parts(state, &value, &ty, place.path.clone(), (since, opens_boxes), &mut parts);
+            for (path, value, ty) in parts {
+                let (first, references) = (packer.borrows.len(), packer.references.len());
+                let is_there = !matches!(value, Value::Empty(_));
+                if is_there {
+                    packer.wants_invariants = !matches!(&value, Value::Sealed(seal) if !seal.upholds_invariants);
+                    self.pack(
+                        state,
+                        &mut packer,
+                        &value,
+                        &ty,
+                        &Position::new("a variable that the loop changes", Holder::Result),
+                    )?;
+                }
+                let mut borrows: BTreeSet<Borrow> =
+                    packer.borrows[first..].iter().map(|(borrow, ..)| *borrow).collect();
+                borrows.extend(
+                    packer.references[references..].iter().filter_map(|reference| self.borrow_of(state, reference)),
+                );
+                borrows
+                    .retain(|borrow| !matches!(borrow, Borrow::Slot(SlotId::Outside(number), _) if *number >= since));
+                let is_weightless = matches!(&value, Value::Sealed(seal) if !seal.needs_drop);
+                let like = Seal {
+                    borrows: borrows.into_iter().collect(),
+                    from_unknown_code: true,
+                    upholds_invariants: packer.wants_invariants,
+                    ..Seal::pattern(RegionId::OWN, self.span)
+                };
+                sealed.push((root, path, is_there.then_some((ty, like, is_weightless))));
+            }
+        }
+        packer.wants_invariants = true;
+        self.pack_loans(state, &mut packer, since)?;
+        let outer: Vec<_> = state.pieces().filter(|piece| piece.taken).map(|piece| piece.id).collect();
+        self.prove(state, &mut packer, Demand::new("at the loop's head"))?;
+        state.remove_pieces(|piece| piece.taken && !outer.contains(&piece.id));
+        for (root, path, seal) in sealed {
+            let value = seal.map_or(Value::UNINITIALISED, |(ty, like, is_weightless)| {
+                let needs_drop = !is_weightless && self.types.has(&ty, Property::NeedsDrop);
+                crate::check::state::Blueprint::Sealed { ty: ty.erased(), needs_drop }.build(
+                    state,
+                    &mut std::iter::empty(),
+                    &like,
+                )
+            });
+            state.put(root, &path, value);
+        }
+        Ok(())
+    }
+
+    fn opaque_parts(
+        &self,
+        state: &State,
+        value: &Value,
+        ty: &Ty,
+        path: Path,
+        how: (u32, bool),
+        parts: &mut Vec<(Path, Value, Ty)>,
+    ) {
+        let value = state.resolve(value);
+        let is_opaque = match value {
+            Value::Sealed(_) => true,
+            Value::Pointer(Pointer { base: Base::Slot(SlotId::Outside(number)), .. }) => {
+                *number >= how.0 && matches!(ty, Ty::Ref(..))
+            }
+            Value::Variant(..) => !self.has_symbols(ty, 3),
+            Value::Record(_) if self.types.is_lang(ty, LangAdt::MaybeUninit) && !state.is_whole(value) => {
+                return parts.push(([&path[..], &[Hop::field(0)]].concat().into(), Value::UNINITIALISED, ty.clone()));
+            }
+            Value::Record(_) => {
+                self.types.is_lang(ty, LangAdt::Box) && !(how.1 && self.types.has(ty, Property::HasLoosePointers))
+            }
+            _ => false,
+        };
+        if is_opaque {
+            return parts.push((path, value.clone(), ty.clone()));
+        }
+        let variant = if let Value::Variant(variant, _) = value { *variant } else { 0 };
+        for (part, field) in value.fields().iter().zip(0..) {
+            let hop = Hop { variant, field };
+            self.opaque_parts(state, part, &self.types.field(ty, hop), [&path[..], &[hop]].concat().into(), how, parts);
+        }
+    }
+
+    /// Whether an enum may hold something that an invariant could speak of.
+    fn has_symbols(&self, ty: &Ty, depth: usize) -> bool {
+        let adt = self.types.adt(ty);
+        let variants = adt.map_or(1, |adt| {
+            if adt.invariant.is_some() || adt.lang == Some(LangAdt::Box) { 0 } else { adt.variants.len() }
+        });
+        matches!(ty, Ty::Int(_) | Ty::Bool | Ty::Ptr(..) | Ty::Ref(..))
+            || depth > 0
+                && (0..variants as u32).any(|variant| {
+                    self.types.fields(ty, variant).iter().any(|field| self.has_symbols(field, depth - 1))
+                })
+    }
+
+    /// The state at the head of any round: the changed places hold new symbols in this form.
+    pub(super) fn any_round(&mut self, framed: &State, changes: &Changes, form: &Form) -> Step<State> {
+        let mut state = framed.clone();
+        changes.seals(framed, framed).into_iter().for_each(|id| state.set_token(id, Token::Spent(Span::default())));
+        state.release_freed_addresses();
+        if changes.relinks {
+            state.disturb(changes.frees);
+        }
+        for (place, blank) in changes.places.iter().zip(&form.0) {
+            let (Some(root), Some(blank)) = (root_of(&state, place.base), blank) else { continue };
+            let ty = self.types.at_path(&self.root_type(&state, root), &place.path);
+            let value = self.fill(&mut state, blank, &ty)?;
+            let whole = self.root_type(&state, root);
+            let mut addresses = Vec::new();
+            state.each_scalar(&value, &mut |path, scalar| {
+                let is_non_null = self.types.is_non_null(&whole, &[&place.path[..], path].concat());
+                addresses.extend(scalar.term().filter(|_| is_non_null));
+            });
+            addresses.into_iter().for_each(|address| _ = state.facts.assume(address, Term::Null, false));
+            state.put(root, &place.path, value);
+        }
+        Ok(state)
+    }
+
+    fn fill(&mut self, state: &mut State, blank: &Value, ty: &Ty) -> Step<Value> {
+        Ok(match blank {
+            Value::Int(_) => match ty {
+                Ty::Int(int) => Value::int(state.fresh_int(self.types.range(*int))),
+                _ => return Err(Stop::unsupported("a loop that changes a number whose type is not known")),
+            },
+            Value::Tag(_) => Value::Tag(state.fresh_term()),
+            Value::Pointer(pointer @ Pointer { base: Base::Heap(_), .. }) => {
+                let address = state.fresh_term();
+                _ = (!pointer.path.is_empty() || matches!(ty, Ty::Ref(..)))
+                    && state.facts.assume(address, Term::Null, false);
+                Value::Pointer(Pointer { base: Base::Heap(address), ..pointer.clone() })
+            }
+            Value::Sealed(seal) => {
+                let borrows = seal.borrows.iter().map(|&borrow| dated(borrow, state.epoch)).collect();
+                let like = Seal { borrows, born: self.span, ..Seal::clone(seal) };
+                crate::check::state::Blueprint::Sealed { ty: seal.ty.clone(), needs_drop: seal.needs_drop }.build(
+                    state,
+                    &mut std::iter::empty(),
+                    &like,
+                )
+            }
+            _ => {
+                let variant = if let Value::Variant(variant, _) = blank { *variant } else { 0 };
+                let fields = blank.fields().iter().zip(0..);
+                blank.with_fields(
+                    fields
+                        .map(|(each, field)| self.fill(state, each, &self.types.field(ty, Hop { variant, field })))
+                        .collect::<Step<_>>()?,
+                )
+            }
+        })
+    }
+}

@@ -1,0 +1,234 @@
+//! Folding the cells that no variable names into predicates. A sample suggests each fold, and the solver decides it.
+
+use crate::check::heap::{Clause, Goal, GoalCall, Group, Layer, Literal, Origin, Parse, PartId, Prover, Sample};
+use crate::check::logic::{Constraint, Linear, terms};
+use crate::check::run::Run;
+use crate::check::state::{Atom, Piece, PieceId, Rights, State};
+use crate::check::survey::formulas;
+use crate::check::types::same_type;
+use crate::program::{Args, FormulaKind, PredicateId, Ty};
+use crate::source::Span;
+use slrd_core::{Call, Predicate, SymbolicHeap, Term};
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::ControlFlow;
+use std::rc::Rc;
+
+const MAX_PARSES: usize = 128;
+const SAMPLE_SIZE: usize = 2;
+
+/// What a fold must respect.
+pub struct Bounds<'a> {
+    pub predicates: &'a [Predicate],
+    /// Terms that must stay in sight.
+    pub named: &'a BTreeSet<Term>,
+    /// Addresses whose cells stay as they are.
+    pub pinned: &'a BTreeSet<Term>,
+    pub is_counted: bool,
+}
+
+struct Fold {
+    /// Lower is better: what the predicate ignores, what the fold loses, how little it takes, how much it says.
+    rank: (usize, usize, std::cmp::Reverse<usize>, usize),
+    predicate: Predicate,
+    /// `None` where the cells do not fix the argument.
+    args: Vec<Option<Term>>,
+    pieces: Vec<PieceId>,
+}
+
+impl Run<'_> {
+    /// The user's recursive predicates over the cell types in use, and their contexts.
+    pub(super) fn fold_targets(&mut self) -> Vec<Predicate> {
+        for id in (0..self.program.predicates.len() as u32).map(PredicateId) {
+            for layout in self.prover.layouts.clone() {
+                let types: Vec<Ty> =
+                    if self.program[id].generics.types.is_empty() { Vec::new() } else { layout.ty.parts().to_vec() };
+                let args = Args::of(types.iter().cloned());
+                let owns_it = self.program[id].body.formula.iter().flat_map(formulas).any(|formula| {
+                    matches!(&formula.kind, FormulaKind::Owns(_, ty) if same_type(&self.types.instantiate(ty, &args), &layout.ty))
+                });
+                if owns_it && types.len() == self.program[id].generics.types.len() {
+                    _ = self.instance(id, &types);
+                }
+            }
+        }
+        let theory = &mut self.prover.theory;
+        let is_recursive = |theory: &crate::check::logic::Theory, predicate| {
+            theory
+                .rules(predicate)
+                .iter()
+                .flat_map(|rule| &rule.calls)
+                .any(|call| theory.reachable(call.predicate).contains(&predicate))
+        };
+        let mut targets: Vec<Predicate> =
+            self.instances.known.iter().filter_map(|known| known.predicate.clone().ok()).collect();
+        targets.retain(|&predicate| is_recursive(theory, predicate));
+        for outer in targets.clone() {
+            for hole in theory.reachable(outer) {
+                if theory.reachable(hole).contains(&outer) {
+                    let context = theory.context(outer, hole).predicate;
+                    targets.extend((!targets.contains(&context)).then_some(context));
+                }
+            }
+        }
+        targets
+    }
+}
+
+impl Prover {
+    /// Folds the pieces that are not taken, for as long as any can be.
+    pub(super) fn fold(&mut self, state: &mut State, bounds: &Bounds) {
+        while let Some((call, pieces)) = self.next_fold(state, bounds) {
+            let Some(region) = state.pieces().find(|piece| pieces.contains(&piece.id)).map(|piece| piece.region) else {
+                return;
+            };
+            let count = bounds.is_counted.then(|| {
+                let size = pieces.iter().fold(Linear::default(), |sum, id| {
+                    let atom = state.atoms.iter().position(|atom| atom.piece.id == *id);
+                    &sum + &atom.map_or(1.into(), |at| self.count_of(state, at).into())
+                });
+                let count = state.fresh_int(self.count_range);
+                state.facts.add_int(Constraint::equal(&count.into(), &size));
+                count
+            });
+            state.remove_pieces(|piece| pieces.contains(&piece.id));
+            let atom = Atom { piece: state.new_piece(region), call, count };
+            Rc::make_mut(&mut state.atoms).push(atom);
+        }
+    }
+
+    fn next_fold(&mut self, state: &State, bounds: &Bounds) -> Option<(Call, Vec<PieceId>)> {
+        let mut open = state.clone();
+        let pinned: Vec<PieceId> = state
+            .cells
+            .iter()
+            .filter(|cell| bounds.pinned.contains(&state.find(cell.address)))
+            .map(|cell| cell.piece.id)
+            .collect();
+        open.update_pieces(|piece| piece.taken |= pinned.contains(&piece.id));
+        let sample = self.ground(&open, &|_| SAMPLE_SIZE).map(|ground| self.sample(ground))?;
+        let mut names = BTreeMap::new();
+        for term in terms(&self.heap_of(state, &|_| true)).chain(bounds.named.iter().copied()) {
+            names.entry(sample.state.find(term)).or_insert(term);
+        }
+        let mut folds = Vec::new();
+        for piece in open.pieces().filter(|piece| !piece.taken) {
+            let Some((_, first)) = sample.cells.iter().find(|(each, _)| each.source == piece.id) else { continue };
+            for &predicate in bounds.predicates {
+                self.parses_from(&sample, predicate, first.address, &mut |args, parse| {
+                    folds.extend(self.fold_of(state, &sample, (predicate, args), parse, &names, bounds));
+                });
+            }
+        }
+        folds.sort_by_key(|fold| fold.rank);
+        folds.into_iter().find_map(|fold| {
+            let choices: Vec<Term> = if fold.args.contains(&None) {
+                bounds.named.iter().copied().chain([Term::Null]).collect()
+            } else {
+                vec![Term::Null]
+            };
+            choices.into_iter().find_map(|free| {
+                let call =
+                    Call { predicate: fold.predicate, args: fold.args.iter().map(|arg| arg.unwrap_or(free)).collect() };
+                let heap = SymbolicHeap { calls: vec![call.clone()], ..SymbolicHeap::default() };
+                self.verify_part(state, &fold.pieces, heap).ok().map(|()| (call, fold.pieces.clone()))
+            })
+        })
+    }
+
+    /// The parses of the predicate from a root, each with its arguments.
+    fn parses_from(
+        &self,
+        sample: &Sample,
+        predicate: Predicate,
+        root: Term,
+        visit: &mut dyn FnMut(Vec<Option<Term>>, &Parse),
+    ) {
+        let Some(&at) = self.theory.roots(predicate).first() else { return };
+        let exists: Vec<_> = (0..self.theory.system().arity(predicate) as u32)
+            .map(|index| slrd_core::Var(sample.state.next + index))
+            .collect();
+        let origin = Origin { order: 0, part: PartId(0), span: Span::default() };
+        let mut clause = Clause { exists: exists.clone(), ..Clause::default() };
+        let group = clause.add_group(Group {
+            layer: Layer::TAKEN,
+            count: None,
+            region: None,
+            part: PartId(0),
+            site: Default::default(),
+        });
+        clause.calls.push(GoalCall {
+            call: Call { predicate, args: exists.iter().map(|&var| Term::Var(var)).collect() },
+            group,
+            origin,
+        });
+        clause.literals.push((Literal::Equal(Term::Var(exists[at]), root, true), origin));
+        let mut left = MAX_PARSES;
+        self.parse(sample, &Goal { rights: Rights::Read, ..Goal::new(Vec::new()) }, &clause, &mut |parse| {
+            visit(exists.iter().map(|var| parse.values.get(var).copied()).collect(), &parse);
+            left -= 1;
+            if left == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+    }
+
+    fn fold_of(
+        &self,
+        state: &State,
+        sample: &Sample,
+        (predicate, args): (Predicate, Vec<Option<Term>>),
+        parse: &Parse,
+        names: &BTreeMap<Term, Term>,
+        bounds: &Bounds,
+    ) -> Option<Fold> {
+        let pieces: BTreeSet<PieceId> = parse.used.iter().map(|&(at, _)| sample.cells[at].0.source).collect();
+        let is_whole =
+            sample.cells.iter().filter(|(piece, _)| pieces.contains(&piece.source)).count() == parse.used.len();
+        let name = |value: Term| if matches!(value, Term::Var(_)) { names.get(&value).copied() } else { Some(value) };
+        let args: Vec<Option<Term>> = args
+            .into_iter()
+            .map(|arg| arg.map_or(Some(None), |value| name(value).map(Some)))
+            .collect::<Option<_>>()
+            .filter(|_| is_whole)?;
+        let is_inside = |piece: &Piece| pieces.contains(&piece.id);
+        let inside = self.heap_of(state, &is_inside);
+        let is_progress = match (&inside.cells[..], &inside.calls[..]) {
+            ([], []) => false,
+            ([cell], []) => !bounds.named.contains(&cell.address),
+            ([], [call]) => !bounds.predicates.contains(&call.predicate),
+            _ => true,
+        };
+        let outside: BTreeSet<Term> =
+            terms(&self.heap_of(state, &|piece| !is_inside(piece))).chain(bounds.named.iter().copied()).collect();
+        let is_lost =
+            |term: &Term| matches!(term, Term::Var(_)) && outside.contains(term) && !args.contains(&Some(*term));
+        let mut anchors =
+            inside.cells.iter().map(|cell| &cell.address).chain(inside.calls.iter().flat_map(|call| &call.args));
+        let ignored = self.ignored_fields(predicate);
+        // Only a field that the predicate ignores may be forgotten, or what such a field points to.
+        let loses_anchor = anchors.any(|term| {
+            is_lost(term) && (ignored == 0 || bounds.named.contains(term) || self.is_needed(state, *term, &is_inside))
+        });
+        let lost = terms(&inside).filter(is_lost).count();
+        let rank = (ignored, lost, std::cmp::Reverse(pieces.len()), args.len());
+        (is_progress && !loses_anchor && (lost == 0 || ignored > 0)).then(|| Fold {
+            rank,
+            predicate,
+            args,
+            pieces: pieces.into_iter().collect(),
+        })
+    }
+
+    /// Whether a piece outside lies at the term, or has it as an argument.
+    fn is_needed(&self, state: &State, term: Term, is_inside: &dyn Fn(&Piece) -> bool) -> bool {
+        let outside = self.heap_of(state, &|piece| !is_inside(piece));
+        outside.cells.iter().any(|cell| cell.address == term)
+            || outside.calls.iter().any(|call| call.args.contains(&term))
+    }
+
+    /// How many fields of its own cells a predicate says nothing about.
+    fn ignored_fields(&self, predicate: Predicate) -> usize {
+        let ignored = |rule: &SymbolicHeap| {
+            rule.exists.iter().filter(|&&var| terms(rule).filter(|&term| term == Term::Var(var)).count() == 1).count()
+        };
+        self.theory.rules(predicate).iter().map(ignored).max().unwrap_or(0)
+    }
+}

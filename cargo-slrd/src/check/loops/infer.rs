@@ -1,0 +1,221 @@
+//! Searching for an invariant: run the loop on abstracted states until no round leads to a new one.
+//!
+//! Nothing here is trusted. What it finds is handed to the same rule as a written invariant.
+
+use super::abstraction::{Disjunct, Setting};
+use super::changes::Changes;
+use super::rule::Invariant;
+use super::{Loop, Tactic};
+use crate::check::exec::Flow;
+use crate::check::heap::{Goal, Step, Stop};
+use crate::check::logic::Linear;
+use crate::check::run::{Logged, Run};
+use crate::check::state::{Blur, PieceId, RegionId, Rights, State};
+use slrd_core::Term;
+use std::collections::VecDeque;
+
+const MAX_DISJUNCTS: usize = 96;
+const MAX_ROUNDS: usize = 400;
+/// An alternative with more cells and atoms than this is not converging.
+const MAX_PIECES: usize = 24;
+const MAX_STATES_SHOWN: usize = 4;
+
+enum Search {
+    Found(Vec<Disjunct>),
+    /// The loop changes more than was thought.
+    Restart,
+    GaveUp(Vec<Disjunct>),
+}
+
+impl<'p> Run<'p> {
+    pub(super) fn infer_and_check(&mut self, this: Loop<'_, 'p>, state: &State) -> Flow {
+        let (logged, printed) = (self.log.len(), self.loops.printed.len());
+        let frame = self.unfoldable_cells(state);
+        let mut framed = state.clone();
+        framed.remove_pieces(|piece| !frame.contains(&piece.id));
+        framed.blur(Blur::Inferred(this.span));
+        let mut changes = Changes::default();
+        loop {
+            let search = self.search(this, state, &framed, &mut changes);
+            let doubts: Vec<Logged> =
+                self.log.drain(logged..).filter(|each| matches!(each, Logged::Doubt(..))).collect();
+            self.loops.printed.truncate(printed);
+            self.span = this.span;
+            match search {
+                Search::Restart => {}
+                Search::Found(disjuncts) => {
+                    let printed = self.print(this, &framed, &changes, &disjuncts);
+                    self.loops.printed.extend(printed.filter(|_| this.frame.is_outermost));
+                    return self.check_loop(
+                        this,
+                        state,
+                        &Invariant::Inferred { disjuncts: &disjuncts, frame: &frame },
+                        changes,
+                    );
+                }
+                Search::GaveUp(disjuncts) => {
+                    let last = &disjuncts[disjuncts.len().saturating_sub(MAX_STATES_SHOWN)..];
+                    let reached = self.print_states(this, &framed, &changes, last);
+                    let stop = Stop::limit("cannot infer an invariant for this loop")
+                        .help("write one: `#[invariant(…)]` before the loop");
+                    self.log.extend(doubts);
+                    self.give_up(
+                        state,
+                        stop.with(|doubt| {
+                            doubt.notes.extend(reached.iter().map(|each| format!("it reached `{each}`")))
+                        }),
+                    );
+                    return Flow::default();
+                }
+            }
+        }
+    }
+
+    /// The cells that a formula could not describe in full.
+    fn unfoldable_cells(&self, state: &State) -> Vec<PieceId> {
+        let is_plain = |cell: &crate::check::state::Cell| {
+            let layout = self.prover.layout(cell.kind);
+            let is_term = |leaf: &crate::check::state::Leaf| {
+                state
+                    .part(&cell.value, &leaf.path)
+                    .is_some_and(|value| value.pointer().is_none_or(|to| to.term().is_some()))
+            };
+            let mut is_whole = true;
+            state.each_scalar(&cell.value, &mut |path, value| {
+                is_whole &= state.is_whole(value)
+                    || layout.leaves.iter().any(|leaf| path.len() > leaf.path.len() && path.starts_with(&leaf.path));
+            });
+            !layout.leaves.is_empty() && is_whole && layout.leaves.iter().all(is_term)
+        };
+        state.cells.iter().filter(|cell| !is_plain(cell)).map(|cell| cell.piece.id).collect()
+    }
+
+    fn search(&mut self, this: Loop<'_, 'p>, entry: &State, framed: &State, changes: &mut Changes) -> Search {
+        let known = changes.clone();
+        let names = self.names(this, framed, &known);
+        let is_counted =
+            entry.atoms.iter().any(|atom| atom.count.is_some()) || !known.form(entry, framed).1.ints.is_empty();
+        let mut disjuncts: Vec<Disjunct> = Vec::new();
+        let mut pending = VecDeque::new();
+        let mut arrivals = vec![(entry.clone(), entry.clone())];
+        for _ in 0..MAX_ROUNDS {
+            // A round may have met a new type of cell.
+            let predicates = self.fold_targets();
+            let pins_fixed_cells = self.loops.tactic == Tactic::Fine;
+            let setting = Setting {
+                framed,
+                changes: &known,
+                names: &names,
+                predicates: &predicates,
+                pins_fixed_cells,
+                is_counted,
+            };
+            for (head, end) in std::mem::take(&mut arrivals) {
+                let prepare = |run: &mut Self, end: &mut State| {
+                    run.take_frame(end, framed, &head)?;
+                    run.seal_changes(end, &known, framed.next, true)?;
+                    run.prover.settle(end)
+                };
+                for (end, ()) in self.explore(&end, prepare) {
+                    for widened in self.admit(&mut disjuncts, &end, &setting) {
+                        pending.extend((!pending.contains(&widened)).then_some(widened));
+                    }
+                }
+            }
+            let is_large = |each: &Disjunct| each.heap.cells.len() + each.heap.calls.len() > MAX_PIECES;
+            if disjuncts.len() > MAX_DISJUNCTS || disjuncts.iter().any(is_large) {
+                break;
+            }
+            let Some(next) = pending.pop_front() else {
+                return Search::Found(self.without_redundant(disjuncts, framed, &known));
+            };
+            for head in self.heads(framed, &known, &disjuncts[next]) {
+                let (again, _) = self.round(this, vec![head.clone()]);
+                if again.iter().fold(false, |is_news, end| changes.observe(framed, &head, end) || is_news) {
+                    return Search::Restart;
+                }
+                arrivals.extend(again.into_iter().map(|end| (head.clone(), end)));
+            }
+        }
+        Search::GaveUp(disjuncts)
+    }
+
+    pub(super) fn heads(&mut self, framed: &State, changes: &Changes, disjunct: &Disjunct) -> Vec<State> {
+        let assume = |run: &mut Self, state: &mut State| -> Step<usize> {
+            *state = run.any_round(framed, changes, &disjunct.form)?;
+            let clauses = Disjunct::clauses(std::slice::from_ref(disjunct), state, framed, changes);
+            run.prover.produce(state, &clauses)
+        };
+        self.explore(framed, assume).into_iter().map(|(state, _)| state).collect()
+    }
+
+    /// Makes the alternatives cover the state, and returns those that had to grow.
+    fn admit(&mut self, disjuncts: &mut Vec<Disjunct>, state: &State, setting: &Setting) -> Vec<usize> {
+        let (mut new, folded, values) = self.prover.abstracted(state, setting);
+        if let Some(at) = disjuncts.iter().position(|old| old.has_same_shape(&new)) {
+            let old = &mut disjuncts[at];
+            let before = old.heap.distinct.len();
+            let is_kept =
+                |&(a, b): &(Term, Term)| new.heap.distinct.contains(&(a, b)) || new.heap.distinct.contains(&(b, a));
+            old.heap.distinct.retain(is_kept);
+            let has_grown =
+                old.numeric.as_mut().is_some_and(|numeric| numeric.widen(&mut self.prover, &folded, &values));
+            return Vec::from_iter((has_grown || old.heap.distinct.len() < before).then_some(at));
+        }
+        let mut state = state.clone();
+        let (_, symbols) = setting.changes.form(&state, setting.framed);
+        let fitting: Vec<usize> = (0..disjuncts.len()).filter(|&at| disjuncts[at].form == new.form).collect();
+        let clauses = fitting.iter().map(|&at| disjuncts[at].clause(&mut state, &symbols, false)).collect();
+        let goal = covering(&state, clauses, setting.is_counted);
+        let Some(cases) = self
+            .prover
+            .cover(&state, &goal)
+            .filter(|cases| cases.iter().all(|(case, found)| is_all_taken(case, &found.taken, setting.framed)))
+        else {
+            new.numeric.iter_mut().for_each(|numeric| _ = numeric.widen(&mut self.prover, &folded, &values));
+            disjuncts.push(new);
+            return vec![disjuncts.len() - 1];
+        };
+        let mut grown = Vec::new();
+        for (case, found) in cases.iter().filter(|_| setting.is_counted) {
+            let old = &mut disjuncts[fitting[found.clause]];
+            let counts =
+                goal.clauses[found.clause].groups.iter().filter_map(|group| found.ints.get(&group.count?).cloned());
+            let values: Vec<Linear> = old.dimensions(&symbols).into_iter().chain(counts).collect();
+            let has_grown = old.numeric.as_mut().is_some_and(|numeric| numeric.widen(&mut self.prover, case, &values));
+            grown.extend(has_grown.then_some(fitting[found.clause]));
+        }
+        grown
+    }
+
+    /// Drops each alternative that the others cover.
+    fn without_redundant(&mut self, mut disjuncts: Vec<Disjunct>, framed: &State, changes: &Changes) -> Vec<Disjunct> {
+        let mut at = 0;
+        while at < disjuncts.len() {
+            let candidate = disjuncts.remove(at);
+            let is_covered = self.heads(framed, changes, &candidate).into_iter().all(|mut head| {
+                head.update_pieces(|piece| piece.taken = framed.cell(piece.id).is_some());
+                let clauses = Disjunct::clauses(&disjuncts, &mut head, framed, changes);
+                let cases = self.prover.cover(&head, &covering(&head, clauses, candidate.numeric.is_some()));
+                cases.is_some_and(|cases| cases.iter().all(|(case, found)| is_all_taken(case, &found.taken, framed)))
+            });
+            if !is_covered {
+                disjuncts.insert(at, candidate);
+                at += 1;
+            }
+        }
+        disjuncts
+    }
+}
+
+fn covering(state: &State, clauses: Vec<crate::check::heap::Clause>, is_counted: bool) -> Goal {
+    let needs_footprints = is_counted || state.pieces().any(|piece| piece.region != RegionId::OWN);
+    Goal { exact: true, rights: Rights::Read, needs_footprints, ..Goal::new(clauses) }
+}
+
+/// Borrowed cells may be left over without a leak, but the code after the loop may still want them.
+fn is_all_taken(state: &State, taken: &[PieceId], framed: &State) -> bool {
+    state
+        .pieces()
+        .all(|piece| piece.taken || taken.contains(&piece.id) || piece.region.0 as usize >= framed.regions.len())
+}

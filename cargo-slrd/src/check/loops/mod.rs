@@ -1,0 +1,94 @@
+//! Loops. Every invariant, written or inferred, goes through the one rule in [`rule`].
+
+mod abstraction;
+mod changes;
+mod fold;
+mod infer;
+mod names;
+mod numeric;
+mod print;
+mod rule;
+
+pub use print::Printed;
+
+use super::exec::{Flow, Frame, Jump};
+use super::run::Run;
+use super::state::State;
+use crate::program::{Label, Spec, Stmt, StmtKind};
+use crate::source::Span;
+use rule::Invariant;
+
+/// How many rounds, and how many paths at once, the search for a fault without abstraction follows.
+const MAX_UNROLLED_ROUNDS: usize = 8;
+const MAX_UNROLLED_PATHS: usize = 48;
+
+#[derive(Default)]
+pub struct Loops {
+    pub tactic: Tactic,
+    /// Whether a loop without an invariant has been met.
+    pub has_inferred: bool,
+    pub printed: Vec<Printed>,
+}
+
+/// What to do with a loop that has no invariant.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Tactic {
+    /// Infer one, folding every cell that no changing variable points to.
+    #[default]
+    Coarse,
+    /// Infer one, folding only the cells that no variable points to.
+    Fine,
+    /// Follow its first rounds. That proves nothing, but the faults that it finds are real.
+    Unroll,
+}
+
+#[derive(Clone, Copy)]
+struct Loop<'a, 'p> {
+    frame: &'a Frame<'p>,
+    statement: &'p Stmt,
+    label: Label,
+    body: &'p [Stmt],
+    span: Span,
+}
+
+impl<'p> Run<'p> {
+    pub fn run_loop(&mut self, frame: &Frame<'p>, statement: &'p Stmt, states: Vec<State>) -> Flow {
+        let StmtKind::Loop { label, invariants, body } = &statement.kind else { return Flow::default() };
+        let this = Loop { frame, statement, label: *label, body, span: self.span };
+        let invariants: &'p [Spec] = invariants;
+        if invariants.is_empty() && self.loops.tactic == Tactic::Unroll {
+            return self.unroll(this, states);
+        }
+        self.loops.has_inferred |= invariants.is_empty();
+        let mut flow = Flow::default();
+        for state in states {
+            flow.absorb(match invariants {
+                [] => self.infer_and_check(this, &state),
+                written => self.check_loop(this, &state, &Invariant::Written(written), Default::default()),
+            });
+        }
+        flow
+    }
+
+    /// One round: the paths that come back to the head, and those that leave.
+    fn round(&mut self, this: Loop<'_, 'p>, states: Vec<State>) -> (Vec<State>, Flow) {
+        let mut flow = self.block(this.frame, this.body, states);
+        self.span = this.span;
+        let mut again = flow.take(Jump::Continue(this.label));
+        again.append(&mut flow.next);
+        flow.next = flow.take(Jump::Break(this.label));
+        (again, flow)
+    }
+
+    fn unroll(&mut self, this: Loop<'_, 'p>, mut states: Vec<State>) -> Flow {
+        let mut exits = Flow::default();
+        for _ in 0..MAX_UNROLLED_ROUNDS {
+            states.truncate(MAX_UNROLLED_PATHS);
+            let (again, flow) = self.round(this, states);
+            exits.absorb(flow);
+            states = again;
+        }
+        exits.next.truncate(MAX_UNROLLED_PATHS * 2);
+        exits
+    }
+}

@@ -1,0 +1,382 @@
+//! The rule for a loop: its invariant holds on entry, and one round from any state that it allows restores it.
+//!
+//! What the invariant does not describe is the frame, and a round must leave that as it found it.
+
+use super::Loop;
+use super::abstraction::Disjunct;
+use super::changes::{Changes, Form};
+use crate::check::exec::Flow;
+use crate::check::heap::{Clause, GoalCall, Group, Layer, Literal, Origin, PartId, Step, Stop};
+use crate::check::logic::{Constraint, IntRange};
+use crate::check::run::{Blame, Fault, Run};
+use crate::check::spec::{
+    Conjunct, Demand, Env, Holder, Packer, Part, Proof, Purpose, Role, Sense, Translation, Variable,
+};
+use crate::check::state::{Atom, Blur, EventKind, PieceId, Region, RegionId, Rights, State};
+use crate::findings::Code;
+use crate::program::{Local, Mutability, Spec};
+use crate::source::Span;
+use std::collections::BTreeMap;
+
+const MAX_RESTARTS: usize = 64;
+const MAX_FORMS: usize = 64;
+
+pub enum Invariant<'a, 'p> {
+    Written(&'p [Spec]),
+    /// It describes all the pieces but those of the frame.
+    Inferred {
+        disjuncts: &'a [Disjunct],
+        frame: &'a [PieceId],
+    },
+}
+
+/// The region of each part of a written invariant. One that has only been empty has none yet.
+#[derive(Clone, Default)]
+struct Regions {
+    learnt: BTreeMap<(Span, Span), RegionId>,
+    guessed: BTreeMap<(Span, Span), RegionId>,
+    fallback: Option<RegionId>,
+}
+
+/// A round has shown the head to be less general than it must be.
+struct Restart;
+
+impl<'p> Run<'p> {
+    pub(super) fn check_loop(
+        &mut self,
+        this: Loop<'_, 'p>,
+        state: &State,
+        invariant: &Invariant<'_, 'p>,
+        mut changes: Changes,
+    ) -> Flow {
+        let mut regions = Regions::default();
+        let (logged, printed) = (self.log.len(), self.loops.printed.len());
+        for _ in 0..MAX_RESTARTS {
+            self.span = this.span;
+            let entries = self.explore(state, |run, state| run.enter(this, state, invariant, &changes, &mut regions));
+            let mut exits = Flow::default();
+            let mut each = entries
+                .iter()
+                .map(|(framed, ())| self.check_rounds(this, framed, invariant, &mut changes, &mut regions));
+            if each.try_for_each(|flow| flow.map(|flow| exits.absorb(flow))).is_ok() {
+                return exits;
+            }
+            self.log.truncate(logged);
+            self.loops.printed.truncate(printed);
+        }
+        self.give_up(state, Stop::limit("cannot tell what this loop changes"));
+        Flow::default()
+    }
+
+    /// Proves the invariant, and leaves the frame.
+    fn enter(
+        &mut self,
+        this: Loop<'_, 'p>,
+        state: &mut State,
+        invariant: &Invariant<'_, 'p>,
+        changes: &Changes,
+        regions: &mut Regions,
+    ) -> Step<()> {
+        let is_inferred = matches!(invariant, Invariant::Inferred { .. });
+        self.seal_changes(state, changes, u32::MAX, is_inferred)?;
+        let frame = if let Invariant::Inferred { frame, .. } = invariant { *frame } else { &[] };
+        let mut framed = state.clone();
+        if is_inferred {
+            state.update_pieces(|piece| piece.taken = frame.contains(&piece.id));
+            framed.remove_pieces(|piece| !frame.contains(&piece.id));
+            state.blur(Blur::Inferred(this.span));
+        }
+        let demand = Demand { exact: is_inferred, rights: Rights::Read, ..Demand::new("when the loop is entered") };
+        let proof = self.establish(this, state, invariant, (changes, &framed, &[]), demand)?;
+        regions.learn(state, &proof, state.regions.len(), &[]).map_err(|()| mixed_regions())?;
+        let leaving: Vec<PieceId> =
+            state.pieces().filter(|piece| piece.taken || is_inferred).map(|piece| piece.id).collect();
+        self.return_lent_cells(state, "when the loop is entered", &|id| leaving.contains(&id) && !frame.contains(&id))?;
+        state.remove_pieces(|piece| (piece.taken || is_inferred) && !frame.contains(&piece.id));
+        state.update_pieces(|piece| piece.taken = false);
+        Ok(())
+    }
+
+    fn check_rounds(
+        &mut self,
+        this: Loop<'_, 'p>,
+        framed: &State,
+        invariant: &Invariant<'_, 'p>,
+        changes: &mut Changes,
+        regions: &mut Regions,
+    ) -> Result<Flow, Restart> {
+        let mut forms = vec![changes.form(framed, framed).0];
+        let mut exits = Flow::default();
+        let mut next = 0;
+        while let Some(form) = forms.get(next).cloned() {
+            next += 1;
+            let heads = self.explore(framed, |run, state| run.head(this, state, invariant, changes, &form, regions));
+            for (head, copies) in heads {
+                let (again, flow) = self.round(this, vec![head.clone()]);
+                exits.absorb(flow);
+                if again.iter().fold(false, |is_news, end| changes.observe(framed, &head, end) || is_news) {
+                    return Err(Restart);
+                }
+                for end in &again {
+                    for (end, (form, proof)) in
+                        self.explore(end, |run, end| run.close(this, end, framed, &head, invariant, changes))
+                    {
+                        match regions.learn(&end, &proof, framed.regions.len(), &copies) {
+                            Ok(false) => forms.extend((!forms.contains(&form)).then_some(form)),
+                            Ok(true) => return Err(Restart),
+                            Err(()) => self.give_up(&end, mixed_regions()),
+                        }
+                    }
+                }
+            }
+            if forms.len() > MAX_FORMS {
+                self.give_up(framed, Stop::limit("the variables that this loop changes take too many forms"));
+                break;
+            }
+        }
+        Ok(exits)
+    }
+
+    /// Turns the frame into the state at the head of any round. The result pairs each copy with its region.
+    fn head(
+        &mut self,
+        this: Loop<'_, 'p>,
+        state: &mut State,
+        invariant: &Invariant<'_, 'p>,
+        changes: &Changes,
+        form: &Form,
+        regions: &Regions,
+    ) -> Step<Vec<(RegionId, RegionId)>> {
+        let framed = state.clone();
+        *state = self.any_round(&framed, changes, form)?;
+        let mut copies = Vec::new();
+        let clauses = match invariant {
+            Invariant::Inferred { disjuncts, .. } => Disjunct::clauses(disjuncts, state, &framed, changes),
+            Invariant::Written(specs) => {
+                let conjuncts = Conjunct::all(specs, &self.loop_env(this, state), &Role::LoopInvariant);
+                let mut translation = self.translate(state, &conjuncts, Sense::Assume)?;
+                for group in translation.clauses.iter_mut().flat_map(|clause| &mut clause.groups) {
+                    let source = Some(regions.of(group.site))
+                        .filter(|id| (id.0 as usize) < framed.regions.len())
+                        .unwrap_or(RegionId::OWN);
+                    let is_lent =
+                        is_lent_on(&translation.parts[group.part.0]) && state.region(source).rights == Rights::Values;
+                    let mutability =
+                        translation.parts[group.part.0].borrow.as_ref().map(|borrow| borrow.0).filter(|_| !is_lent);
+                    let region =
+                        mutability.map_or(source, |mutability| state.add_region(copy_of(state, source, mutability)));
+                    copies.push((region, source));
+                    group.region = Some(region);
+                }
+                translation.clauses
+            }
+        };
+        self.prover.produce(state, &clauses)?;
+        state.record(this.span, EventKind::Looped);
+        Ok(copies)
+    }
+
+    /// At the end of a round: the frame is intact, the invariant holds of the rest, and no value was lost.
+    fn close(
+        &mut self,
+        this: Loop<'_, 'p>,
+        state: &mut State,
+        framed: &State,
+        head: &State,
+        invariant: &Invariant<'_, 'p>,
+        changes: &Changes,
+    ) -> Step<(Form, Proof)> {
+        const OCCASION: &str = "after a round of the loop";
+        let is_inferred = matches!(invariant, Invariant::Inferred { .. });
+        let (frame, unfolded) = self.take_frame(state, framed, head)?;
+        self.seal_changes(state, changes, framed.next, is_inferred)?;
+        let needs_footprints =
+            [&*state, head].iter().any(|state| state.pieces().any(|piece| piece.region != RegionId::OWN));
+        let demand = Demand { exact: true, rights: Rights::Read, needs_footprints, ..Demand::new(OCCASION) };
+        let proof = self.establish(this, state, invariant, (changes, framed, &unfolded), demand)?;
+        self.return_lent_cells(state, OCCASION, &|id| !frame.contains(&id))?;
+        let carried = changes.seals(state, framed);
+        self.check_values_dropped(state, OCCASION, &|seal| {
+            carried.contains(&seal.id) || framed.is_live(seal) && head.is_live(seal)
+        })?;
+        Ok((changes.form(state, framed).0, proof))
+    }
+
+    /// Marks the frame's pieces as taken. Its atoms that the round has unfolded are returned, to be proved again.
+    pub(super) fn take_frame(
+        &mut self,
+        state: &mut State,
+        framed: &State,
+        head: &State,
+    ) -> Step<(Vec<PieceId>, Vec<Atom>)> {
+        let mut frame = Vec::new();
+        let is_copy = |region| head.region(region).copy_of.is_some();
+        for cell in framed.cells.iter().filter(|cell| head.cell(cell.piece.id).is_some()) {
+            if state.cell(cell.piece.id).is_some() || is_copy(cell.piece.region) {
+                frame.push(cell.piece.id);
+                continue;
+            }
+            // A callee that gave the cell back made it a new piece, whose contents have been compared with the old.
+            let Some(again) = state
+                .cell_at(cell.address)
+                .filter(|again| (again.kind, again.piece.region) == (cell.kind, cell.piece.region))
+            else {
+                let message = "the loop frees or gives away a cell that its invariant does not describe";
+                let fault = Fault::new(
+                    Code::LoopInvariant,
+                    message,
+                    self.span,
+                    "each round must leave such cells where they are",
+                );
+                return Err(self.fail(state, fault.blaming(Blame::Pointer(cell.address, "not described"))));
+            };
+            frame.push(again.piece.id);
+        }
+        let (kept, unfolded): (Vec<&Atom>, Vec<&Atom>) =
+            (framed.atoms.iter().filter(|atom| !is_copy(atom.piece.region)))
+                .partition(|atom| state.atoms.iter().any(|each| each.piece.id == atom.piece.id));
+        frame.extend(kept.iter().map(|atom| atom.piece.id));
+        state.update_pieces(|piece| piece.taken |= frame.contains(&piece.id));
+        Ok((frame, unfolded.into_iter().cloned().collect()))
+    }
+
+    fn establish(
+        &mut self,
+        this: Loop<'_, 'p>,
+        state: &mut State,
+        invariant: &Invariant<'_, 'p>,
+        (changes, framed, unfolded): (&Changes, &State, &[Atom]),
+        demand: Demand,
+    ) -> Step<Proof> {
+        let mut packer = Packer::new(Purpose::Keep);
+        if let Invariant::Written(specs) = invariant {
+            packer.conjuncts = Conjunct::all(specs, &self.loop_env(this, state), &Role::LoopInvariant);
+        }
+        let extend = |state: &mut State, translation: &mut Translation| {
+            let part = PartId(translation.parts.len());
+            translation.parts.push(Part {
+                role: Role::LoopInvariant,
+                span: this.span,
+                holder: Holder::Result,
+                borrow: None,
+            });
+            if let Invariant::Inferred { disjuncts, .. } = invariant {
+                translation.clauses = Disjunct::clauses(disjuncts, state, framed, changes);
+            }
+            let has_lent = state.pieces().any(|piece| state.region(piece.region).rights == Rights::Values);
+            for clause in &mut translation.clauses {
+                let lent =
+                    clause.groups.iter_mut().filter(|group| has_lent && is_lent_on(&translation.parts[group.part.0]));
+                lent.for_each(|group| group.layer = Layer::TAKEN);
+                unfolded
+                    .iter()
+                    .for_each(|atom| restate(state, clause, atom, Origin { order: usize::MAX, part, span: this.span }));
+            }
+        };
+        self.prove_with(state, &mut packer, demand, &extend)
+    }
+
+    pub(super) fn loop_env(&self, this: Loop, state: &State) -> Env {
+        let variable = |local| {
+            let slot = state.slot(this.frame.slot(local))?;
+            Some(Variable { value: slot.value.clone(), ty: slot.ty.clone(), place: Some(this.frame.address(local)) })
+        };
+        let variables = (0..this.frame.body.locals.len() as u32).map(Local).map(variable).collect();
+        let old = self.entry.clone().filter(|_| this.frame.is_outermost);
+        Env {
+            args: this.frame.args.clone(),
+            variables,
+            ghosts: old.as_ref().map(|entry| entry.env.ghosts.clone()).unwrap_or_default(),
+            old,
+        }
+    }
+}
+
+/// Cells that we have by `borrowed_mut` are moved into an invariant that says so, not copied.
+fn is_lent_on(part: &Part) -> bool {
+    matches!(part.borrow, Some((Mutability::Mut, _)))
+}
+
+fn copy_of(state: &State, source: RegionId, mutability: Mutability) -> Region {
+    let region = state.region(source).clone();
+    match region.rights {
+        Rights::Read => region,
+        _ => {
+            let rights = if mutability == Mutability::Mut { Rights::Values } else { Rights::Read };
+            Region { rights, lifetimes: vec![Region::BRIEFLY], copy_of: region.copy_of.or(Some(source)) }
+        }
+    }
+}
+
+/// Adds a framed atom to the clause, with the size and the region that it had.
+fn restate(state: &mut State, clause: &mut Clause, atom: &Atom, origin: Origin) {
+    let count = atom.count.map(|old| {
+        let count = state.fresh_int(IntRange::Natural);
+        clause.int_exists.push(count);
+        clause.literals.push((Literal::Int(Constraint::equal(&old.into(), &count.into())), origin));
+        count
+    });
+    let site = (Span::default(), Span::default());
+    let group = clause.add_group(Group {
+        layer: Layer::TAKEN,
+        count,
+        region: Some(atom.piece.region),
+        part: origin.part,
+        site,
+    });
+    clause.calls.push(GoalCall { call: atom.call.clone(), group, origin });
+}
+
+fn mixed_regions() -> Stop {
+    Stop::unsupported("an invariant that describes owned cells in one round and borrowed ones in another")
+}
+
+impl Regions {
+    fn of(&self, site: (Span, Span)) -> RegionId {
+        self.learnt.get(&site).or(self.guessed.get(&site)).copied().or(self.fallback).unwrap_or(RegionId::OWN)
+    }
+
+    /// Whether a guess was wrong; an error if what was learnt is. Only the first `known` regions outlast a round.
+    fn learn(
+        &mut self,
+        state: &State,
+        proof: &Proof,
+        known: usize,
+        copies: &[(RegionId, RegionId)],
+    ) -> Result<bool, ()> {
+        let source =
+            |region: RegionId| copies.iter().find(|(copy, _)| *copy == region).map_or(region, |&(_, source)| source);
+        let region_of = |pieces: &[PieceId]| {
+            state.pieces().find(|piece| pieces.contains(&piece.id)).map(|piece| source(piece.region))
+        };
+        let found: Vec<_> = proof
+            .groups
+            .iter()
+            .filter(|(group, _)| group.region.is_none())
+            .map(|(group, pieces)| (group.site, region_of(pieces)))
+            .collect();
+        if proof.groups.is_empty() && !proof.holdings.is_empty() {
+            // All the pieces were owned, so no part may be taken to be borrowed.
+            let is_owned = |region: &RegionId| *region == RegionId::OWN;
+            return if self.learnt.values().chain(&self.fallback).all(is_owned) { Ok(false) } else { Err(()) };
+        }
+        let mut was_wrong = false;
+        for (at, &(site, region)) in found.iter().enumerate() {
+            let Some(region) = region else {
+                let neighbour = found[at..].iter().chain(found[..at].iter().rev()).find_map(|&(_, region)| region);
+                if copies.is_empty() {
+                    neighbour.into_iter().for_each(|region| _ = self.guessed.entry(site).or_insert(region));
+                }
+                continue;
+            };
+            was_wrong |= self.of(site) != region;
+            if region.0 as usize >= known || *self.learnt.entry(site).or_insert(region) != region {
+                return Err(());
+            }
+            if copies.is_empty() {
+                self.fallback.get_or_insert(region);
+            }
+        }
+        Ok(was_wrong)
+    }
+}

@@ -1,0 +1,273 @@
+//! What leaves a function may borrow only for as long as its owner stays borrowed, and `&mut` only from `&mut`.
+//!
+//! The borrow checker has seen to that wherever no raw pointer lies in between.
+
+use super::obligation::Holding;
+use super::pack::Reference;
+use super::{Holder, Packer, Proof};
+use crate::check::heap::{Step, Stop};
+use crate::check::run::{Fault, Run};
+use crate::check::state::{Base, Blur, Borrow, Hop, PieceId, Pointer, RegionId, Rights, Root, SlotId, State};
+use crate::check::survey::Access;
+use crate::findings::Code;
+use crate::program::{Function, Lifetime, Mutability, Ty};
+
+/// A wish to keep access to some memory after the function has returned.
+struct Claim<'a> {
+    mutability: Mutability,
+    /// It lasts while all of these do.
+    lifetimes: &'a [Lifetime],
+    holder: &'a Holder,
+}
+
+/// Which lifetimes of a signature outlast which.
+struct Outlives(Vec<(Lifetime, Lifetime)>);
+
+const TOO_LONG: &str = "can outlive what it borrows from";
+const TIE: &str = "tie its lifetime to the borrow of its owner, as in `fn get(&self) -> &T`";
+
+impl Run<'_> {
+    pub(super) fn check_outlives_call(&mut self, state: &State, to: &Pointer, name: &str) -> Step<()> {
+        if !matches!(to.base, Base::Slot(SlotId::Local(_))) {
+            return Ok(());
+        }
+        if !to.unchecked {
+            return Err(Stop::unsupported("a reference to a constant that is promoted to a static"));
+        }
+        Err(self.escape(state, format!("`{name}` refers to a local variable"), "the variable ends with the function"))
+    }
+
+    pub fn check_lending(
+        &mut self,
+        state: &mut State,
+        function: &Function,
+        packer: &Packer,
+        proof: &Proof,
+    ) -> Step<()> {
+        let outlives = Outlives::of(function);
+        for (index, Holding { piece, part }) in proof.holdings.iter().enumerate() {
+            let Some((mutability, lifetimes)) = &part.borrow else { continue };
+            let claim = Claim { mutability: *mutability, lifetimes, holder: &part.holder };
+            if let Err(why) = may_keep(state, *piece, &claim, &holders(packer, proof, *piece, Some(index)), &outlives) {
+                let fault = Fault::new(
+                    Code::BorrowEscape,
+                    format!("the returned value {why}"),
+                    self.span,
+                    "it leaves the function here",
+                );
+                let fault = fault.remark(part.span, "it borrows the cells that this describes");
+                return Err(self.fail(state, if why == TOO_LONG { fault.help(TIE) } else { fault }));
+            }
+        }
+        for (index, reference) in packer.references.iter().enumerate() {
+            let earlier = &packer.references[..index];
+            if let Err(why) = self.may_lend(state, reference, earlier, (packer, proof), &outlives)? {
+                return Err(self.escape(
+                    state,
+                    format!("the returned reference {why}"),
+                    if why == TOO_LONG { TIE } else { "" },
+                ));
+            }
+        }
+        for (borrow, lifetimes, holder) in &packer.borrows {
+            let is_kept = match *borrow {
+                Borrow::Slot(id, mutability) => {
+                    may_keep_slot(state, id, &Claim { mutability, lifetimes, holder }, &outlives).is_ok()
+                }
+                Borrow::Cells { region, mutability, .. } => {
+                    state.pieces().filter(|piece| piece.region == region).all(|piece| {
+                        may_keep(
+                            state,
+                            piece.id,
+                            &Claim { mutability, lifetimes, holder },
+                            &holders(packer, proof, piece.id, None),
+                            &outlives,
+                        )
+                        .is_ok()
+                    })
+                }
+            };
+            if !is_kept {
+                state.blur(Blur::Untracked(
+                    self.span,
+                    "code that is not modelled made the value, and may have kept a reference in it",
+                ));
+                return Err(self.escape(state, format!("the returned value {TOO_LONG}"), TIE));
+            }
+        }
+        Ok(())
+    }
+
+    fn may_lend(
+        &mut self,
+        state: &mut State,
+        reference: &Reference,
+        earlier: &[Reference],
+        (packer, proof): (&Packer, &Proof),
+        outlives: &Outlives,
+    ) -> Step<Result<(), &'static str>> {
+        let Reference { to, mutability, holder, .. } = reference;
+        let claim = Claim { mutability: *mutability, lifetimes: &[reference.lifetime], holder };
+        let (root, is_unique) = (self.locate(state, to)?, *mutability == Mutability::Mut);
+        let overlaps = |other: &Pointer| state.same_base(other.base, to.base) && other.overlaps(&to.path);
+        if *holder == Holder::Result && is_unique && self.exposes_invariant(state, root, to, packer, proof) {
+            return Ok(Err("lets the caller change a field that an invariant reads"));
+        }
+        let conflicts = |other: &Reference| {
+            let is_shared = !is_unique && other.mutability == Mutability::Shared;
+            other.holder == *holder && !is_shared && (to.unchecked || other.to.unchecked) && overlaps(&other.to)
+        };
+        if earlier.iter().any(conflicts) {
+            return Ok(Err("overlaps another one, and one of them is `&mut`"));
+        }
+        Ok(match root {
+            _ if !to.unchecked => Ok(()),
+            Root::Cell(id) => may_keep(state, id, &claim, &holders(packer, proof, id, None), outlives),
+            Root::Slot(id) => {
+                // A reborrow of what a parameter's own reference points to lasts no longer than the parameter.
+                let others = packer.references.iter().filter(|other| other.holder != *holder && overlaps(&other.to));
+                let held: Vec<(Holder, Mutability)> =
+                    others.map(|other| (other.holder.clone(), other.mutability)).collect();
+                may_keep_slot(state, id, &claim, outlives).and_then(|()| is_reborrow(&claim, &held, outlives))
+            }
+        })
+    }
+
+    fn exposes_invariant(&self, state: &State, root: Root, to: &Pointer, packer: &Packer, proof: &Proof) -> bool {
+        let stays_described = |id| proof.holdings.iter().any(|holding| holding.piece == id);
+        let mut ty = match root {
+            Root::Slot(id) => state.slot(id).map_or(Ty::Unknown, |slot| slot.ty.clone()),
+            Root::Cell(id) => {
+                let Some(layout) = state.cell(id).map(|cell| self.prover.layout(cell.kind)) else { return true };
+                let is_borrowed = state.cell(id).is_some_and(|cell| cell.piece.region != RegionId::OWN);
+                if (is_borrowed || stays_described(id))
+                    && layout.leaves.iter().any(|leaf| leaf.path.starts_with(&to.path))
+                {
+                    return true;
+                }
+                if proof.read_ints.iter().any(|(cell, path)| *cell == id && to.overlaps(path)) {
+                    return true;
+                }
+                layout.ty.clone()
+            }
+        };
+        let is_taken_over = |place: &Pointer| state.same_base(place.base, to.base) && place.overlaps(&to.path);
+        let is_cursor = packer.targets.iter().any(|(target, _)| target == to);
+        if !is_cursor && packer.taken_over.iter().any(|place| is_taken_over(place) && place.path.len() >= to.path.len())
+        {
+            return true;
+        }
+        for (depth, &hop) in to.path.iter().enumerate() {
+            if let Ty::Adt(id, _) = &ty
+                && let Some(reach) = self.setting.survey.invariants.get(id)
+                && reach
+                    .reads
+                    .iter()
+                    .any(|read| read.iter().zip(&to.path[depth..]).all(|(access, hop)| is_same(*access, *hop)))
+            {
+                return true;
+            }
+            ty = self.types.field(&ty, hop);
+        }
+        false
+    }
+
+    fn escape(&mut self, state: &State, message: String, help: &str) -> Stop {
+        let fault = Fault::new(Code::BorrowEscape, message, self.span, "it leaves the function here");
+        self.fail(state, if help.is_empty() { fault } else { fault.help(help) })
+    }
+}
+
+fn is_same(access: Access, hop: Hop) -> bool {
+    matches!(access, Access::Field { field, .. } if field == hop.field)
+}
+
+/// Who else has the piece, and how.
+fn holders(packer: &Packer, proof: &Proof, piece: PieceId, except: Option<usize>) -> Vec<(Holder, Mutability)> {
+    let holdings =
+        proof.holdings.iter().enumerate().filter(|&(index, holding)| holding.piece == piece && Some(index) != except);
+    let described = holdings.map(|(_, Holding { part, .. })| {
+        (part.holder.clone(), part.borrow.as_ref().map_or(Mutability::Mut, |borrow| borrow.0))
+    });
+    described
+        .chain(packer.boxes.iter().filter(|(id, _)| *id == piece).map(|(_, holder)| (holder.clone(), Mutability::Mut)))
+        .collect()
+}
+
+fn may_keep(
+    state: &State,
+    piece: PieceId,
+    claim: &Claim,
+    others: &[(Holder, Mutability)],
+    outlives: &Outlives,
+) -> Result<(), &'static str> {
+    let region = state.pieces().find(|each| each.id == piece).ok_or(TOO_LONG)?.region;
+    if region == RegionId::OWN && !others.iter().any(|(_, mutability)| *mutability == Mutability::Mut) {
+        return Err(TOO_LONG);
+    }
+    may_keep_region(state, region, claim, outlives)?;
+    is_reborrow(claim, others, outlives)
+}
+
+fn may_keep_slot(state: &State, id: SlotId, claim: &Claim, outlives: &Outlives) -> Result<(), &'static str> {
+    let slot = state.slot(id).filter(|_| matches!(id, SlotId::Outside(_))).ok_or(TOO_LONG)?;
+    may_keep_region(state, slot.region, claim, outlives)?;
+    if outlives.all(slot.loan.as_slice(), claim) { Ok(()) } else { Err(TOO_LONG) }
+}
+
+fn may_keep_region(state: &State, region: RegionId, claim: &Claim, outlives: &Outlives) -> Result<(), &'static str> {
+    let region = state.region(region);
+    if region.rights == Rights::Read && claim.mutability == Mutability::Mut {
+        return Err("is unique, but comes from a shared borrow");
+    }
+    if outlives.all(&region.lifetimes, claim) { Ok(()) } else { Err(TOO_LONG) }
+}
+
+/// Where two have the same memory and one may write, the other must be shut out for as long as the claim lasts.
+fn is_reborrow(claim: &Claim, others: &[(Holder, Mutability)], outlives: &Outlives) -> Result<(), &'static str> {
+    let mut rivals =
+        others.iter().filter(|(_, other)| *other == Mutability::Mut || claim.mutability == Mutability::Mut);
+    rivals.try_for_each(|(holder, _)| match (holder, claim.holder) {
+        (Holder::Caller(lifetimes), _) if outlives.all(lifetimes, claim) => Ok(()),
+        (Holder::Caller(_), _) => Err(TOO_LONG),
+        // That side is checked as a claim of its own.
+        (Holder::Result, Holder::Caller(_)) => Ok(()),
+        (Holder::Result, Holder::Result) => Err("borrows from a value that is returned with it"),
+    })
+}
+
+impl Outlives {
+    /// The declared bounds, and those that `&'a T<'b>` implies.
+    fn of(function: &Function) -> Outlives {
+        let mut pairs = function.generics.outlives.clone();
+        for ty in function.params.iter().chain([&function.result]) {
+            ty.mentions(&mut |part| {
+                if let Ty::Ref(shorter, _, inner) = part {
+                    inner.mentions(&mut |inner| {
+                        pairs.extend(inner.lifetimes().iter().map(|&longer| (longer, *shorter)));
+                        false
+                    });
+                }
+                false
+            });
+        }
+        Outlives(pairs)
+    }
+
+    /// An erased lifetime is one that the compiler has checked, in the type of a stored value.
+    fn all(&self, lifetimes: &[Lifetime], claim: &Claim) -> bool {
+        claim.lifetimes.is_empty()
+            || lifetimes.iter().all(|&start| {
+                let mut shorter = vec![start];
+                while let Some(&(_, next)) =
+                    self.0.iter().find(|(from, to)| shorter.contains(from) && !shorter.contains(to))
+                {
+                    shorter.push(next);
+                }
+                let is_enough = |lifetime: &Lifetime| {
+                    matches!(lifetime, Lifetime::Static | Lifetime::Erased) || claim.lifetimes.contains(lifetime)
+                };
+                shorter.iter().any(is_enough)
+            })
+    }
+}

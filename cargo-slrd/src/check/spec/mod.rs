@@ -1,0 +1,28 @@
+//! Specifications at work: formulas turned into goals, and values turned into what their types promise.
+
+mod compare;
+mod evaluate;
+mod lending;
+mod obligation;
+mod open;
+mod pack;
+mod predicates;
+mod translate;
+mod views;
+
+pub use evaluate::{Entry, Env, Memory, Variable};
+pub use obligation::{Demand, Proof};
+pub use pack::{Packer, Position, Purpose, Reference};
+pub use predicates::{Instances, RuleSource};
+pub use translate::{Conjunct, Part, Role, Sense, Translation};
+
+use crate::program::Lifetime;
+
+/// Who has something once the function is left.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Holder {
+    /// The result; at a call, the callee.
+    Result,
+    /// The caller, who reaches it through `&mut`s of these lifetimes.
+    Caller(Vec<Lifetime>),
+}

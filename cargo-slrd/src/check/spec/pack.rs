@@ -1,0 +1,369 @@
+//! Walking a value that leaves our hands: every part must be there, be given away only once, and keep its invariant.
+
+use super::open::Takeover;
+use super::{Conjunct, Env, Holder, Part, Role, Variable};
+use crate::check::heap::{Step, Stop};
+use crate::check::run::{Blame, Fault, Run};
+use crate::check::state::{
+    Base, Borrow, Hop, PieceId, Pointer, RegionId, Rights, Root, Seal, State, Token, TokenId, Value,
+};
+use crate::check::survey::Access;
+use crate::check::types::Property;
+use crate::findings::Code;
+use crate::program::{LangAdt, Lifetime, Mutability, Ty};
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+const MAX_DEPTH: usize = 256;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// The function is left.
+    Exit,
+    /// The values go to a callee, which may change what is behind a `&mut`.
+    Call,
+    /// The values go round a loop.
+    Keep,
+    /// Only their invariants are wanted.
+    Formula,
+}
+
+/// What the walks so far have found.
+pub struct Packer<'p> {
+    purpose: Purpose,
+    /// Whether invariants are part of being valid; they are not under an exact contract.
+    pub wants_invariants: bool,
+    pub conjuncts: Vec<Conjunct<'p>>,
+    tokens: BTreeSet<TokenId>,
+    pub boxes: Vec<(PieceId, Holder)>,
+    pub references: Vec<Reference>,
+    /// What lies behind each `&mut` that was given away.
+    pub targets: Vec<(Pointer, Ty)>,
+    /// The values whose invariants an outer one has taken over.
+    pub taken_over: Vec<Pointer>,
+    /// What opaque values borrow, with the lifetimes that their types claim.
+    pub borrows: Vec<(Borrow, Vec<Lifetime>, Holder)>,
+}
+
+pub struct Reference {
+    pub to: Pointer,
+    pub mutability: Mutability,
+    pub lifetime: Lifetime,
+    pub holder: Holder,
+}
+
+/// Where a walk stands.
+#[derive(Clone)]
+pub struct Position {
+    name: String,
+    holder: Holder,
+    place: Option<Pointer>,
+    /// Set behind a `&`, with its lifetime: the value is only looked at.
+    shared: Option<Vec<Lifetime>>,
+    region: RegionId,
+    takeover: Takeover,
+    is_restated: bool,
+    depth: usize,
+}
+
+impl Position {
+    pub fn new(name: impl Into<String>, holder: Holder) -> Position {
+        let (name, takeover) = (name.into(), Takeover::default());
+        Position {
+            name,
+            holder,
+            place: None,
+            shared: None,
+            region: RegionId::OWN,
+            takeover,
+            is_restated: false,
+            depth: 0,
+        }
+    }
+
+    pub fn looking(self) -> Position {
+        Position { shared: Some(Vec::new()), ..self }
+    }
+
+    pub fn at(self, place: Pointer) -> Position {
+        Position { place: Some(place), ..self }
+    }
+
+    fn through(&self, access: Access, place: Option<Pointer>) -> Position {
+        Position { takeover: self.takeover.through(access), place, depth: self.depth + 1, ..self.clone() }
+    }
+}
+
+impl Packer<'_> {
+    pub fn new(purpose: Purpose) -> Self {
+        let (conjuncts, tokens, boxes, references, targets, taken_over, borrows) = Default::default();
+        Packer { purpose, wants_invariants: true, conjuncts, tokens, boxes, references, targets, taken_over, borrows }
+    }
+
+    /// Whether the place has been walked as the target of a `&mut`.
+    pub fn has_walked(&self, state: &State, place: &Pointer) -> bool {
+        self.targets.iter().any(|(target, _)| state.same_base(target.base, place.base) && target.path == place.path)
+    }
+
+    /// Marks the values and boxes as gone.
+    pub fn commit(&mut self, state: &mut State, span: crate::source::Span) {
+        std::mem::take(&mut self.tokens).into_iter().for_each(|id| state.set_token(id, Token::Spent(span)));
+        if !self.boxes.is_empty() {
+            state.update_pieces(|piece| piece.taken |= self.boxes.iter().any(|&(id, _)| id == piece.id));
+        }
+    }
+}
+
+impl<'p> Run<'p> {
+    /// The invariants that `valid` of the value stands for.
+    pub(super) fn invariants_of(
+        &mut self,
+        state: &mut State,
+        value: &Variable,
+        name: String,
+        part: &Part,
+    ) -> Step<Vec<Conjunct<'p>>> {
+        let slot =
+            value.place.as_ref().and_then(|place| if let Base::Slot(id) = place.base { state.slot(id) } else { None });
+        let region = slot.map_or(RegionId::OWN, |slot| slot.region);
+        let is_shared =
+            state.region(region).rights == Rights::Read || value.place.as_ref().is_some_and(|place| place.read_only);
+        let shared = part.borrow.clone().map(|(_, lifetimes)| lifetimes).or(is_shared.then(Vec::new));
+        let position = Position {
+            place: value.place.clone(),
+            region,
+            shared,
+            ..Position::new(name.trim_matches('`'), part.holder.clone())
+        };
+        let mut packer = Packer::new(Purpose::Formula);
+        self.pack(state, &mut packer, &value.value, &value.ty, &position)?;
+        Ok(packer.conjuncts)
+    }
+
+    pub fn pack(
+        &mut self,
+        state: &mut State,
+        packer: &mut Packer<'p>,
+        value: &Value,
+        ty: &Ty,
+        at: &Position,
+    ) -> Step<()> {
+        if at.depth > MAX_DEPTH {
+            return Err(Stop::limit("this value is nested too deeply"));
+        }
+        if packer.purpose == Purpose::Formula && !self.types.has(ty, Property::HasInvariant) {
+            return Ok(());
+        }
+        let mut value = state.resolve(value).clone();
+        let wants_invariants = packer.wants_invariants && !at.is_restated && !at.takeover.is_restated();
+        if let Value::Sealed(seal) = &value {
+            let is_as_wanted = seal.upholds_invariants == wants_invariants && at.takeover.is_empty();
+            if is_as_wanted || !self.types.has(ty, Property::HasInvariant) {
+                return self.pack_seal(state, packer, seal, ty, at);
+            }
+            value = self.unsealed(state, &value)?;
+        }
+        match (&value, ty) {
+            (Value::Empty(_), _) if self.is_always_there(ty) => Ok(()),
+            (Value::Empty(_), _) => {
+                let message = format!("`{}` is uninitialised, or has been moved out of", at.name);
+                Err(self.fail(state, Fault::new(Code::UninitRead, message, self.span, "it must hold a value here")))
+            }
+            (Value::Pointer(to), Ty::Ref(lifetime, mutability, target)) => {
+                let reference = Reference {
+                    to: to.clone(),
+                    mutability: *mutability,
+                    lifetime: *lifetime,
+                    holder: at.holder.clone(),
+                };
+                self.pack_reference(state, packer, reference, target, at)
+            }
+            (Value::Pointer(_), Ty::Ptr(..)) => Ok(()),
+            (Value::Pointer(_), _) => Err(Stop::unsupported("a pointer whose type is not known")),
+            (Value::Record(_) | Value::Variant(..), _) => self.pack_parts(state, packer, &value, ty, at),
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether the type has one value, which takes no code to make.
+    pub fn is_always_there(&self, ty: &Ty) -> bool {
+        ty.is_unit()
+            || matches!(ty, Ty::FnItem(..))
+            || self.types.is_lang(ty, LangAdt::PhantomData)
+            || self.types.is_lang(ty, LangAdt::MaybeUninit)
+    }
+
+    fn pack_seal(
+        &mut self,
+        state: &mut State,
+        packer: &mut Packer,
+        seal: &Rc<Seal>,
+        ty: &Ty,
+        at: &Position,
+    ) -> Step<()> {
+        if packer.purpose == Purpose::Formula {
+            return Ok(());
+        }
+        self.check_borrows(state, &seal.borrows)?;
+        let mut lifetimes = at.shared.clone().unwrap_or_default();
+        ty.mentions(&mut |part| {
+            lifetimes.extend(part.lifetimes());
+            false
+        });
+        lifetimes.push(Lifetime::Static);
+        packer.borrows.extend(seal.borrows.iter().map(|&borrow| (borrow, lifetimes.clone(), at.holder.clone())));
+        let spent = if let Some(Token::Spent(span)) = state.tokens.get(&seal.id) { Some(*span) } else { None };
+        let (code, message) = match (seal.needs_drop, spent, at.shared.is_some()) {
+            (false, ..) | (_, None, true) => return Ok(()),
+            (_, Some(_), true) => (Code::UninitRead, format!("`{}` is used after it has been dropped", at.name)),
+            (_, Some(_), false) => {
+                (Code::DoubleDrop, format!("`{}` has been dropped, and would be dropped again", at.name))
+            }
+            _ if state.is_live(seal) && packer.tokens.insert(seal.id) => return Ok(()),
+            _ => (Code::DoubleDrop, format!("`{}` is a copy of a value that has another owner", at.name)),
+        };
+        let fault = Fault::new(code, message, self.span, "it is handed on here")
+            .blaming(Blame::Token(seal.id, "not ours to keep"));
+        Err(self.fail_on_token(state, seal, fault.remark(spent.unwrap_or_default(), "dropped or given away here")))
+    }
+
+    fn pack_parts(
+        &mut self,
+        state: &mut State,
+        packer: &mut Packer<'p>,
+        value: &Value,
+        ty: &Ty,
+        at: &Position,
+    ) -> Step<()> {
+        if self.types.is_lang(ty, LangAdt::MaybeUninit) {
+            return Ok(());
+        }
+        if self.types.is_lang(ty, LangAdt::Box) {
+            self.pack_box(state, packer, value, ty, at)?;
+        }
+        let is_restated = at.is_restated || at.takeover.is_restated();
+        let invariant = self.types.adt(ty).and_then(|adt| adt.invariant.as_ref());
+        let own = invariant.filter(|_| packer.wants_invariants && !is_restated && !at.takeover.replaces());
+        if let (Some(spec), Ty::Adt(id, args)) = (own, ty) {
+            let variables =
+                vec![None, Some(Variable { value: value.clone(), ty: ty.clone(), place: at.place.clone() })];
+            let env = Env { args: args.clone(), variables, ..Env::default() };
+            let mut conjunct = Conjunct::new(spec, &env, Role::TypeInvariant(*id, at.name.clone()), at.holder.clone());
+            let behind_shared =
+                self.setting.survey.invariants[id].behind_shared.map(|lifetime| vec![lifetime.substitute(args)]);
+            conjunct.part.borrow = behind_shared.or(at.shared.clone()).map(|lifetimes| (Mutability::Shared, lifetimes));
+            packer.conjuncts.push(Conjunct { region: at.region, ..conjunct });
+        } else if invariant.is_some() && packer.wants_invariants && !at.takeover.is_restated() {
+            packer.taken_over.extend(at.place.clone());
+        }
+        let inside =
+            Position { takeover: self.takeover_inside(ty, &at.takeover, own.is_some()), is_restated, ..at.clone() };
+        let variant = if let Value::Variant(variant, _) = value { *variant } else { 0 };
+        for (part, field) in value.fields().iter().zip(0..) {
+            let hop = Hop { variant, field };
+            let mut position =
+                inside.through(Access::Field { variant, field }, at.place.as_ref().map(|place| place.join(hop)));
+            position.name += &self.types.path_name(ty, &[hop]);
+            if !position.place.as_ref().is_some_and(|place| at.shared.is_none() && packer.has_walked(state, place)) {
+                self.pack(state, packer, part, &self.types.field(ty, hop), &position)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn pack_box(
+        &mut self,
+        state: &mut State,
+        packer: &mut Packer<'p>,
+        value: &Value,
+        ty: &Ty,
+        at: &Position,
+    ) -> Step<()> {
+        let (Some(pointer), Some(contents)) = (value.pointer(), ty.parts().first()) else { return Ok(()) };
+        if at.shared.is_none() && packer.purpose != Purpose::Formula {
+            let cell = self.claim(state, pointer, contents)?;
+            if state.cell(cell).is_some_and(|cell| cell.piece.taken)
+                || packer.boxes.iter().any(|&(other, _)| other == cell)
+            {
+                let message = format!("`{}` is a box whose cell has another owner", at.name);
+                return Err(self.fail(state, Fault::new(Code::DoubleFree, message, self.span, "both would free it")));
+            }
+            packer.boxes.push((cell, at.holder.clone()));
+        }
+        let held = self.load(state, pointer)?;
+        self.pack(state, packer, &held, contents, &at.through(Access::Deref, Some(pointer.clone())))
+    }
+
+    fn pack_reference(
+        &mut self,
+        state: &mut State,
+        packer: &mut Packer<'p>,
+        mut reference: Reference,
+        ty: &Ty,
+        at: &Position,
+    ) -> Step<()> {
+        let to = reference.to.clone();
+        let mut inside = at.through(Access::Deref, Some(to.clone()));
+        if at.shared.is_some() {
+            reference.mutability = Mutability::Shared;
+        }
+        if packer.purpose == Purpose::Exit {
+            self.check_outlives_call(state, &to, &at.name)?;
+        }
+        let value = self.load(state, &to)?;
+        if let Root::Slot(id) = self.locate(state, &to)?
+            && let Some(slot) = state.slot(id)
+        {
+            inside.region = slot.region;
+            packer
+                .borrows
+                .extend(slot.borrows.iter().map(|&borrow| (borrow, vec![reference.lifetime], at.holder.clone())));
+        }
+        // What a result merely points to stays with its owner, who is walked later.
+        let stays = packer.purpose == Purpose::Exit && at.holder == Holder::Result && !inside.takeover.replaces();
+        let is_walked = packer.has_walked(state, &to);
+        if reference.mutability == Mutability::Shared || stays {
+            inside.shared = Some(vec![reference.lifetime]);
+        } else if is_walked && packer.purpose == Purpose::Exit {
+            packer.references.push(reference);
+            return Ok(());
+        } else if is_walked {
+            let message = format!("`{}` is one of two `&mut` to the same place", at.name);
+            return Err(self.fail(state, Fault::new(Code::BorrowEscape, message, self.span, "both are handed on here")));
+        } else {
+            packer.targets.push((to, ty.clone()));
+            if let Holder::Caller(lifetimes) = &mut inside.holder {
+                lifetimes.push(reference.lifetime);
+            }
+        }
+        if at.shared.is_none() || packer.purpose != Purpose::Exit || reference.to.unchecked {
+            packer.references.push(reference);
+        }
+        self.pack(state, packer, &value, ty, &inside)
+    }
+
+    /// Walks the values in a cell whose links a formula has accounted for.
+    pub fn pack_payload(&mut self, state: &mut State, packer: &mut Packer<'p>, id: PieceId, at: &Position) -> Step<()> {
+        let Some(cell) = state.cell(id).cloned() else { return Ok(()) };
+        let (layout, leaves) = (self.prover.layout(cell.kind), self.prover.flatten(state, &cell).fields);
+        let mut at = at.clone().at(Pointer::to(Base::Heap(cell.address)));
+        at.name = format!("a {}", self.types.adt(&layout.ty).map_or("cell", |adt| &adt.name));
+        if state.region(cell.piece.region).rights == Rights::Read {
+            at = at.looking();
+        }
+        self.pack(state, packer, &cell.value, &layout.ty, &at)?;
+        for (leaf, _) in layout.leaves.iter().zip(leaves).filter(|(_, term)| *term == crate::check::state::INITIALISED)
+        {
+            let path = [&leaf.path[..], &[Hop::field(0)]].concat();
+            if let Some(value) = state.part(&cell.value, &path).cloned() {
+                let position = Position {
+                    name: at.name.clone() + &self.types.path_name(&layout.ty, &path),
+                    place: None,
+                    ..at.clone()
+                };
+                self.pack(state, packer, &value, &self.types.at_path(&layout.ty, &path), &position)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,128 @@
+//! How the values of a type are built, and which parts of a cell the logic sees.
+
+use super::{Hop, Path, RegionId, Rights, Seal, State, Token, TokenId, Value};
+use crate::check::logic::IntRange;
+use crate::program::Ty;
+use slrd_core::{Tag, Term};
+use std::rc::Rc;
+
+/// The tags that the logic has in place of a `MaybeUninit` field.
+pub const UNINITIALISED: Term = Term::Tag(Tag(0));
+pub const INITIALISED: Term = Term::Tag(Tag(1));
+
+#[derive(Debug)]
+pub enum Blueprint {
+    Pointer {
+        non_null: bool,
+    },
+    Int(IntRange),
+    /// In a cell, it is a leaf only if some formula mentions it.
+    Tag {
+        variants: u32,
+        is_leaf: bool,
+    },
+    MaybeUninit(Rc<Blueprint>),
+    Record(Vec<Rc<Blueprint>>),
+    Sealed {
+        ty: Ty,
+        needs_drop: bool,
+    },
+}
+
+/// A type of cell. Its leaves are the fields of the solver's cell; all the rest is payload.
+#[derive(Debug)]
+pub struct Layout {
+    pub ty: Ty,
+    pub blueprint: Rc<Blueprint>,
+    pub leaves: Vec<Leaf>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Leaf {
+    pub path: Path,
+    pub kind: LeafKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LeafKind {
+    Pointer,
+    Tag { variants: u32 },
+    Initialised { needs_drop: bool },
+}
+
+impl Blueprint {
+    pub fn leaves(&self) -> Vec<Leaf> {
+        let here = |kind| vec![Leaf { path: Path::new(), kind }];
+        match self {
+            Blueprint::Pointer { .. } => here(LeafKind::Pointer),
+            Blueprint::Tag { variants, is_leaf: true } => here(LeafKind::Tag { variants: *variants }),
+            Blueprint::MaybeUninit(inner) => here(LeafKind::Initialised { needs_drop: inner.needs_drop() }),
+            Blueprint::Record(fields) => (fields.iter().zip(0..))
+                .flat_map(|(field, index)| {
+                    field.leaves().into_iter().map(move |mut leaf| {
+                        leaf.path.insert(0, Hop::field(index));
+                        leaf
+                    })
+                })
+                .collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    fn needs_drop(&self) -> bool {
+        match self {
+            Blueprint::Sealed { needs_drop, .. } => *needs_drop,
+            Blueprint::Record(fields) => fields.iter().any(|field| field.needs_drop()),
+            _ => false,
+        }
+    }
+
+    /// Any value of the type. Its leaves come from `leaves` while those last, and its seals are made like `like`.
+    pub fn build(&self, state: &mut State, leaves: &mut dyn Iterator<Item = Term>, like: &Seal) -> Value {
+        match self {
+            Blueprint::Pointer { non_null } => {
+                let term = leaves.next().unwrap_or_else(|| state.fresh_term());
+                // A rule may put null in a `NonNull` field; no real cell matches it, so any outcome is sound.
+                _ = *non_null && state.facts.assume(term, Term::Null, false);
+                Value::address(term)
+            }
+            Blueprint::Int(range) => Value::int(state.fresh_int(*range)),
+            Blueprint::Tag { is_leaf, .. } => {
+                Value::Tag(is_leaf.then(|| leaves.next()).flatten().unwrap_or_else(|| state.fresh_term()))
+            }
+            Blueprint::MaybeUninit(inner) => match leaves.next().map(|tag| state.find(tag)) {
+                Some(INITIALISED) => inner.build(state, &mut std::iter::empty(), like).wrapped(),
+                _ => Value::UNINITIALISED.wrapped(),
+            },
+            Blueprint::Record(fields) => {
+                Value::Record(fields.iter().map(|field| field.build(state, leaves, like)).collect())
+            }
+            Blueprint::Sealed { ty, needs_drop } => {
+                let id = TokenId(state.fresh_id());
+                let is_ours = state.region(like.region).rights != Rights::Read;
+                let region = if is_ours { RegionId::OWN } else { like.region };
+                let seal = Rc::new(Seal { id, ty: ty.clone(), needs_drop: *needs_drop, region, ..like.clone() });
+                if *needs_drop && is_ours {
+                    state.set_token(id, Token::Live(seal.clone()));
+                }
+                Value::Sealed(seal)
+            }
+        }
+    }
+}
+
+impl Seal {
+    /// A pattern for [`Blueprint::build`]: valid values that borrow nothing.
+    pub fn pattern(region: RegionId, born: crate::source::Span) -> Seal {
+        Seal {
+            id: TokenId(u32::MAX),
+            ty: Ty::Never,
+            needs_drop: false,
+            region,
+            upholds_invariants: true,
+            borrows: Rc::new([]),
+            from_unknown_code: false,
+            born,
+        }
+    }
+}

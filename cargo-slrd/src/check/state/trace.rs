@@ -1,0 +1,62 @@
+//! What happened on a path, for the report.
+
+use super::{Cell, Freed, Slot, State};
+use crate::source::Span;
+use std::rc::Rc;
+
+/// Newest first. Paths that fork share what came before.
+#[derive(Clone, Debug, Default)]
+pub struct Trace(Option<Rc<(Event, Trace)>>);
+
+#[derive(Debug)]
+pub struct Event {
+    pub span: Span,
+    pub kind: EventKind,
+    pub slots: Rc<Vec<Rc<Slot>>>,
+    pub cells: Rc<Vec<Rc<Cell>>>,
+    pub freed: Rc<Vec<Freed>>,
+}
+
+#[derive(Clone, Debug)]
+pub enum EventKind {
+    Entered,
+    Condition(bool),
+    Pattern(bool),
+    Wrote,
+    Allocated,
+    Freed,
+    Panicked(&'static str),
+    /// A contract replaced part of the heap.
+    Called,
+    /// Any round of a loop begins.
+    Looped,
+    /// An atom gave up a cell, which was there all along. Users do not see this.
+    Unfolded(Rc<Cell>),
+}
+
+impl EventKind {
+    /// Whether the cells before it are not those after it.
+    pub fn replaces_heap(&self) -> bool {
+        matches!(self, EventKind::Called | EventKind::Looped)
+    }
+}
+
+impl Trace {
+    /// The events that came after an earlier trace of the same path, newest first.
+    pub fn since<'a>(&'a self, earlier: &'a Trace) -> impl Iterator<Item = &'a Event> {
+        let last = earlier.newest_first().next();
+        self.newest_first().take_while(move |event| last.is_none_or(|last| !std::ptr::eq(*event, last)))
+    }
+
+    pub fn newest_first(&self) -> impl Iterator<Item = &Event> {
+        std::iter::successors(self.0.as_deref(), |node| node.1.0.as_deref()).map(|node| &node.0)
+    }
+}
+
+impl State {
+    pub fn record(&mut self, span: Span, kind: EventKind) {
+        let event =
+            Event { span, kind, slots: self.slots.clone(), cells: self.cells.clone(), freed: self.freed.clone() };
+        self.trace = Trace(Some(Rc::new((event, std::mem::take(&mut self.trace)))));
+    }
+}

@@ -1,0 +1,203 @@
+//! Symbolic values.
+
+use super::{Epoch, RegionId};
+use crate::check::logic::Linear;
+use crate::program::{Mutability, Ty};
+use crate::source::Span;
+use slrd_core::{Tag, Term};
+use smallvec::SmallVec;
+use std::rc::Rc;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Value {
+    Empty(Absence),
+    /// A valid value that has not been looked into.
+    Sealed(Rc<Seal>),
+    Int(Rc<Linear>),
+    /// A `bool` or a fieldless enum.
+    Tag(Term),
+    Pointer(Pointer),
+    /// A struct, a tuple or a closure. `Option<NonNull<T>>` is a record of one `NonNull`, which is null for `None`.
+    Record(Rc<[Value]>),
+    Variant(u32, Rc<[Value]>),
+    /// `Layout::new::<T>()`.
+    Layout(Rc<Ty>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Absence {
+    Uninitialised,
+    Moved,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TokenId(pub u32);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Seal {
+    pub id: TokenId,
+    pub ty: Ty,
+    /// Whether it must be dropped exactly once.
+    pub needs_drop: bool,
+    /// Where the cells go that it turns out to own.
+    pub region: RegionId,
+    /// Whether the invariants of the types in it hold. Under an exact contract they need not.
+    pub upholds_invariants: bool,
+    pub borrows: Borrows,
+    /// Whether unknown code made it, so that what it borrows may be cells that the state already describes.
+    pub from_unknown_code: bool,
+    /// Where it came into being.
+    pub born: Span,
+}
+
+pub type Borrows = Rc<[Borrow]>;
+
+/// Memory that a value made by unknown code may refer to, out of the borrow checker's sight.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Borrow {
+    Slot(SlotId, Mutability),
+    /// Values in the cells of a region, or with `links` their shape too, as they were at `since`.
+    Cells {
+        region: RegionId,
+        mutability: Mutability,
+        since: Epoch,
+        links: bool,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum SlotId {
+    /// Numbered by the state.
+    Outside(u32),
+    /// Numbered by the run, so that paths agree on it.
+    Local(u32),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Pointer {
+    pub base: Base,
+    pub path: Path,
+    /// Whether it was made from a `&`, so that nothing may be written through it.
+    pub read_only: bool,
+    /// Whether it went through a raw pointer, where the borrow checker loses sight of it.
+    pub unchecked: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Base {
+    Slot(SlotId),
+    Heap(Term),
+}
+
+pub type Path = SmallVec<[Hop; 2]>;
+
+/// One step into a value. The variant is 0 for a struct.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Hop {
+    pub variant: u32,
+    pub field: u32,
+}
+
+impl SlotId {
+    /// Stands for any slot that no longer exists.
+    pub const DEAD: SlotId = SlotId::Local(0);
+}
+
+impl Hop {
+    pub fn field(field: u32) -> Hop {
+        Hop { variant: 0, field }
+    }
+}
+
+impl Pointer {
+    pub fn to(base: Base) -> Pointer {
+        Pointer { base, path: Path::new(), read_only: false, unchecked: false }
+    }
+
+    pub fn join(&self, hop: Hop) -> Pointer {
+        let mut inner = self.clone();
+        inner.path.push(hop);
+        inner
+    }
+
+    /// Whether one of the two places contains the other, given that their bases are the same.
+    pub fn overlaps(&self, path: &[Hop]) -> bool {
+        self.path.starts_with(path) || path.starts_with(&self.path)
+    }
+
+    /// The pointer as a term of the logic, if it is to a whole cell.
+    pub fn term(&self) -> Option<Term> {
+        match self.base {
+            Base::Heap(term) if self.path.is_empty() => Some(term),
+            _ => None,
+        }
+    }
+}
+
+impl Value {
+    pub const UNINITIALISED: Value = Value::Empty(Absence::Uninitialised);
+
+    pub fn unit() -> Value {
+        Value::Record(Rc::new([]))
+    }
+
+    pub fn bool(value: bool) -> Value {
+        Value::tag(value.into())
+    }
+
+    pub fn tag(variant: u32) -> Value {
+        Value::Tag(Term::Tag(Tag(variant)))
+    }
+
+    pub fn int(value: impl Into<Linear>) -> Value {
+        Value::Int(Rc::new(value.into()))
+    }
+
+    pub fn address(term: Term) -> Value {
+        Value::Pointer(Pointer::to(Base::Heap(term)))
+    }
+
+    pub fn wrapped(self) -> Value {
+        Value::Record(Rc::new([self]))
+    }
+
+    pub fn fields(&self) -> &[Value] {
+        match self {
+            Value::Record(fields) | Value::Variant(_, fields) => fields,
+            _ => &[],
+        }
+    }
+
+    pub fn field(&self, hop: Hop) -> Option<&Value> {
+        match self {
+            Value::Variant(variant, _) if *variant != hop.variant => None,
+            _ => self.fields().get(hop.field as usize),
+        }
+    }
+
+    pub fn with_fields(&self, fields: Rc<[Value]>) -> Value {
+        match self {
+            Value::Record(_) => Value::Record(fields),
+            Value::Variant(variant, _) => Value::Variant(*variant, fields),
+            other => other.clone(),
+        }
+    }
+
+    /// A tag, or a pointer to a whole cell, as a term of the logic.
+    pub fn term(&self) -> Option<Term> {
+        match self {
+            Value::Pointer(pointer) => pointer.term(),
+            Value::Tag(tag) => Some(*tag),
+            _ => None,
+        }
+    }
+
+    /// The pointer in a value of the pointer sort, a reference or a `Box`.
+    pub fn pointer(&self) -> Option<&Pointer> {
+        match self {
+            Value::Pointer(pointer) => Some(pointer),
+            Value::Record(fields) => fields.first()?.pointer(),
+            _ => None,
+        }
+    }
+}

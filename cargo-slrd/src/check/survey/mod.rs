@@ -1,0 +1,143 @@
+//! What is worked out once for the whole program, before any function is executed.
+
+mod plan;
+mod reach;
+mod walk;
+
+pub use plan::{Discipline, Job, discipline};
+pub use reach::{Access, Reach};
+pub use walk::{expressions, formulas, statements};
+
+use crate::program::{
+    AdtId, Callee, Code, FnId, FnKind, Function, ImplOf, ModuleId, Origin, Owner, Program, Spec, SpecExpr,
+    SpecExprKind, StmtKind, Ty,
+};
+use std::collections::{BTreeMap, BTreeSet};
+
+pub struct Survey {
+    /// What to check, in source order.
+    pub jobs: Vec<Job>,
+    /// The functions among them.
+    pub checked: BTreeSet<FnId>,
+    /// The boolean and enum fields of cells that some formula reads.
+    pub leaf_tags: BTreeSet<(AdtId, u32)>,
+    pub invariants: BTreeMap<AdtId, Reach>,
+    /// The types with a trait impl that no job checks, and whether such an impl may reach unsafe code.
+    pub unchecked_impls: BTreeMap<AdtId, bool>,
+    /// The functions from which unsafe code, or code that is not understood, may be reached.
+    pub reaches_unsafe: BTreeSet<FnId>,
+}
+
+impl Survey {
+    pub fn of(program: &Program) -> Survey {
+        let jobs = plan::jobs(program);
+        let reaches_unsafe = reaches_unsafe(program);
+        let checked: BTreeSet<FnId> = jobs.iter().filter_map(Job::function).collect();
+        let mut unchecked_impls = BTreeMap::new();
+        for block in program.impls.iter().filter(|block| !matches!(block.of, ImplOf::Inherent)) {
+            let Some(adt) = plan::head(&block.self_ty) else { continue };
+            for &function in block.functions.iter().filter(|function| !checked.contains(function)) {
+                // Outside an invariant's module, safe code has only the checked interface.
+                let is_unsafe = reaches_unsafe.contains(&function) && program[adt].invariant.is_none();
+                let is_inside = plan::guarding_module(program, block.module).is_some();
+                if program[function].kind == FnKind::Written
+                    && (is_inside || is_unsafe || program[function].has_unsafe_code)
+                {
+                    *unchecked_impls.entry(adt).or_default() |= is_unsafe || program[function].has_unsafe_code;
+                }
+            }
+        }
+        let with_invariant = (0..program.adts.len() as u32).map(AdtId).filter(|&id| program[id].invariant.is_some());
+        let invariants = with_invariant.map(|id| (id, Reach::of(program, id))).collect();
+        Survey { jobs, checked, leaf_tags: leaf_tags(program), invariants, unchecked_impls, reaches_unsafe }
+    }
+}
+
+/// Every formula in the program, with its module.
+pub fn specs(program: &Program) -> impl Iterator<Item = (ModuleId, &Spec)> {
+    let predicates = program.predicates.iter().map(|predicate| (predicate.module, &predicate.body));
+    let invariants = program.adts.iter().filter_map(|adt| Some((adt.module, adt.invariant.as_ref()?)));
+    let functions = program.functions.iter().flat_map(|function| {
+        let loops = body_statements(function).into_iter().flat_map(|statement| match &statement.kind {
+            StmtKind::Loop { invariants, .. } => &invariants[..],
+            _ => &[],
+        });
+        function
+            .contract
+            .requires
+            .iter()
+            .chain(&function.contract.ensures)
+            .chain(loops)
+            .map(|spec| (function.module, spec))
+    });
+    predicates.chain(invariants).chain(functions)
+}
+
+fn leaf_tags(program: &Program) -> BTreeSet<(AdtId, u32)> {
+    let expressions = specs(program).filter_map(|(_, spec)| spec.formula.as_ref().ok()).flat_map(walk::expressions);
+    let tags = expressions.filter_map(|expr| match &expr.kind {
+        SpecExprKind::Field(of, field) if is_in_cell(of) => Some((plan::head(&of.ty)?, *field)),
+        _ => None,
+    });
+    tags.collect()
+}
+
+fn is_in_cell(expr: &SpecExpr) -> bool {
+    match &expr.kind {
+        SpecExprKind::Cell(_) => true,
+        SpecExprKind::Field(of, _) => is_in_cell(of),
+        _ => false,
+    }
+}
+
+pub fn body_statements(function: &Function) -> Vec<&crate::program::Stmt> {
+    if let Code::Body(body) = &function.code { statements(&body.statements) } else { Vec::new() }
+}
+
+/// A call of a trait's method may run any impl of it, and a variable may be dropped or called.
+fn reaches_unsafe(program: &Program) -> BTreeSet<FnId> {
+    let name = |id: FnId| program[id].name.as_str();
+    let ours = || program.function_ids().filter(|&id| program.origin(id) != Origin::Model);
+    let mut callers: BTreeMap<FnId, Vec<FnId>> = BTreeMap::new();
+    let mut dispatchers: BTreeMap<&str, Vec<FnId>> = BTreeMap::new();
+    let mut pending = Vec::new();
+    for id in ours() {
+        let mut is_source = program[id].has_unsafe_code || program[id].is_unsafe;
+        for statement in body_statements(&program[id]) {
+            match &statement.kind {
+                StmtKind::Unsupported(_) => is_source = true,
+                StmtKind::Call { callee: Callee::Function(callee, args), .. } => {
+                    callers.entry(*callee).or_default().push(id);
+                    let is_ours = |ty: &Ty| matches!(ty, Ty::Adt(adt, _) if program[program[*adt].module].origin != Origin::Model);
+                    let on_our_type = args.types.iter().any(|ty| ty.mentions(&mut |part| is_ours(part)));
+                    if matches!(program[*callee].owner, Owner::Trait(_)) && on_our_type {
+                        dispatchers.entry(name(*callee)).or_default().push(id);
+                    }
+                }
+                _ => {}
+            }
+        }
+        if let Code::Body(body) = &program[id].code {
+            for local in &body.locals {
+                local.ty.mentions(&mut |ty| {
+                    let used = match ty {
+                        Ty::Adt(adt, _) => program[*adt].destructor,
+                        Ty::FnItem(function, _) | Ty::Closure(function, ..) => Some(*function),
+                        _ => None,
+                    };
+                    used.into_iter().for_each(|used| callers.entry(used).or_default().push(id));
+                    false
+                });
+            }
+        }
+        pending.extend(is_source.then_some(id));
+    }
+    let mut reached = BTreeSet::new();
+    while let Some(id) = pending.pop() {
+        if reached.insert(id) {
+            pending.extend(callers.remove(&id).unwrap_or_default());
+            pending.extend(dispatchers.remove(name(id)).unwrap_or_default());
+        }
+    }
+    reached
+}

@@ -1,0 +1,126 @@
+//! What must be checked, and against which contract.
+
+use super::body_statements;
+use crate::program::{AdtId, Code, FnId, FnKind, ModuleId, Origin, Owner, Program, StmtKind, Ty, Visibility};
+use crate::source::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Job {
+    Function(FnId),
+    /// What a type's invariant asks of the type itself.
+    Type(AdtId),
+    /// An index into the program's unread items.
+    Unread(usize),
+}
+
+impl Job {
+    pub fn function(&self) -> Option<FnId> {
+        if let Job::Function(id) = self { Some(*id) } else { None }
+    }
+
+    pub fn path(&self, program: &Program) -> String {
+        match *self {
+            Job::Function(id) => program[id].path.clone(),
+            Job::Type(id) => program[id].name.clone(),
+            Job::Unread(index) => program.unread[index].name.clone(),
+        }
+    }
+
+    pub fn span(&self, program: &Program) -> Span {
+        match *self {
+            Job::Function(id) => program[id].span,
+            Job::Type(id) => program[id].span,
+            Job::Unread(index) => program.unread[index].problem.span,
+        }
+    }
+}
+
+/// What a function's contract has beside its written formulas.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Discipline {
+    /// The invariants of its parameters and result.
+    Invariants,
+    Exact,
+}
+
+pub fn discipline(program: &Program, id: FnId) -> Discipline {
+    let function = &program[id];
+    let is_written = !function.contract.requires.is_empty() || !function.contract.ensures.is_empty();
+    let is_interface = !function.is_unsafe && is_visible_outside(program, id, boundary(program, id));
+    if is_written && !is_interface { Discipline::Exact } else { Discipline::Invariants }
+}
+
+pub(super) fn jobs(program: &Program) -> Vec<Job> {
+    let is_local = |module: ModuleId| program[module].origin == Origin::Local;
+    let guards: Vec<ModuleId> =
+        program.adts.iter().filter(|adt| adt.invariant.is_some()).map(|adt| adt.module).collect();
+    let functions =
+        program.function_ids().filter(|&id| is_local(program[id].module) && needs_check(program, id, &guards));
+    let types = (0..program.adts.len() as u32).map(AdtId);
+    let types = types.filter(|&id| program[id].invariant.is_some() && is_local(program[id].module));
+    let unread = program.unread.iter().enumerate();
+    let unread = unread.filter(|(_, item)| item.annotated || guarding_module(program, item.module).is_some());
+    let mut jobs: Vec<Job> = functions.map(Job::Function).chain(types.map(Job::Type)).collect();
+    jobs.extend(unread.map(|(index, _)| Job::Unread(index)));
+    jobs.sort_by_key(|job| job.span(program));
+    jobs
+}
+
+fn needs_check(program: &Program, id: FnId, guards: &[ModuleId]) -> bool {
+    let function = &program[id];
+    let contract = &function.contract;
+    if !contract.requires.is_empty() || !contract.ensures.is_empty() || contract.trusted.is_some() {
+        return true;
+    }
+    if matches!(function.kind, FnKind::Closure | FnKind::Constructor) || !matches!(function.code, Code::Body(_)) {
+        return false;
+    }
+    let mut around = guards.iter().filter(|&&guard| program.is_within(function.module, guard));
+    let is_guarded = around.any(|&guard| is_visible_outside(program, id, guard));
+    let has_invariant_loop = || {
+        let mut statements = body_statements(function).into_iter();
+        statements
+            .any(|statement| matches!(&statement.kind, StmtKind::Loop { invariants, .. } if !invariants.is_empty()))
+    };
+    let is_asked = (contract.verify || has_invariant_loop()) && is_visible_outside(program, id, function.module);
+    let holds_invariant =
+        |ty: &Ty| ty.mentions(&mut |part| head(part).is_some_and(|adt| program[adt].invariant.is_some()));
+    let is_plain_constant =
+        function.kind == FnKind::Const && matches!(function.result, Ty::Int(_) | Ty::Bool | Ty::Scalar(_));
+    let is_idle_derive =
+        function.kind == FnKind::Derived && !function.params.iter().chain([&function.result]).any(holds_invariant);
+    (is_guarded || is_asked) && !is_plain_constant && !is_idle_derive
+}
+
+/// The innermost module with a type invariant that the function is in, or else its own.
+fn boundary(program: &Program, id: FnId) -> ModuleId {
+    guarding_module(program, program[id].module).unwrap_or(program[id].module)
+}
+
+pub(super) fn guarding_module(program: &Program, module: ModuleId) -> Option<ModuleId> {
+    let mut around = std::iter::successors(Some(module), |&inner| program[inner].parent);
+    around.find(|&outer| program.adts.iter().any(|adt| adt.module == outer && adt.invariant.is_some()))
+}
+
+/// Whether code outside the module can call the function. It cannot call a method of a type that it cannot name,
+/// unless a value of that type is handed out, which is checked where it happens.
+fn is_visible_outside(program: &Program, id: FnId, module: ModuleId) -> bool {
+    let escapes = |visibility| match visibility {
+        Visibility::Public => true,
+        Visibility::Within(scope) => !program.is_within(scope, module),
+    };
+    let owner = match program[id].owner {
+        Owner::Impl(block) => head(&program[block].self_ty).map(|adt| &program[adt]),
+        _ => None,
+    };
+    escapes(program[id].visibility) && owner.is_none_or(|adt| adt.invariant.is_some() || escapes(adt.visibility))
+}
+
+/// The struct or enum that a type is, or refers to.
+pub(super) fn head(ty: &Ty) -> Option<AdtId> {
+    match ty {
+        Ty::Adt(id, _) => Some(*id),
+        Ty::Ref(_, _, inner) => head(inner),
+        _ => None,
+    }
+}

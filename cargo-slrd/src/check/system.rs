@@ -1,0 +1,71 @@
+//! The crate's predicates on their own, for the commands that describe them.
+
+use super::heap::Stop;
+use super::run::{Run, Setting};
+use super::survey::Survey;
+use super::{Options, RuleSource};
+use crate::findings::Diagnostic;
+use crate::program::{Generics, Origin, PredicateId, Program};
+use crate::source::{SourceMap, Span};
+use slrd_core::{Predicate, System};
+use std::collections::BTreeMap;
+
+/// The crate's own predicates in the solver's terms.
+pub struct PredicateSystem {
+    pub system: System,
+    pub predicates: Vec<(PredicateId, Result<Predicate, Diagnostic>)>,
+    /// For each predicate of the system, where its rules come from.
+    pub rules: BTreeMap<Predicate, Vec<RuleSource>>,
+    /// Indexed by `CellKind`.
+    pub kinds: Vec<KindNames>,
+    /// Indexed by `Tag`.
+    pub tags: Vec<String>,
+}
+
+pub struct KindNames {
+    pub type_name: String,
+    pub fields: Vec<String>,
+}
+
+pub fn predicate_system(program: &Program, sources: &SourceMap) -> PredicateSystem {
+    translate(program, sources, &Survey::of(program))
+}
+
+/// A generic predicate is translated for its own type parameters.
+pub(super) fn translate(program: &Program, sources: &SourceMap, survey: &Survey) -> PredicateSystem {
+    let (budget, selected, progress) = (Default::default(), &|_: &str| true, &|_, _, _: &str| {});
+    let options = Options { budget, max_paths: 0, deadline: None, keep_queries: false, selected, progress };
+    let local = (0..program.predicates.len() as u32)
+        .map(PredicateId)
+        .filter(|&id| program[program[id].module].origin == Origin::Local);
+    let none = Generics::default();
+    let scope =
+        local.clone().map(|id| &program[id].generics).max_by_key(|generics| generics.types.len()).unwrap_or(&none);
+    let effects = BTreeMap::new();
+    let mut run =
+        Run::new(Setting { program, sources, survey, options: &options, effects: &effects }, scope, Span::default());
+    let translate = |id: PredicateId| {
+        let translated =
+            run.instance(id, &program[id].generics.identity().types).map_err(|stop| match stop.at(program[id].span) {
+                Stop::Undecided(doubt) => run.doubt(&doubt, &[]),
+                Stop::Ended => Diagnostic::error(
+                    crate::findings::Code::Spec,
+                    "this predicate has no meaning",
+                    program[id].span,
+                    "",
+                ),
+            });
+        (id, translated)
+    };
+    let predicates = local.map(translate).collect();
+    let names = |layout: &std::rc::Rc<super::state::Layout>| KindNames {
+        type_name: run.types.adt(&layout.ty).map_or_else(|| run.types.show(&layout.ty), |adt| adt.name.clone()),
+        fields: layout
+            .leaves
+            .iter()
+            .map(|leaf| run.types.path_name(&layout.ty, &leaf.path).trim_start_matches('.').into())
+            .collect(),
+    };
+    let (kinds, system) = (run.prover.layouts.iter().map(names).collect(), run.prover.theory.system().clone());
+    PredicateSystem { system, predicates, rules: run.instances.rules, kinds, tags: Vec::new() }
+}

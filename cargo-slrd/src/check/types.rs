@@ -1,0 +1,308 @@
+//! What execution needs to know about types, for one function's generics.
+
+use super::logic::IntRange;
+use super::state::{Blueprint, Hop};
+use super::survey::Survey;
+use crate::program::{Adt, AdtId, AdtKind, Args, Generics, IntTy, LangAdt, Origin, Program, Ty, shape};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::RefCell;
+use std::rc::Rc;
+
+/// A type that grows with each level of its own fields is not followed further than this.
+const MAX_DISTINCT_PARTS: usize = 1_000;
+
+pub struct Types<'p> {
+    pub program: &'p Program,
+    pub scope: &'p Generics,
+    survey: &'p Survey,
+    fields: RefCell<FxHashMap<(Ty, u32), Rc<[Ty]>>>,
+    blueprints: RefCell<FxHashMap<Ty, Rc<Blueprint>>>,
+    traits: RefCell<FxHashMap<(Ty, Property), bool>>,
+}
+
+/// Something that is true of a type if it is true of any part.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Property {
+    /// A value must be dropped, or given away, exactly once.
+    NeedsDrop,
+    /// Dropping runs code that may panic.
+    DropMayUnwind,
+    /// Dropping must be executed: no contract says what it does.
+    DropIsUnchecked,
+    HasInvariant,
+    /// It has an invariant that speaks of someone else's cells.
+    BorrowsCells,
+    /// It holds raw pointers that no invariant describes.
+    HasLoosePointers,
+    /// Unknown code that is handed a value could call unsafe code that nothing checks.
+    HasUncheckedImpl,
+    MayBorrow,
+}
+
+impl<'p> Types<'p> {
+    pub fn new(program: &'p Program, scope: &'p Generics, survey: &'p Survey) -> Self {
+        Types {
+            program,
+            scope,
+            survey,
+            fields: RefCell::default(),
+            blueprints: RefCell::default(),
+            traits: RefCell::default(),
+        }
+    }
+
+    pub fn instantiate(&self, ty: &Ty, args: &Args) -> Ty {
+        let ty = ty.substitute(args);
+        if ty.mentions(&mut |part| matches!(part, Ty::Projection(..))) {
+            self.program.normalize(&ty, self.scope)
+        } else {
+            ty
+        }
+    }
+
+    pub fn instantiate_args(&self, inner: &Args, args: &Args) -> Args {
+        Args { lifetimes: [].into(), types: inner.types.iter().map(|ty| self.instantiate(ty, args)).collect() }
+    }
+
+    pub fn show(&self, ty: &Ty) -> String {
+        self.program.show_type(ty, self.scope)
+    }
+
+    pub fn adt(&self, ty: &Ty) -> Option<&'p Adt> {
+        if let Ty::Adt(id, _) = ty { Some(&self.program[*id]) } else { None }
+    }
+
+    pub fn is_lang(&self, ty: &Ty, lang: LangAdt) -> bool {
+        self.adt(ty).is_some_and(|adt| adt.lang == Some(lang))
+    }
+
+    /// Whether a pointer to it may be used as a pointer to its one field.
+    pub fn is_transparent(&self, ty: &Ty) -> bool {
+        self.is_lang(ty, LangAdt::MaybeUninit) || self.is_lang(ty, LangAdt::ManuallyDrop)
+    }
+
+    /// Whether it is `Option<NonNull<_>>`.
+    pub fn is_link(&self, ty: &Ty) -> bool {
+        self.is_lang(ty, LangAdt::Option)
+            && ty.parts().first().is_some_and(|inner| self.is_lang(inner, LangAdt::NonNull))
+    }
+
+    /// The number of values of `bool` or of a fieldless enum.
+    pub fn tag_count(&self, ty: &Ty) -> Option<u32> {
+        let is_fieldless = |adt: &&Adt| {
+            adt.kind == AdtKind::Enum
+                && adt.destructor.is_none()
+                && adt.variants.iter().all(|each| each.fields.is_empty())
+        };
+        if *ty == Ty::Bool { Some(2) } else { self.adt(ty).filter(is_fieldless).map(|adt| adt.variants.len() as u32) }
+    }
+
+    /// Whether its values are records.
+    pub fn is_record(&self, ty: &Ty) -> bool {
+        matches!(ty, Ty::Tuple(_) | Ty::Closure(..) | Ty::FnItem(..))
+            || self.adt(ty).is_some_and(|adt| adt.kind == AdtKind::Struct)
+    }
+
+    pub fn fields(&self, ty: &Ty, variant: u32) -> Rc<[Ty]> {
+        let (id, args) = match ty {
+            Ty::Adt(id, args) => (id, args),
+            Ty::Tuple(parts) | Ty::Closure(_, _, parts) => return parts.iter().cloned().collect(),
+            _ => return Rc::new([]),
+        };
+        let declared = self.program[*id].variants.get(variant as usize).map_or(&[][..], |variant| &variant.fields);
+        let compute = || declared.iter().map(|field| self.instantiate(&field.ty, args)).collect();
+        self.fields.borrow_mut().entry((ty.clone(), variant)).or_insert_with(compute).clone()
+    }
+
+    pub fn field(&self, ty: &Ty, hop: Hop) -> Ty {
+        let variant = if self.is_link(ty) { 1 } else { hop.variant };
+        self.fields(ty, variant).get(hop.field as usize).cloned().unwrap_or(Ty::Unknown)
+    }
+
+    pub fn at_path(&self, ty: &Ty, path: &[Hop]) -> Ty {
+        path.iter().fold(ty.clone(), |ty, &hop| self.field(&ty, hop))
+    }
+
+    /// Whether the path leads to the pointer in a `NonNull` that is not in a link.
+    pub fn is_non_null(&self, ty: &Ty, path: &[Hop]) -> bool {
+        let above = |levels| path.len().checked_sub(levels).map(|length| self.at_path(ty, &path[..length]));
+        above(1).is_some_and(|ty| self.is_lang(&ty, LangAdt::NonNull)) && !above(2).is_some_and(|ty| self.is_link(&ty))
+    }
+
+    /// The step into a field of a variant. The `NonNull` in a link is a plain field.
+    pub fn hop(&self, ty: &Ty, variant: u32, field: u32) -> Hop {
+        Hop { variant: if self.is_link(ty) { 0 } else { variant }, field }
+    }
+
+    pub fn field_name(&self, ty: &Ty, hop: Hop) -> String {
+        let field = self.adt(ty).and_then(|adt| adt.variants.get(hop.variant as usize)?.fields.get(hop.field as usize));
+        field.map_or(hop.field.to_string(), |field| field.name.clone())
+    }
+
+    /// A path as `.a.b`, leaving out the insides of std's wrappers.
+    pub fn path_name(&self, ty: &Ty, path: &[Hop]) -> String {
+        let (mut ty, mut name) = (ty.clone(), String::new());
+        for &hop in path {
+            if self.adt(&ty).is_none_or(|adt| adt.lang.is_none()) {
+                name = format!("{name}.{}", self.field_name(&ty, hop));
+            }
+            ty = self.field(&ty, hop);
+        }
+        name
+    }
+
+    pub fn bits(&self, int: IntTy) -> u8 {
+        int.bits.unwrap_or(self.program.pointer_bits as u8)
+    }
+
+    pub fn range(&self, int: IntTy) -> IntRange {
+        match (self.bits(int), int.signed) {
+            (128, true) => IntRange::Any,
+            (128, false) => IntRange::Natural,
+            (bits, true) => IntRange::Signed { bits },
+            (bits, false) => IntRange::Unsigned { bits },
+        }
+    }
+
+    pub fn is_copy(&self, ty: &Ty) -> bool {
+        self.program.is_copy(ty, self.scope)
+    }
+
+    /// Whether too little is known of the type to say that it is not `Copy`.
+    pub fn may_be_copy(&self, ty: &Ty) -> bool {
+        let is_transparent = matches!(ty, Ty::Tuple(_))
+            || ty.shaped(shape::ARRAY).is_some()
+            || self
+                .adt(ty)
+                .is_some_and(|adt| adt.kind == AdtKind::Enum && self.program[adt.module].origin == Origin::Model);
+        if is_transparent {
+            ty.parts().iter().all(|part| self.may_be_copy(part))
+        } else {
+            ty.is_unread() || self.is_copy(ty)
+        }
+    }
+
+    pub fn may_be_zero_sized(&self, ty: &Ty) -> bool {
+        match ty {
+            Ty::Bool | Ty::Int(_) | Ty::Ref(..) | Ty::Ptr(..) => false,
+            Ty::Scalar(name) => *name == "str",
+            _ if self.adt(ty).is_some_and(|adt| adt.variants.len() > 1) => false,
+            _ => self.fields(ty, 0).iter().all(|field| self.may_be_zero_sized(field)),
+        }
+    }
+
+    pub fn blueprint(&self, ty: &Ty) -> Rc<Blueprint> {
+        if let Some(known) = self.blueprints.borrow().get(ty) {
+            return known.clone();
+        }
+        let record = |inner| Blueprint::Record(vec![Rc::new(inner)]);
+        let adt = self.adt(ty);
+        let blueprint = Rc::new(match (ty, adt.and_then(|adt| adt.lang)) {
+            (Ty::Ptr(..), _) => Blueprint::Pointer { non_null: false },
+            (Ty::Int(int), _) => Blueprint::Int(self.range(*int)),
+            (_, Some(LangAdt::NonNull)) => record(Blueprint::Pointer { non_null: true }),
+            (_, Some(LangAdt::MaybeUninit)) => Blueprint::MaybeUninit(self.blueprint(&self.field(ty, Hop::field(0)))),
+            _ if self.is_link(ty) => record(record(Blueprint::Pointer { non_null: false })),
+            (_, lang)
+                if self.is_record(ty)
+                    && lang != Some(LangAdt::Box)
+                    && adt.is_none_or(|adt| adt.invariant.is_none()) =>
+            {
+                self.contents(ty, 0)
+            }
+            _ => match self.tag_count(ty) {
+                Some(variants) => Blueprint::Tag { variants, is_leaf: false },
+                None => Blueprint::Sealed { ty: ty.clone(), needs_drop: self.has(ty, Property::NeedsDrop) },
+            },
+        });
+        self.blueprints.borrow_mut().insert(ty.clone(), blueprint.clone());
+        blueprint
+    }
+
+    /// A record of the fields of a variant.
+    pub fn contents(&self, ty: &Ty, variant: u32) -> Blueprint {
+        let field = |(field, index): (&Ty, u32)| match (self.tag_count(field), ty) {
+            (Some(variants), Ty::Adt(id, _)) if self.survey.leaf_tags.contains(&(*id, index)) => {
+                Rc::new(Blueprint::Tag { variants, is_leaf: true })
+            }
+            _ => self.blueprint(field),
+        };
+        Blueprint::Record(self.fields(ty, variant).iter().zip(0..).map(field).collect())
+    }
+
+    pub fn has(&self, ty: &Ty, property: Property) -> bool {
+        if matches!(ty, Ty::Bool | Ty::Int(_) | Ty::Scalar(_) | Ty::Never) {
+            return false;
+        }
+        if let Some(&known) = self.traits.borrow().get(&(ty.clone(), property)) {
+            return known;
+        }
+        let found = self.search(ty, property, &mut FxHashSet::default());
+        self.traits.borrow_mut().insert((ty.clone(), property), found);
+        found
+    }
+
+    fn search(&self, ty: &Ty, property: Property, seen: &mut FxHashSet<Ty>) -> bool {
+        if !seen.insert(ty.clone()) || seen.len() > MAX_DISTINCT_PARTS {
+            return seen.len() > MAX_DISTINCT_PARTS;
+        }
+        if let Some(answer) = self.decide(ty, property) {
+            return answer;
+        }
+        let parts: Vec<Ty> = match self.adt(ty) {
+            Some(adt) if adt.kind != AdtKind::Opaque && adt.lang != Some(LangAdt::Box) => {
+                (0..adt.variants.len() as u32).flat_map(|variant| self.fields(ty, variant).to_vec()).collect()
+            }
+            _ => ty.parts().to_vec(),
+        };
+        parts.iter().any(|part| self.search(part, property, seen))
+    }
+
+    /// The answer for the type itself, or `None` if its parts decide.
+    fn decide(&self, ty: &Ty, property: Property) -> Option<bool> {
+        use Property::*;
+        let adt = self.adt(ty);
+        let is_abstract = matches!(ty, Ty::Param(_) | Ty::Projection(..) | Ty::Foreign(..) | Ty::Unknown);
+        let (has_invariant, destructor) = adt.map_or((false, None), |adt| (adt.invariant.is_some(), adt.destructor));
+        let is = |lang| self.is_lang(ty, lang);
+        let yes_if = |condition: bool| condition.then_some(true);
+        match (property, ty) {
+            (_, Ty::Foreign(..)) if ty.shaped(shape::ARRAY).or(ty.shaped(shape::SLICE)).is_some() => None,
+            (HasLoosePointers, Ty::Ptr(..)) | (MayBorrow, Ty::Ref(..) | Ty::Foreign(..) | Ty::Unknown) => Some(true),
+            (_, Ty::Ptr(..) | Ty::FnItem(..)) | (NeedsDrop | DropMayUnwind | DropIsUnchecked, Ty::Ref(..)) => {
+                Some(false)
+            }
+            (NeedsDrop | DropMayUnwind | DropIsUnchecked, _) if is(LangAdt::MaybeUninit) || self.is_copy(ty) => {
+                Some(false)
+            }
+            (NeedsDrop, _) => {
+                let is_opaque = adt.is_some_and(|adt| adt.kind == AdtKind::Opaque);
+                yes_if(is_abstract || is_opaque || has_invariant || destructor.is_some() || is(LangAdt::Box))
+            }
+            (DropMayUnwind, _) => yes_if(is_abstract || destructor.is_some()),
+            (DropIsUnchecked, _) if has_invariant => Some(destructor.is_none()),
+            (DropIsUnchecked, _) => {
+                let is_tracked = || self.has(ty, HasLoosePointers) || self.has(ty, HasInvariant);
+                let is_unsafe = destructor.is_some_and(|drop| self.program[drop].has_unsafe_code);
+                yes_if(is(LangAdt::ManuallyDrop) || is_unsafe || destructor.is_some() && is_tracked())
+            }
+            (HasInvariant, _) => yes_if(has_invariant),
+            (BorrowsCells, Ty::Adt(id, _)) => yes_if(self.survey.invariants.get(id).is_some_and(|reach| reach.borrows)),
+            (HasLoosePointers, _) if has_invariant => Some(false),
+            (HasUncheckedImpl, Ty::Adt(id, _)) => yes_if(self.has_unchecked_impl(*id, ty)),
+            (MayBorrow, Ty::Adt(id, _)) => yes_if(!self.program[*id].generics.lifetimes.is_empty()),
+            _ => None,
+        }
+    }
+
+    fn has_unchecked_impl(&self, id: AdtId, ty: &Ty) -> bool {
+        let Some(&is_unsafe) = self.survey.unchecked_impls.get(&id) else { return false };
+        let is_local = self.program[self.program[id].module].origin == Origin::Local;
+        is_local && (is_unsafe || self.has(ty, Property::HasInvariant))
+    }
+}
+
+/// Whether two types are the same, lifetimes aside.
+pub fn same_type(a: &Ty, b: &Ty) -> bool {
+    a == b || a.erased() == b.erased()
+}

@@ -1,0 +1,162 @@
+//! Checking one item.
+
+mod function;
+mod type_invariant;
+
+use super::loops::Tactic;
+use super::run::{Effects, Logged, Run, Setting};
+use super::state::Blur;
+use super::survey::Job;
+use crate::findings::{Code, Diagnostic, InferredInvariant, ItemFinding, Verdict};
+use crate::program::{FnId, Program};
+use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+/// Past this many paths at one point, the first attempt merges those that are alike.
+const MERGE_ABOVE: usize = 32;
+
+pub struct Checked {
+    pub finding: ItemFinding,
+    pub effects: Effects,
+}
+
+const WORST: Effects = Effects { unwinds: true, mutates: true, unwinds_broken: true };
+
+/// An internal error makes the item unknown, and leaves the others checked.
+pub fn check(setting: Setting, job: Job) -> Checked {
+    catch_unwind(AssertUnwindSafe(|| check_job(setting, job))).unwrap_or_else(|_| {
+        let error = Diagnostic::error(
+            Code::Unsupported,
+            "internal error",
+            job.span(setting.program),
+            "slrd failed while checking this",
+        );
+        Checked {
+            finding: finding(setting.program, job, vec![Diagnostic { help: Some("please report it".into()), ..error }]),
+            effects: WORST,
+        }
+    })
+}
+
+fn check_job(setting: Setting, job: Job) -> Checked {
+    let program = setting.program;
+    let scope = match job {
+        Job::Function(id) => &program[id].generics,
+        Job::Type(id) => &program[id].generics,
+        Job::Unread(index) => {
+            let diagnostic = super::explain::problem(Code::Unsupported, &program.unread[index].problem);
+            return Checked { finding: finding(program, job, vec![diagnostic]), effects: WORST };
+        }
+    };
+    let mut run = Run::new(setting, scope, job.span(program));
+    let mut extra = Vec::new();
+    match job {
+        Job::Function(id) if program[id].contract.trusted.is_some() => run.check_trusted(id),
+        Job::Function(id) => {
+            run.attempt(id);
+            extra.extend(function::safety_warning(program, id));
+        }
+        Job::Type(id) => run.check_type(id),
+        Job::Unread(_) => {}
+    }
+    let mut finding = finding(program, job, [run.diagnostics(), extra].concat());
+    if finding.verdict == Verdict::Proved && job.function().is_some_and(|id| program[id].contract.trusted.is_some()) {
+        finding.verdict = Verdict::Trusted;
+    }
+    finding.inferred = run.inferred();
+    finding.queries = run.prover.theory.take_queries();
+    // What a function that is not understood does, nobody knows.
+    let effects =
+        if finding.verdict == Verdict::Unknown { Effects { unwinds_broken: false, ..WORST } } else { run.effects };
+    Checked { finding: ItemFinding { inlined: run.inlined, assumed: run.assumed, ..finding }, effects }
+}
+
+fn finding(program: &Program, job: Job, diagnostics: Vec<Diagnostic>) -> ItemFinding {
+    let errors = diagnostics.iter().filter(|each| each.severity == crate::findings::Severity::Error);
+    let verdict = errors
+        .map(|each| if each.code.refutes() { Verdict::Refuted } else { Verdict::Unknown })
+        .max()
+        .unwrap_or(Verdict::Proved);
+    let (inlined, assumed, inferred) = Default::default();
+    ItemFinding {
+        path: job.path(program),
+        span: job.span(program),
+        function: job.function(),
+        verdict,
+        diagnostics,
+        inlined,
+        assumed,
+        inferred,
+        queries: None,
+    }
+}
+
+impl Run<'_> {
+    /// Tries the cheap way first. If that fails only where it had blurred the state, a finer way may still give a
+    /// proof, or a path without abstraction may confirm the fault.
+    fn attempt(&mut self, id: FnId) {
+        self.merge_above = MERGE_ABOVE;
+        self.check_function(id);
+        if self.is_open() && self.is_blurred_by(|blur| blur == Blur::Merged) {
+            self.merge_above = usize::MAX;
+            self.retry(id, self.loops.tactic, |run| !run.is_open());
+        }
+        if self.is_open() && self.loops.has_inferred {
+            self.retry(id, Tactic::Fine, |run| !run.is_open());
+        }
+        if self.is_open() && self.loops.has_inferred {
+            self.retry(id, Tactic::Unroll, |run| run.log.iter().any(is_confirmed));
+        }
+    }
+
+    /// Checks again, and keeps the new log only if it is `better`.
+    fn retry(&mut self, id: FnId, tactic: Tactic, better: impl Fn(&Self) -> bool) {
+        let (log, printed) = (self.restart(tactic == Tactic::Unroll), std::mem::take(&mut self.loops.printed));
+        self.loops.tactic = tactic;
+        self.check_function(id);
+        if !better(self) {
+            (self.log, self.loops.printed) = (log, printed);
+        } else if tactic == Tactic::Unroll {
+            self.log.retain(is_confirmed);
+        }
+    }
+
+    /// Whether the function is neither proved nor refuted.
+    fn is_open(&self) -> bool {
+        !self.log.is_empty() && !self.log.iter().any(is_confirmed)
+    }
+
+    fn is_blurred_by(&self, test: impl Fn(Blur) -> bool) -> bool {
+        self.log
+            .iter()
+            .any(|logged| matches!(logged, Logged::Fault(shown) if shown.witness.state.blurred.is_some_and(&test)))
+    }
+
+    /// One invariant for each loop, covering every way into it.
+    fn inferred(&self) -> Vec<InferredInvariant> {
+        let mut loops: BTreeMap<_, (Vec<&str>, Vec<String>)> = BTreeMap::new();
+        for printed in &self.loops.printed {
+            let (alternatives, predicates) = loops.entry(printed.span).or_default();
+            printed.alternatives.iter().for_each(|each| {
+                alternatives.extend((!alternatives.contains(&each.as_str())).then_some(each.as_str()))
+            });
+            printed
+                .predicates
+                .iter()
+                .for_each(|each| predicates.extend((!predicates.contains(each)).then(|| each.clone())));
+        }
+        let invariant = |(span, (alternatives, predicates)): (_, (Vec<&str>, _))| {
+            let attribute = match alternatives[..] {
+                [] => "#[invariant(false)]".into(),
+                [only] => format!("#[invariant({only})]"),
+                _ => format!("#[invariant(\n    {}\n)]", alternatives.join("\n        || ")),
+            };
+            InferredInvariant { span, attribute, predicates }
+        };
+        loops.into_iter().map(invariant).collect()
+    }
+}
+
+fn is_confirmed(logged: &Logged) -> bool {
+    matches!(logged, Logged::Fault(shown) if shown.witness.state.blurred.is_none())
+}

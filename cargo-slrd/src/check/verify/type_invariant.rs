@@ -1,0 +1,92 @@
+//! What an invariant asks of its type, apart from any function.
+
+use crate::check::heap::{Stop, Witnessed};
+use crate::check::run::Run;
+use crate::check::spec::{Demand, Holder, Packer, Position, Purpose};
+use crate::check::state::{RegionId, Seal, State};
+use crate::check::survey::Access;
+use crate::findings::Code;
+use crate::program::{AdtId, Ty, Visibility};
+
+impl Run<'_> {
+    pub(super) fn check_type(&mut self, id: AdtId) {
+        let adt = &self.program[id];
+        let ty = Ty::Adt(id, adt.generics.identity());
+        let span = adt.invariant.as_ref().map_or(adt.span, |spec| spec.span);
+        self.check_privacy(id, &ty);
+        let logged = self.log.len();
+        let mut values = self.explore(&State::default(), |run, state| {
+            let value = run.fresh(state, &ty, &Seal::pattern(RegionId::OWN, span));
+            run.unsealed(state, &value)
+        });
+        values.retain(|(state, _)| !matches!(self.prover.witness(state), Witnessed::Impossible));
+        if values.is_empty() && self.log.len() == logged {
+            self.vacuous(&format!("no heap satisfies the invariant of `{}`", adt.name), span);
+        }
+        for (state, value) in &values {
+            let is_shared = |region| state.region(region).rights == crate::check::state::Rights::Read;
+            if self.types.is_copy(&ty) && !state.pieces().all(|piece| is_shared(piece.region)) {
+                let message = format!("`{}` is `Copy`, so two values would own the same cells", adt.name);
+                let fault = crate::check::run::Fault::new(
+                    Code::TypeInvariant,
+                    message,
+                    adt.span,
+                    "copies are made without any check",
+                );
+                self.fail(state, fault.remark(span, "this owns cells"));
+            }
+            if self.setting.survey.invariants[&id].takes_over {
+                // The value may be forgotten at any time, and what it stood in for is then used again.
+                self.explore(state, |run, state| {
+                    let mut packer = Packer::new(Purpose::Call);
+                    for (field, declared) in
+                        value.fields().iter().zip(adt.variants.iter().flat_map(|variant| &variant.fields))
+                    {
+                        let position = Position::new(format!("self.{}", declared.name), Holder::Result);
+                        if declared.ty.mentions(&mut |part| matches!(part, Ty::Ref(..))) {
+                            run.pack(state, &mut packer, field, &declared.ty, &position)?;
+                        }
+                    }
+                    let occasion = format!("under the invariant of `{}`, which takes it over", adt.name);
+                    run.prove(state, &mut packer, Demand { needs_footprints: false, ..Demand::new(&occasion) })
+                        .map(drop)
+                });
+            }
+        }
+    }
+
+    /// No code outside the module may write what the invariant reads, nor build a value.
+    fn check_privacy(&mut self, id: AdtId, ty: &Ty) {
+        let home = self.program[id].module;
+        let is_open =
+            |visibility| !matches!(visibility, Visibility::Within(scope) if self.program.is_within(scope, home));
+        let fields = self.program[id].variants.iter().flat_map(|variant| &variant.fields);
+        let reach = &self.setting.survey.invariants[&id];
+        let is_read = |index: u32| {
+            reach
+                .reads
+                .iter()
+                .chain(&reach.restated)
+                .any(|path| matches!(path.first(), Some(Access::Field { field, .. }) if *field == index))
+        };
+        let mut stops: Vec<Stop> =
+            (fields.zip(0..).filter(|(field, index)| is_open(field.visibility) && is_read(*index)))
+                .map(|(field, _)| {
+                    let message = format!(
+                        "the invariant of `{}` reads `{}`, which code outside the module can change",
+                        self.types.show(ty),
+                        field.name
+                    );
+                    Stop::doubt(Code::Spec, message).at(field.span).help("make the field private")
+                })
+                .collect();
+        let all_open =
+            self.program[id].variants.iter().flat_map(|variant| &variant.fields).all(|field| is_open(field.visibility));
+        if stops.is_empty() && all_open && is_open(self.program[id].visibility) {
+            stops.push(
+                Stop::doubt(Code::Spec, "code outside the module can build this type").help("give it a private field"),
+            );
+        }
+        stops.into_iter().for_each(|stop| self.give_up(&State::default(), stop));
+    }
+}
