@@ -42,7 +42,7 @@ pub unsafe trait Allocator {
     fn by_ref(&self) -> &Self { self }
 
     /// Not in std: stands for the allocator's code, which may unwind.
-    fn run_own_code(&self) { intrinsics::observe(self) }
+    fn run_own_code(&self);
 }
 
 #[derive(Clone, Copy, Default)]

@@ -113,4 +113,5 @@ impl<I: Iterator + ?Sized, A> Iterator for Box<I, A> {
     fn next(&mut self) -> Option<I::Item> { I::next(&mut **self) }
     fn size_hint(&self) -> (usize, Option<usize>) { I::size_hint(&**self) }
     fn nth(&mut self, n: usize) -> Option<I::Item> { I::nth(&mut **self, n) }
+    fn last(self) -> Option<I::Item> { I::last(*self) }
 }

@@ -63,14 +63,17 @@ impl<T> MaybeUninit<T> {
     }
 
     pub unsafe fn assume_init(self) -> T { self.value }
-    pub unsafe fn assume_init_ref(&self) -> &T { &self.value }
-    pub unsafe fn assume_init_mut(&mut self) -> &mut T { &mut self.value }
+    pub unsafe fn assume_init_ref(&self) -> &T { require_value(self); &self.value }
+    pub unsafe fn assume_init_mut(&mut self) -> &mut T { require_value(self); &mut self.value }
     pub unsafe fn assume_init_read(&self) -> T { read(&raw const self.value) }
     pub unsafe fn assume_init_drop(&mut self) { intrinsics::drop_in_place(&raw mut self.value) }
 
     /// Whether zeros are a value depends on the type, so this is unsupported though it is safe.
     pub unsafe fn zeroed() -> Self;
 }
+
+/// A reference to nothing is already a fault, even if it is never used.
+unsafe fn require_value<T>(slot: &MaybeUninit<T>) { intrinsics::forget(read(&raw const slot.value)) }
 
 impl<T: Copy> Copy for MaybeUninit<T> {}
 impl<T: Copy> Clone for MaybeUninit<T> { fn clone(&self) -> Self { *self } }

@@ -29,8 +29,7 @@ pub unsafe fn replace<T>(target: *mut T, value: T) -> T {
 
 /// The two may be equal.
 pub unsafe fn swap<T>(first: *mut T, second: *mut T) {
-    let value = intrinsics::read(first as *const T);
-    intrinsics::write(first, if first == second { value } else { replace(second, value) })
+    intrinsics::write(first, replace(second, intrinsics::read(first as *const T)))
 }
 
 pub unsafe fn copy<T>(source: *const T, target: *mut T, count: usize) {
@@ -63,7 +62,6 @@ macro_rules! raw_pointer {
             pub fn addr(self) -> usize { self as usize }
             pub fn is_aligned(self) -> bool { any() }
             pub unsafe fn as_ref<'a>(self) -> Option<&'a T> { if self.is_null() { None } else { Some(&*self) } }
-            pub unsafe fn as_ref_unchecked<'a>(self) -> &'a T { &*self }
             pub unsafe fn read(self) -> T { intrinsics::read(self as *const T) }
             pub unsafe fn read_volatile(self) -> T { intrinsics::read(self as *const T) }
             pub unsafe fn copy_to(self, target: *mut T, count: usize) { copy(self as *const T, target, count) }
@@ -112,7 +110,6 @@ impl<T: ?Sized> *const T {
 impl<T: ?Sized> *mut T {
     pub fn cast_const(self) -> *const T { self as *const T }
     pub unsafe fn as_mut<'a>(self) -> Option<&'a mut T> { if self.is_null() { None } else { Some(&mut *self) } }
-    pub unsafe fn as_mut_unchecked<'a>(self) -> &'a mut T { &mut *self }
     pub unsafe fn write(self, value: T) { intrinsics::write(self, value) }
     pub unsafe fn write_volatile(self, value: T) { intrinsics::write(self, value) }
     pub unsafe fn replace(self, value: T) -> T { replace(self, value) }

@@ -1,5 +1,7 @@
 //! Tests of the front end alone, on programs given as text.
 
+mod models;
+
 use crate::program::*;
 use crate::source::{STACK_SIZE, SourceMap};
 use crate::workspace::{CfgSet, CrateInput, Edition, Extern, Unit};
