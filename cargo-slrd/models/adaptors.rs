@@ -76,6 +76,7 @@ pub fn repeat_with<T, F: FnMut() -> T>(f: F) -> RepeatWith<F>;
 pub fn zip<A: IntoIterator, B: IntoIterator>(first: A, second: B) -> Zip<A::IntoIter, B::IntoIter>;
 
 /// Not in std: names the `T` of an iterator's `&T`.
+#[complete]
 pub trait Reference { type Referent; }
 impl<T> Reference for &T { type Referent = T; }
 

@@ -4,6 +4,7 @@ use crate::cmp::Ordering;
 
 pub use crate::adaptors::*;
 
+#[complete]
 pub trait Iterator {
     type Item;
 
@@ -111,6 +112,7 @@ pub trait Iterator {
     fn unzip<A, B, FromA, FromB>(self) -> (FromA, FromB) where Self: Iterator<Item = (A, B)>;
 }
 
+#[complete]
 pub trait DoubleEndedIterator: Iterator {
     fn next_back(&mut self) -> Option<Self::Item>;
 
@@ -134,6 +136,7 @@ pub trait DoubleEndedIterator: Iterator {
     }
 }
 
+#[complete]
 pub trait ExactSizeIterator: Iterator {
     fn len(&self) -> usize {
         match Self::size_hint(self) { (lower, Some(upper)) if lower == upper => lower, _ => crate::intrinsics::panic() }

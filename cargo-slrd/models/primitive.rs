@@ -6,15 +6,18 @@ use crate::hash::{Hash, Hasher};
 use crate::intrinsics::any;
 
 /// The types with arithmetic operators.
+#[complete]
 pub trait Number: Copy {}
 
 /// What may stand to the right of a number's operator. For any other type, the impl is the user's.
+#[complete]
 pub trait Operand {}
 
 impl<N: Number> Operand for N {}
 impl<N: Number> Operand for &N {}
 
 /// What a range can iterate over.
+#[complete]
 pub trait Step: Copy + PartialOrd {
     fn successor(value: Self) -> Self;
     fn predecessor(value: Self) -> Self;

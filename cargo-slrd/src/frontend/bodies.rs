@@ -4,13 +4,33 @@ use super::Frontend;
 use super::infer::{Members, infer};
 use super::lower::{self, Lowered, lower};
 use crate::program::*;
+use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 impl Frontend<'_> {
-    pub(super) fn lower_bodies(&mut self) {
-        let (members, written) = (Members::of(&self.program), self.program.function_ids());
+    /// Of the models, only what `wanted` asks for, and what the code so far can call, is lowered.
+    pub(super) fn lower_bodies(&mut self, wanted: impl Fn(&Program, FnId) -> bool) {
+        let (members, written) = (Members::of(&self.program), self.syntax.functions.len());
+        let mut queue: VecDeque<_> = self.program.function_ids().filter(|&id| wanted(&self.program, id)).collect();
+        queue.extend(self.program.adts.iter().filter_map(|adt| adt.destructor));
         self.add_constructors();
-        written.for_each(|id| self.lower_body(&members, id));
+        let mut is_reached = vec![false; written];
+        while let Some(id) = queue.pop_front() {
+            if is_reached.get_mut(id.0 as usize).is_none_or(|is_reached| std::mem::replace(is_reached, true)) {
+                continue;
+            }
+            let first_closure = self.program.functions.len();
+            self.lower_body(&members, id);
+            for function in [&self.program[id]].into_iter().chain(&self.program.functions[first_closure..]) {
+                queue.extend(callees(function));
+            }
+            queue.extend(overrides(&self.program, id));
+        }
+        for index in (0..written).filter(|&index| !is_reached[index] && self.syntax.functions[index].body.is_some()) {
+            let function = &mut self.program.functions[index];
+            function.code =
+                Code::Body(lower::unsupported(function, &Problem::new(function.span, "a model that no code names")));
+        }
         self.reveal_results();
     }
 
@@ -97,6 +117,24 @@ impl Frontend<'_> {
             }
         }
     }
+}
+
+/// The functions that the body calls, or names as values.
+fn callees(function: &Function) -> Vec<FnId> {
+    let Code::Body(body) = &function.code else { return Vec::new() };
+    let called = body.all_statements().into_iter().filter_map(|statement| match statement.kind {
+        StmtKind::Call { callee: Callee::Function(id, _), .. } => Some(id),
+        _ => None,
+    });
+    let named = body.locals.iter().filter_map(|local| if let Ty::FnItem(id, _) = local.ty { Some(id) } else { None });
+    called.chain(named).collect()
+}
+
+/// What a call of a trait's function may run in its place.
+fn overrides(program: &Program, id: FnId) -> impl Iterator<Item = FnId> {
+    let impls = if let Owner::Trait(owner) = program[id].owner { &program[owner].impls[..] } else { &[] };
+    let functions = impls.iter().flat_map(|&each| program[each].functions.iter().copied());
+    functions.filter(move |&each| program[each].name == program[id].name)
 }
 
 /// The type of a body, with `lifetime` wherever it takes one.

@@ -18,7 +18,7 @@ mod syntax;
 mod tests;
 mod tree;
 
-use crate::program::{AssocTypeId, Lifetime, Program};
+use crate::program::{AssocTypeId, FnId, Lifetime, Origin, Program};
 use crate::source::SourceMap;
 use crate::workspace::Unit;
 use context::Context;
@@ -28,11 +28,16 @@ use rustc_hash::FxHashMap;
 ///
 /// It needs a stack of [`STACK_SIZE`](crate::source::STACK_SIZE).
 pub fn load(unit: &Unit, sources: &mut SourceMap) -> Program {
+    load_with(unit, sources, |program, id| program.origin(id) != Origin::Model)
+}
+
+/// Lowers the bodies that are `wanted`, and those that they can call.
+fn load_with(unit: &Unit, sources: &mut SourceMap, wanted: fn(&Program, FnId) -> bool) -> Program {
     let (program, names, syntax) = collect::collect(unit, sources);
     let mut frontend = Frontend { program, names, syntax, sources, opaque_lifetimes: FxHashMap::default() };
     frontend.lower_signatures();
     frontend.lower_specifications();
-    frontend.lower_bodies();
+    frontend.lower_bodies(wanted);
     frontend.program
 }
 

@@ -178,6 +178,24 @@ pub enum UnaryOp {
     Neg,
 }
 
+impl Body {
+    /// Every statement, each before those inside it.
+    pub fn all_statements(&self) -> Vec<&Stmt> {
+        let (mut all, mut stack) = (Vec::new(), Vec::from_iter(self.statements.iter().rev()));
+        while let Some(statement) = stack.pop() {
+            all.push(statement);
+            match &statement.kind {
+                StmtKind::Scope(_, body) | StmtKind::Block(_, body) | StmtKind::Loop { body, .. } => {
+                    stack.extend(body.iter().rev())
+                }
+                StmtKind::If { then, otherwise, .. } => stack.extend(then.iter().chain(otherwise).rev()),
+                _ => {}
+            }
+        }
+        all
+    }
+}
+
 impl From<Local> for Place {
     fn from(local: Local) -> Place {
         Place { local, projections: Vec::new() }

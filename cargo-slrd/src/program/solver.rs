@@ -2,7 +2,7 @@
 
 use super::{
     AdtKind, Args, AssocTypeId, FnId, Generics, ImplId, ImplOf, Lifetime, ModuleId, Mutability, Origin, Program, Table,
-    TraitBound, TraitId, Ty, same_constructor, shape,
+    Trait, TraitBound, TraitId, Ty, Visibility, same_constructor, shape,
 };
 use rustc_hash::FxHashMap;
 
@@ -148,7 +148,12 @@ impl<'p> Solver<'p> {
 
     /// Replaces associated types by their values, or by variables that will have those values.
     pub fn normalize(&mut self, ty: &Ty) -> Ty {
-        match self.table.head(ty).map(&mut |part| self.normalize(part), &|lifetime| lifetime) {
+        let ty = self.table.resolve(ty);
+        if ty.mentions(&mut |part| matches!(part, Ty::Projection(..))) { self.replace_projections(&ty) } else { ty }
+    }
+
+    fn replace_projections(&mut self, ty: &Ty) -> Ty {
+        match ty.map(&mut |part| self.replace_projections(part), &|lifetime| lifetime) {
             Ty::Projection(name, args) => self.project(name, &args).unwrap_or_else(|| {
                 let value = self.table.fresh();
                 self.pending.push(Goal::Equals(name, args, value.clone()));
@@ -208,11 +213,15 @@ impl<'p> Solver<'p> {
             let mut assumed = this.assumptions(id, &self_ty);
             assumed.retain(|bound| this.probe(|this| this.assume(bound, args)));
             if let Some(first) = assumed.first() {
-                if assumed.iter().any(|other| other.args.types != first.args.types) {
+                let subject = |bound: &TraitBound| this.table.resolve(&Ty::Tuple(bound.args.types.clone())).erased();
+                if assumed.len() > 1 && assumed.iter().any(|other| subject(other) != subject(first)) {
                     return Outcome::Ambiguous;
                 }
                 this.assume(first, args);
                 return Outcome::Holds(Source::Assumed, Certainty::Sure);
+            }
+            if this.is_object_of(id, &self_ty) {
+                return Outcome::Holds(Source::Builtin(None), Certainty::Sure);
             }
             if this.program[id].call.is_some() {
                 return this.solve_call(id, &self_ty, args);
@@ -220,6 +229,13 @@ impl<'p> Solver<'p> {
             let builtin = if this.program.copy_trait == Some(id) { this.solve_copy(id, &self_ty) } else { None };
             builtin.unwrap_or_else(|| this.solve_by_impl(id, &self_ty, args))
         })
+    }
+
+    /// Whether the type is `dyn Trait`, and each impl of the trait is code that anyone may call.
+    fn is_object_of(&self, id: TraitId, ty: &Ty) -> bool {
+        let Trait { name, visibility, .. } = &self.program[id];
+        matches!(ty, Ty::Foreign(object, _) if object.strip_prefix(shape::DYN) == Some(name))
+            && *visibility == Visibility::Public
     }
 
     fn deeper<T>(&mut self, given_up: T, work: impl FnOnce(&mut Self) -> T) -> T {
@@ -268,12 +284,13 @@ impl<'p> Solver<'p> {
                 || same_constructor(header, self_ty)
         };
         let mut applicable = Vec::new();
-        let mut is_unknown = false;
+        let (mut is_unknown, mut is_ruled_out) = (false, false);
         for &each in program[id].impls.iter().filter(|&&each| may_apply(&program[each].self_ty)) {
             match self.probe(|this| this.apply(each, args)) {
-                Outcome::Fails => {}
-                Outcome::Unknown => is_unknown = true,
-                _ => applicable.push(each),
+                None => {}
+                Some(Outcome::Fails) => is_ruled_out |= !matches!(program[each].self_ty, Ty::Param(_)),
+                Some(Outcome::Unknown) => is_unknown = true,
+                Some(_) => applicable.push(each),
             }
         }
         if applicable.len() > 1 && applicable.iter().any(|&each| !program[each].is_open) {
@@ -288,8 +305,8 @@ impl<'p> Solver<'p> {
             [only] if is_partial && matches!(program[only].self_ty, Ty::Param(_)) && args.types.iter().any(is_open) => {
                 Outcome::Ambiguous
             }
-            [only] => self.apply(only, args),
-            [] if is_unknown || is_partial => Outcome::Unknown,
+            [only] => self.apply(only, args).unwrap_or(Outcome::Fails),
+            [] if is_unknown || is_partial && !is_ruled_out => Outcome::Unknown,
             [] => Outcome::Fails,
             _ if has_variables => Outcome::Ambiguous,
             _ => Outcome::Unknown,
@@ -301,26 +318,28 @@ impl<'p> Solver<'p> {
         let is_model = |module: ModuleId| program[module].origin == Origin::Model;
         match self_ty {
             Ty::Param(_) | Ty::Projection(..) => false,
+            Ty::Foreign(name, _) if program[id].is_complete => !matches!(&**name, shape::SLICE | shape::ARRAY),
             Ty::Foreign(..) | Ty::Unknown => true,
+            _ if program[id].is_complete => false,
             Ty::Adt(adt, _) if !is_model(program[*adt].module) => false,
             Ty::Adt(adt, _) if program.copy_trait == Some(id) => program[*adt].kind == AdtKind::Opaque,
             _ => is_model(program[id].module),
         }
     }
 
-    /// Binds variables so that the impl is the one for `args`.
-    fn apply(&mut self, id: ImplId, args: &Args) -> Outcome {
+    /// Binds variables so that the impl is the one for `args`. `None` when it is for other types.
+    fn apply(&mut self, id: ImplId, args: &Args) -> Option<Outcome> {
         let item = &self.program[id];
-        let ImplOf::Trait(header) = &item.of else { return Outcome::Fails };
+        let ImplOf::Trait(header) = &item.of else { return None };
         let mut of_impl = self.fresh_args(&item.generics);
         let mark = self.table.mark();
         let header_types: Vec<_> =
             header.args.types.iter().map(|ty| self.normalize(&ty.substitute(&of_impl))).collect();
         if !self.table.unify_all(&header_types, &args.types) {
-            return Outcome::Fails;
+            return None;
         }
         if self.table.guessed_since(mark) {
-            return Outcome::Unknown;
+            return Some(Outcome::Unknown);
         }
         let mut lifetimes = vec![Lifetime::Erased; item.generics.lifetimes.len()];
         match_lifetimes(&header.args.lifetimes, &args.lifetimes, &mut lifetimes);
@@ -332,7 +351,7 @@ impl<'p> Solver<'p> {
         let mut certainty = if item.generics.has_unread_bounds { Certainty::IfAtAll } else { Certainty::Sure };
         for bound in &item.generics.bounds {
             match self.require(&bound.substitute(&of_impl)) {
-                Outcome::Fails => return Outcome::Fails,
+                Outcome::Fails => return Some(Outcome::Fails),
                 Outcome::Unknown => certainty = Certainty::IfAtAll,
                 Outcome::Holds(_, nested) => certainty = certainty.min(nested),
                 Outcome::Ambiguous => {}
@@ -340,9 +359,9 @@ impl<'p> Solver<'p> {
         }
         let is_blanket = matches!(item.self_ty, Ty::Param(_));
         if is_blanket && certainty == Certainty::IfAtAll && !self.implements_bounds_if_at_all(id, &of_impl) {
-            return Outcome::Unknown;
+            return Some(Outcome::Unknown);
         }
-        Outcome::Holds(Source::Impl(id, of_impl), certainty)
+        Some(Outcome::Holds(Source::Impl(id, of_impl), certainty))
     }
 
     /// Whether each bound of a blanket impl has an impl of its own, so that coherence rules every rival out.

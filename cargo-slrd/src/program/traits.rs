@@ -15,6 +15,8 @@ pub struct Trait {
     pub functions: Vec<FnId>,
     pub assoc_types: Vec<AssocTypeId>,
     pub impls: Vec<ImplId>,
+    /// Whether it is a model that lists its impls for every type that is built in or has a model.
+    pub is_complete: bool,
     /// For `Fn`, `FnMut` and `FnOnce`.
     pub call: Option<CallKind>,
 }

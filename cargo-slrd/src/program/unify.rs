@@ -3,6 +3,9 @@
 use super::{IntTy, Ty};
 use std::mem::discriminant;
 
+/// How many nodes of a type are followed. A few lines can double a type again and again.
+const MAX_NODES: usize = 2500;
+
 #[derive(Default)]
 pub struct Table {
     variables: Vec<Variable>,
@@ -44,7 +47,7 @@ impl Table {
     /// Makes the types equal, or changes nothing.
     pub fn unify(&mut self, left: &Ty, right: &Ty) -> bool {
         let mark = self.mark();
-        let unified = self.equate(left, right);
+        let unified = self.equate(left, right, &mut { MAX_NODES });
         if !unified {
             self.roll_back(mark);
         }
@@ -55,7 +58,10 @@ impl Table {
         self.unify(&Ty::Tuple(left.into()), &Ty::Tuple(right.into()))
     }
 
-    fn equate(&mut self, left: &Ty, right: &Ty) -> bool {
+    fn equate(&mut self, left: &Ty, right: &Ty, nodes: &mut usize) -> bool {
+        if !spend(nodes) {
+            return false;
+        }
         let (left, right) = (self.head(left), self.head(right));
         match (&left, &right) {
             (Ty::Infer(a), Ty::Infer(b)) if a == b => return true,
@@ -69,7 +75,7 @@ impl Table {
                 (Ty::Closure(_, left, _), Ty::Closure(_, right, _)) => (&*left.types, &*right.types),
                 _ => (left.parts(), right.parts()),
             };
-            return left.iter().zip(right).all(|(left, right)| self.equate(left, right));
+            return left.iter().zip(right).all(|(left, right)| self.equate(left, right, nodes));
         }
         self.guesses += 1;
         left.is_unread() || right.is_unread()
@@ -85,7 +91,8 @@ impl Table {
     }
 
     fn bind(&mut self, variable: u32, ty: Ty) -> bool {
-        if self.resolve(&ty).mentions(&mut |part| *part == Ty::Infer(variable)) {
+        let mut nodes = MAX_NODES;
+        if self.rebuild(&ty, &mut nodes, Some).mentions(&mut |part| *part == Ty::Infer(variable)) || nodes == 0 {
             return false;
         }
         self.variables[variable as usize].value = Some(ty);
@@ -117,14 +124,20 @@ impl Table {
 
     /// Replaces every bound variable.
     pub fn resolve(&self, ty: &Ty) -> Ty {
-        self.head(ty).map(&mut |part| self.resolve(part), &|lifetime| lifetime)
+        self.rebuild(ty, &mut { MAX_NODES }, Some)
     }
 
     /// Replaces every variable: a free one is unknown.
     pub fn finish(&self, ty: &Ty) -> Ty {
+        self.rebuild(ty, &mut { MAX_NODES }, |_| None)
+    }
+
+    /// What lies beyond `nodes` is unknown.
+    fn rebuild(&self, ty: &Ty, nodes: &mut usize, free: fn(Ty) -> Option<Ty>) -> Ty {
         match self.head(ty) {
-            Ty::Infer(_) => Ty::Unknown,
-            head => head.map(&mut |part| self.finish(part), &|lifetime| lifetime),
+            _ if !spend(nodes) => Ty::Unknown,
+            variable @ Ty::Infer(_) => free(variable).unwrap_or(Ty::Unknown),
+            head => head.map(&mut |part| self.rebuild(part, nodes, free), &|lifetime| lifetime),
         }
     }
 
@@ -159,6 +172,11 @@ impl Table {
         self.variables.truncate(mark.variables);
         self.guesses = mark.guesses;
     }
+}
+
+fn spend(nodes: &mut usize) -> bool {
+    *nodes = nodes.saturating_sub(1);
+    *nodes > 0
 }
 
 /// Whether the types are equal apart from their parts and lifetimes.

@@ -3,17 +3,17 @@
 use super::{Collector, Inherited, Site};
 use crate::frontend::names::{Def, Namespace, SpecAttribute, text};
 use crate::frontend::syntax::Clause;
-use crate::program::{ModuleId, Problem};
+use crate::program::{ModuleId, Origin, Problem};
 use crate::source::extent;
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 
 /// The compiler's attributes and tools that leave an item's meaning alone, or whose meaning is read elsewhere.
 const INERT: &str = "allow automatically_derived clippy cold collapse_debuginfo coverage deny deprecated derive \
-    diagnostic doc expect export_name feature forbid fundamental global_allocator ignore inline instruction_set \
-    intrinsic lang law link link_name link_ordinal link_section macro_export macro_use may_dangle miri must_use \
-    no_implicit_prelude no_mangle non_exhaustive opaque panic_handler path repr rust_analyzer rustfmt should_panic \
-    stable target_feature track_caller unsafe unstable used warn";
+    diagnostic doc expect export_name feature forbid fundamental global_allocator ignore inline instruction_set link \
+    link_name link_ordinal link_section macro_export macro_use may_dangle miri must_use no_implicit_prelude no_mangle \
+    non_exhaustive panic_handler path repr rust_analyzer rustfmt should_panic stable target_feature track_caller \
+    unsafe unstable used warn";
 
 #[derive(Default)]
 pub struct Sorted {
@@ -41,7 +41,9 @@ impl Collector<'_> {
         allowed: &[SpecAttribute],
     ) -> Sorted {
         let mut sorted = Sorted::default();
-        for attribute in attributes.iter().filter(|attribute| !is_inert(attribute)) {
+        // Those of the models are read where they matter.
+        let is_model = self.names.crate_of(site.scope).origin == Origin::Model;
+        for attribute in attributes.iter().filter(|attribute| !is_model && !is_inert(attribute)) {
             let (span, name) = (extent(attribute), path_text(attribute.path()));
             match self.names.resolve(site.scope, attribute.path(), Namespace::Macro) {
                 Some(Def::Attribute(kind)) if allowed.contains(&kind) => {

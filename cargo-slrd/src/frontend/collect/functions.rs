@@ -6,6 +6,7 @@ use crate::frontend::syntax::{FnSyntax, ImplSyntax, PredicateSyntax};
 use crate::program::*;
 use crate::source::{Span, extent, locate};
 use proc_macro2::TokenStream;
+use quote::ToTokens;
 use syn::parse::{ParseStream, Parser};
 use syn::visit_mut::VisitMut;
 
@@ -35,7 +36,7 @@ struct Around {
 
 impl Collector<'_> {
     pub(super) fn code_item(&mut self, site: &Site, item: syn::Item) {
-        let place = extent(&item);
+        let place = self.extent(site, &item);
         match item {
             syn::Item::Impl(item) => self.impl_block(site, item, FnKind::Written),
             syn::Item::Fn(item) if self.is_predicate(site, &item.attrs) => self.predicate(site, item),
@@ -147,7 +148,7 @@ impl Collector<'_> {
         let mut is_open = !is_complete || item.modifiers.defaultness.is_some();
         let (mut functions, mut assoc_types) = (Vec::new(), Vec::new());
         for member in members {
-            let place = extent(&member);
+            let place = self.extent(site, &member);
             let written = match member {
                 syn::ImplItem::Fn(item) => {
                     is_open |= item.modifiers.defaultness.is_some();
@@ -162,7 +163,7 @@ impl Collector<'_> {
                     None
                 }
                 other => {
-                    let tokens = quote::quote!(#other);
+                    let tokens = other.into_token_stream();
                     self.declaration(site, &tokens).or_else(|| {
                         self.unread_syntax(site, &tokens);
                         is_open = true;
@@ -198,7 +199,7 @@ impl Collector<'_> {
         self.note_unknown(site, &sorted, &name);
         around.inherited = sorted.inherited().within(&around.inherited);
         for member in self.members(site, item.items).0 {
-            let (place, inherited) = (extent(&member), syn::Visibility::Inherited);
+            let (place, inherited) = (self.extent(site, &member), syn::Visibility::Inherited);
             let written = match member {
                 syn::TraitItem::Fn(item) => Written::function(item.attrs, inherited, item.sig, item.default, place),
                 syn::TraitItem::Const(item) => Written::constant(
@@ -234,7 +235,7 @@ impl Collector<'_> {
 
     fn extern_block(&mut self, site: &Site, item: syn::ItemForeignMod) {
         for member in self.members(site, item.items).0 {
-            let place = extent(&member);
+            let place = self.extent(site, &member);
             match member {
                 syn::ForeignItem::Fn(mut item) => {
                     // Even one that is declared `safe` runs code that the language does not check.
@@ -254,10 +255,15 @@ impl Collector<'_> {
     fn declaration(&self, site: &Site, tokens: &TokenStream) -> Option<Written> {
         let parser = |input: ParseStream| {
             let attributes = input.call(syn::Attribute::parse_outer)?;
-            let written = Written::function(attributes, input.parse()?, input.parse()?, None, extent(tokens));
+            let written = Written::function(attributes, input.parse()?, input.parse()?, None, Span::default());
             input.parse::<syn::Token![;]>().map(|_| written)
         };
         parser.parse2(tokens.clone()).ok().filter(|_| self.names.crate_of(site.scope).origin == Origin::Model)
+    }
+
+    /// No report shows a model, so its place is not worth the walk.
+    fn extent(&self, site: &Site, item: &impl ToTokens) -> Span {
+        if self.names.crate_of(site.scope).origin == Origin::Model { Span::default() } else { extent(item) }
     }
 
     fn is_predicate(&self, site: &Site, attributes: &[syn::Attribute]) -> bool {

@@ -141,6 +141,7 @@ impl Collector<'_> {
             functions: Vec::new(),
             assoc_types: Vec::new(),
             impls: Vec::new(),
+            is_complete: attributes::has(&item.attrs, "complete"),
             call: None,
         });
         self.syntax.traits.push(TraitSyntax {

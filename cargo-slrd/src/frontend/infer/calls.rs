@@ -167,9 +167,8 @@ impl Inference<'_> {
     }
 
     pub(super) fn argument(&mut self, written: &syn::Expr, param: &Ty, hint: &Ty) -> Expr {
-        // The result may be coerced to what is expected, so a pointer to an unsized type says nothing of the argument.
-        let is_unsized = |ty: &Ty| self.solver.table.resolve(ty).mentions(&mut |part| part.is_unsized());
-        let is_loose = is_unsized(hint) && !is_unsized(param) || *hint == Ty::Unknown;
+        // `Box::new(value)` may be coerced to a box of an unsized type, which the value itself cannot have.
+        let is_loose = self.head(hint).is_unsized() || *hint == Ty::Unknown;
         let is_closure = matches!(peel(written), syn::Expr::Closure(_));
         let value = self.expr(written, Some(if is_loose && !is_closure { param } else { hint }));
         let value = if is_loose || hint == param { value } else { self.coerce(value, hint) };

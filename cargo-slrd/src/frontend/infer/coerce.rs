@@ -35,7 +35,11 @@ impl Inference<'_> {
             (Ty::FnItem(..) | Ty::Closure(..), Ty::Foreign(name, args)) if name.ends_with(shape::FN_POINTER) => {
                 self.require_callable(&source, &args.types[0], &args.types[1]);
                 if matches!(source, Ty::FnItem(id, _) if self.cx.program[id].is_unsafe) {
-                    return Expr { ty: target, ..self.unsupported("a pointer to an `unsafe fn`") };
+                    return Expr {
+                        ty: target,
+                        kind: ExprKind::Unsupported("a pointer to an `unsafe fn`".into()),
+                        ..expr
+                    };
                 }
                 expr.wrap(target, ExprKind::Cast)
             }

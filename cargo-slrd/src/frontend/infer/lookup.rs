@@ -220,7 +220,10 @@ impl Inference<'_> {
                     let subject = solver.table.resolve(&args.types[0]);
                     let args = Args::of(args.types[..program[of].generics.types.len()].iter().cloned());
                     match solver.solve(of, &args) {
-                        Outcome::Holds(_, Certainty::IfAtAll) => !is_reference_to_unread(&subject),
+                        Outcome::Holds(_, Certainty::IfAtAll) => {
+                            program[id].name == "clone" && !matches!(subject, Ty::Ref(..))
+                                || !is_forwarded_in_doubt(program, solver, of, &args)
+                        }
                         Outcome::Holds(..) => true,
                         // Of a type that is not known, nothing says that it has this trait rather than a method.
                         Outcome::Ambiguous => !solver.table.is_free(&subject) || solver.table.is_free(actual),
@@ -240,7 +243,15 @@ impl Inference<'_> {
     }
 }
 
-/// An impl for every reference to such a type hides that the type may have the method itself.
-fn is_reference_to_unread(ty: &Ty) -> bool {
-    matches!(ty, Ty::Ref(_, _, to) if matches!(**to, Ty::Foreign(..) | Ty::Unknown) || is_reference_to_unread(to))
+/// Whether the trait holds only through an impl for every reference or box, of a type that is not known to have it.
+/// That type may have a method of its own by the same name.
+fn is_forwarded_in_doubt(program: &Program, solver: &mut Solver, of: TraitId, args: &Args) -> bool {
+    let subject = solver.table.resolve(&args.types[0]);
+    let Some(target) = std::iter::successors(program.pointee(&subject), |ty| program.pointee(ty)).last() else {
+        return false;
+    };
+    let is_read = adt(target).is_some_and(|id| program[program[id].module].origin != Origin::Model);
+    let mut on_target = solver.fresh_args(&program[of].generics).types.to_vec();
+    on_target[0] = target.clone();
+    !is_read && !matches!(solver.solve(of, &Args::of(on_target)), Outcome::Holds(..) | Outcome::Ambiguous)
 }

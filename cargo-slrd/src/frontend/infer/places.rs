@@ -52,7 +52,7 @@ impl<'a> Inference<'a> {
         let place = match (&ty, self.deref_target(&ty)) {
             (Ty::Ptr(_, pointee), _) => operand.wrap(Ty::clone(pointee), ExprKind::Deref),
             (_, Some(target)) => self.deref_along(operand, &[ty, target]),
-            _ if self.is_unsafe => return self.unsupported(format!("a dereference of {}", self.describe(&ty))),
+            _ if self.is_unsafe => return self.after(operand, format!("a dereference of {}", self.describe(&ty))),
             _ => operand.wrap(self.fresh(), |pointer| ExprKind::UnreadPlace(pointer, None)),
         };
         Expr { span: self.span, ..place }

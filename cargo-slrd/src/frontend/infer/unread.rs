@@ -37,7 +37,7 @@ impl Inference<'_> {
 
     /// A `&mut` that is passed on is lent, not moved, so that it can be used again.
     pub(super) fn reborrowed(&mut self, expr: Expr) -> Expr {
-        let Ty::Ref(_, Mutability::Mut, pointee) = self.head(&expr.ty) else { return expr };
+        let (Ty::Ref(_, Mutability::Mut, pointee), true) = (self.head(&expr.ty), expr.is_place()) else { return expr };
         let is_writable = self.is_writable(&expr);
         expr.wrap(Ty::clone(&pointee), ExprKind::Deref).borrowed(if is_writable {
             Mutability::Mut
@@ -69,7 +69,7 @@ impl Inference<'_> {
         let is_private = |&id: &FnId| is_read(id) && program[id].visibility != Visibility::Public;
         owners.iter().chain(inner).any(has_member)
             || is_anything && self.members.all_inherent(name).any(is_read)
-            || !is_closed(&last) && self.members.of_traits(name).iter().any(is_private)
+            || self.members.of_traits(name).iter().any(is_private)
     }
 
     /// Evaluates `first`, which may be the real cause, and then meets something unsupported.

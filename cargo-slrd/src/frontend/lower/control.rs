@@ -65,6 +65,12 @@ impl Builder<'_> {
         self.terminated(body.span, |this| this.write(target, body));
     }
 
+    /// The body of a closure, or since 2024 the tail of a block.
+    pub(super) fn last(&mut self, target: Option<Local>, expr: &Expr) {
+        self.terminator = expr;
+        self.branch(target, expr);
+    }
+
     fn block(&mut self, target: Option<Local>, whole: &Expr, statements: &[Statement], tail: Option<&Expr>) {
         self.scoped(whole.span, |this| {
             for statement in statements {
@@ -77,7 +83,7 @@ impl Builder<'_> {
                 }
             }
             match tail {
-                Some(tail) if this.edition >= Edition::E2024 => this.branch(target, tail),
+                Some(tail) if this.edition >= Edition::E2024 => this.last(target, tail),
                 Some(tail) => this.write(target, tail),
                 None if this.ty(&whole.ty) == Ty::Never => this.emit(whole.span, StmtKind::Unreachable),
                 None => this.give_unit(target, whole.span),
@@ -91,7 +97,7 @@ impl Builder<'_> {
         match (&pattern.kind, otherwise) {
             (PatternKind::Bind(variable, None, None), None) => {
                 let local = self.local(pattern.span, self.ty(&pattern.ty));
-                self.branch(Some(local), value);
+                self.terminated(span, |this| this.write(Some(local), value));
                 self.name(local, *variable);
                 self.scopes[scope].push(local);
             }

@@ -9,7 +9,7 @@ mod values;
 mod visit;
 
 use super::context::Context;
-use super::tree::{Closure, Pattern, PatternKind, Routine, Tree, VariableId};
+use super::tree::{Closure, Expr, Pattern, PatternKind, Routine, Tree, VariableId};
 use crate::program::*;
 use crate::source::Span;
 use crate::workspace::Edition;
@@ -60,6 +60,8 @@ struct Builder<'a> {
     temporaries: usize,
     /// The scope of the `let` whose value is being lowered.
     extended: usize,
+    /// The expression whose operands share a scope with its temporaries.
+    terminator: *const Expr,
     /// What the tree's labels stand for, and where a `break` leaves its value.
     targets: Vec<(Label, Label, Option<Local>)>,
     labels: u32,
@@ -81,6 +83,7 @@ impl<'a> Builder<'a> {
             scopes: Vec::new(),
             temporaries: 0,
             extended: 0,
+            terminator: std::ptr::null(),
             targets: Vec::new(),
             labels: 0,
         }
@@ -97,7 +100,7 @@ impl<'a> Builder<'a> {
             routine.params.iter().map(|pattern| self.local(pattern.span, self.ty(&pattern.ty))).collect();
         self.scoped(span, |this| {
             this.bind_parameters(&routine.params, &params);
-            this.terminated(span, |this| this.write(Some(result), &routine.body));
+            this.last(Some(result), &routine.body);
         });
         Body { locals: mem::take(&mut self.locals), statements: mem::take(&mut self.statements) }
     }
@@ -154,12 +157,15 @@ impl<'a> Builder<'a> {
 
     /// The final form of a type of the tree.
     fn ty(&self, ty: &Ty) -> Ty {
-        match self.tree.table.head(ty) {
-            Ty::Infer(_) => Ty::Unknown,
+        self.with_captures(self.tree.table.finish(ty))
+    }
+
+    fn with_captures(&self, ty: Ty) -> Ty {
+        match ty {
             Ty::Closure(id, args, _) if id.0 as usize >= self.cx.program.functions.len() => {
                 self.captures.get(&id).map_or(Ty::Unknown, |captures| Ty::Closure(id, args, captures.types.clone()))
             }
-            head => head.map(&mut |part| self.ty(part), &|_| Lifetime::Erased),
+            _ => ty.map(&mut |part| self.with_captures(part.clone()), &|_| Lifetime::Erased),
         }
     }
 
@@ -229,6 +235,11 @@ impl<'a> Builder<'a> {
         let outer = mem::replace(&mut self.temporaries, self.scopes.len());
         self.scoped(span, work);
         self.temporaries = outer;
+    }
+
+    /// Runs `work` in the scope that holds the operands of `whole`.
+    fn with_operands(&mut self, whole: &Expr, work: impl FnOnce(&mut Self)) {
+        if std::ptr::eq(whole, self.terminator) { work(self) } else { self.scoped(whole.span, work) }
     }
 
     fn label(&mut self) -> Label {

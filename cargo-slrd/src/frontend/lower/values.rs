@@ -28,7 +28,7 @@ impl Builder<'_> {
                 let place = self.place(place, *mutability);
                 self.give(target, span, Rvalue::RawRef(place));
             }
-            ExprKind::Record { variant, fields, base } => self.scoped(span, |this| {
+            ExprKind::Record { variant, fields, base } => self.with_operands(expr, |this| {
                 let fields = this.fields(fields, base.as_deref());
                 this.give(target, span, record(this.ty(&expr.ty), *variant, fields));
             }),
@@ -99,7 +99,7 @@ impl Builder<'_> {
         prepare: impl FnOnce(&mut Self) -> (Callee, Vec<Operand>),
     ) {
         let ty = self.ty(&whole.ty);
-        self.scoped(whole.span, |this| {
+        self.with_operands(whole, |this| {
             let (callee, args) = prepare(this);
             let result = target.filter(|_| ty != Ty::Never).unwrap_or_else(|| {
                 let (result, scope) = (this.local(whole.span, ty.clone()), this.innermost());
@@ -161,7 +161,7 @@ impl Builder<'_> {
         let ty = self.ty(&expr.ty);
         match expr.kind {
             ExprKind::Bool(value) => Operand::Bool(value),
-            ExprKind::Int(value) => Operand::Int(value),
+            ExprKind::Int(value) => Operand::Int(wrapped(value, &ty, self.cx.program.pointer_bits)),
             ExprKind::Any => Operand::Any(ty),
             ExprKind::Unit if ty.is_unit() => Operand::Unit,
             // A fault in a read through a pointer is shown at the operand, so it gets a statement of its own.
@@ -222,6 +222,13 @@ pub fn record(ty: Ty, variant: Option<u32>, fields: Vec<Operand>) -> Rvalue {
         Some(variant) => Rvalue::Variant(ty, variant, fields),
         None => Rvalue::Record(fields),
     }
+}
+
+/// Where the lint is allowed, a literal that is too large for its type wraps.
+fn wrapped(literal: i128, ty: &Ty, pointer_bits: u32) -> i128 {
+    let Ty::Int(int) = ty else { return literal };
+    let unused = 128 - int.bits.map_or(pointer_bits, u32::from);
+    if int.signed { literal << unused >> unused } else { ((literal as u128) << unused >> unused) as i128 }
 }
 
 /// Whether evaluating it writes nothing and runs no code.

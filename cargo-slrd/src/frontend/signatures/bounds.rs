@@ -39,8 +39,8 @@ impl Types<'_> {
         }
         let elided = std::mem::replace(&mut self.elided, Elided::Is(Lifetime::Erased));
         let inherited = self.generics.bounds.clone();
-        // The second round knows from the first which trait `T::Item` belongs to.
-        for _ in 0..2 {
+        // Each round knows from the one before which trait `T::Item` belongs to.
+        for _ in 0..3 {
             let mut bounds = inherited.clone();
             for param in written.type_params() {
                 let index =
@@ -53,7 +53,13 @@ impl Types<'_> {
                     self.bounds(&subject, &condition.bounds, &mut bounds);
                 }
             }
+            let mut types =
+                bounds.iter().flat_map(|bound| bound.args.types.iter().chain(bound.bindings.iter().map(|(_, ty)| ty)));
+            let is_resolved = !types.any(|ty| ty.mentions(&mut |part| part.is_unread()));
             self.set_bounds(bounds);
+            if is_resolved {
+                break;
+            }
         }
         self.declare_outlives(written);
         self.elided = elided;

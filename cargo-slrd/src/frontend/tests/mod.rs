@@ -1,6 +1,10 @@
 //! Tests of the front end alone, on programs given as text.
 
+mod diagnostics;
+mod interpreter;
+mod items;
 mod models;
+mod reference;
 
 use crate::program::*;
 use crate::source::{STACK_SIZE, SourceMap};
@@ -20,37 +24,27 @@ fn input(root: &Path, edition: Edition) -> CrateInput {
 }
 
 fn load_crates(crates: Vec<CrateInput>) -> Loaded {
+    load_by(super::load, crates)
+}
+
+fn load_by(loader: fn(&Unit, &mut SourceMap) -> Program, crates: Vec<CrateInput>) -> Loaded {
     let work = move || {
         let mut sources = SourceMap::default();
-        Loaded { program: super::load(&Unit { crates, pointer_bits: 64 }, &mut sources), sources }
+        Loaded { program: loader(&Unit { crates, pointer_bits: 64 }, &mut sources), sources }
     };
     std::thread::Builder::new().stack_size(STACK_SIZE).spawn(work).unwrap().join().unwrap()
 }
 
-fn each_statement<'b>(statements: &'b [Stmt], visit: &mut dyn FnMut(&'b Stmt)) {
-    for statement in statements {
-        visit(statement);
-        match &statement.kind {
-            StmtKind::Scope(_, body) | StmtKind::Block(_, body) | StmtKind::Loop { body, .. } => {
-                each_statement(body, visit)
-            }
-            StmtKind::If { then, otherwise, .. } => {
-                [then, otherwise].into_iter().for_each(|body| each_statement(body, visit))
-            }
-            _ => {}
-        }
-    }
-}
-
 fn statements(function: &Function) -> Vec<&Stmt> {
-    let mut all = Vec::new();
-    if let Code::Body(body) = &function.code {
-        each_statement(&body.statements, &mut |statement| all.push(statement));
-    }
-    all
+    if let Code::Body(body) = &function.code { body.all_statements() } else { Vec::new() }
 }
 
 impl Loaded {
+    fn function(&self, path: &str) -> &Function {
+        let is_read = |function: &&Function| self.program[function.module].origin != Origin::Model;
+        self.program.functions.iter().filter(is_read).find(|function| function.path == path).unwrap()
+    }
+
     /// Every problem and unsupported construct, with the item that it is in.
     fn complaints(&self) -> Vec<(String, Problem)> {
         let program = &self.program;
@@ -58,7 +52,8 @@ impl Loaded {
         found.extend(program.unread.iter().map(|item| (item.name.clone(), item.problem.clone())));
         let mut specs: Vec<_> = program.predicates.iter().map(|predicate| (&predicate.path, &predicate.body)).collect();
         specs.extend(program.adts.iter().filter_map(|adt| Some((&adt.name, adt.invariant.as_ref()?))));
-        for function in &program.functions {
+        let is_checked = |function: &&Function| program[function.module].origin != Origin::Model;
+        for function in program.functions.iter().filter(is_checked) {
             specs.extend(
                 function.contract.requires.iter().chain(&function.contract.ensures).map(|spec| (&function.path, spec)),
             );
@@ -90,10 +85,15 @@ fn load(text: &str, edition: Edition) -> Loaded {
 
 #[test]
 fn the_models_are_lowered_whole() {
-    let loaded = load("", Edition::E2024);
+    let root = tempfile::NamedTempFile::new().unwrap();
+    let loaded =
+        load_by(|unit, sources| super::load_with(unit, sources, |_, _| true), vec![input(root.path(), Edition::E2024)]);
     assert_eq!(loaded.complaints(), []);
     for function in &loaded.program.functions {
-        let is_unread = |statement: &&Stmt| matches!(statement.kind, StmtKind::Call { callee: Callee::Unread(_), .. });
-        assert!(!statements(function).iter().any(is_unread), "{} calls what has no model", function.path);
+        let is_gap = |statement: &&Stmt| {
+            matches!(statement.kind, StmtKind::Call { callee: Callee::Unread(_), .. } | StmtKind::Unsupported(_))
+        };
+        let gap = statements(function).into_iter().find(is_gap);
+        assert!(gap.is_none(), "{}: {gap:?}", function.path);
     }
 }
