@@ -2,4 +2,5 @@
 
 mod command;
 mod models;
+mod solve;
 mod support;

@@ -17,7 +17,7 @@ pub struct Args {
     #[arg(value_name = "FILE", default_value = "-")]
     files: Vec<PathBuf>,
     /// Answer `unknown` after this many steps on one query
-    #[arg(long, value_name = "STEPS", default_value_t = 500_000_000)]
+    #[arg(long, value_name = "STEPS", default_value_t = 200_000_000)]
     budget: u64,
     /// The decision procedure
     #[arg(long, value_enum, default_value_t)]

@@ -81,7 +81,10 @@ pub struct Script<'a> {
 #[derive(Clone, Default)]
 struct Frame<'a> {
     declarations: Declarations<'a>,
+    /// Each with its offset.
     assertions: Vec<Rc<Read<(Formula, usize)>>>,
+    /// What the builder had been charged when the frame was pushed.
+    terms: usize,
 }
 
 impl<'a> Script<'a> {
@@ -140,12 +143,14 @@ impl<'a> Script<'a> {
                 if name == "pop" {
                     return self.pop(levels, command);
                 }
-                self.stack.push((self.frame.clone(), levels));
-                Ok(())
+                self.stack.push((Frame { terms: self.builder.terms, ..self.frame.clone() }, levels));
+                self.builder
+                    .charge(8 * self.frame.declarations.names.len() + self.frame.assertions.len(), command.offset)
             }
             ("reset" | "reset-assertions", []) => {
                 self.stack.truncate(1);
-                let base = self.stack.pop().map_or_else(|| std::mem::take(&mut self.frame), |(frame, _)| frame);
+                let current = Frame { terms: self.builder.terms, ..std::mem::take(&mut self.frame) };
+                let base = self.stack.pop().map_or(current, |(frame, _)| frame);
                 self.enter(if name == "reset" { Frame::default() } else { Frame { assertions: Vec::new(), ..base } });
                 Ok(())
             }
@@ -202,6 +207,7 @@ impl<'a> Script<'a> {
     }
 
     fn enter(&mut self, frame: Frame<'a>) {
+        self.builder.terms = frame.terms;
         self.frame = frame;
         self.share_kinds();
     }
@@ -212,6 +218,7 @@ impl<'a> Script<'a> {
     }
 
     fn check(&mut self, engine: &mut dyn Engine, at: usize) -> Response {
+        let terms = self.builder.terms;
         let (at, (answer, question)) = match self.conjunction() {
             Ok(clauses) => (at, self.ask(clauses, engine)),
             Err(fault) => (fault.offset, (Answer::Unknown(fault.message), None)),
@@ -221,6 +228,7 @@ impl<'a> Script<'a> {
             Answer::Unsat => Response::Text("unsat".into()),
             Answer::Unknown(reason) => Response::Unknown(at, reason.clone()),
         };
+        self.builder.terms = terms;
         self.latest = Some((answer, question));
         response
     }

@@ -4,7 +4,7 @@ use super::{Fault, FaultKind, Read};
 use rustc_hash::FxHashMap;
 use slrd_core::{Call, Cell, CellKind, Predicate, Solver, SymbolicHeap, Term, Var};
 
-/// A product with more clauses than this has its factors replaced by predicates.
+/// A product with more clauses than this has a factor replaced by a predicate.
 const WIDEST: usize = 32;
 /// A bound on the terms that one script may expand to.
 const MOST_TERMS: usize = 20_000_000;
@@ -42,11 +42,12 @@ pub enum Connective {
 pub struct Builder {
     pub solver: Solver,
     /// Each kind of cell that a heap may hold, with its count of fields.
-    pub kinds: Vec<(CellKind, usize)>,
+    kinds: Vec<(CellKind, usize)>,
     /// The predicate that holds of any heap.
     anything: Option<Predicate>,
     variables: u32,
-    terms: usize,
+    /// Roughly the memory that formulas take, counted in terms.
+    pub terms: usize,
 }
 
 impl Builder {
@@ -61,7 +62,13 @@ impl Builder {
 
     pub fn combine(&mut self, connective: Connective, mut a: Formula, mut b: Formula, at: usize) -> Read<Formula> {
         if a.len().saturating_mul(b.len()) > WIDEST && a.len().min(b.len()) > 1 {
-            (a, b) = (self.abbreviate(a, at)?, self.abbreviate(b, at)?);
+            // The longer factor may be a product itself, and as one predicate it would have too many shapes.
+let shorter = if a.len() < b.len() { &mut a } else { &mut b };
+*shorter = self.abbreviate(std::mem::take(shorter), at)?;
+        }
+        // The second factor is the one that is copied, so a nest of connectives takes linear time either way round.
+        if matches!((&a[..], &b[..]), ([a], [b]) if a.conjuncts() < b.conjuncts()) {
+            std::mem::swap(&mut a, &mut b);
         }
         let mut product = Vec::new();
         for clause in a {
@@ -221,6 +228,10 @@ impl Clause {
 
     fn is_emp(&self) -> bool {
         self.extent == Extent::Exact && self.heap.cells.is_empty() && self.heap.calls.is_empty()
+    }
+
+    fn conjuncts(&self) -> usize {
+        self.heap.cells.len() + self.heap.calls.len() + self.heap.equal.len() + self.heap.distinct.len()
     }
 
     /// Roughly the memory that the clause takes, counted in terms.
