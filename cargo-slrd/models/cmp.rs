@@ -28,6 +28,17 @@ pub trait Ord: Eq + PartialOrd {
 pub fn max<T: Ord>(first: T, second: T) -> T { T::max(first, second) }
 pub fn min<T: Ord>(first: T, second: T) -> T { T::min(first, second) }
 
+pub fn max_by<T, F: FnOnce(&T, &T) -> Ordering>(first: T, second: T, compare: F) -> T;
+pub fn min_by<T, F: FnOnce(&T, &T) -> Ordering>(first: T, second: T, compare: F) -> T;
+pub fn max_by_key<T, F: FnMut(&T) -> K, K>(first: T, second: T, key: F) -> T;
+pub fn min_by_key<T, F: FnMut(&T) -> K, K>(first: T, second: T, key: F) -> T;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Reverse<T>(pub T);
+
+impl<T: PartialOrd> PartialOrd for Reverse<T> { fn partial_cmp(&self, other: &Self) -> Option<Ordering>; }
+impl<T: Ord> Ord for Reverse<T> { fn cmp(&self, other: &Self) -> Ordering { T::cmp(&other.0, &self.0) } }
+
 pub enum Ordering { Less = -1, Equal = 0, Greater = 1 }
 
 impl Ordering {

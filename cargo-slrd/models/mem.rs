@@ -22,6 +22,10 @@ pub fn align_of<T>() -> usize { any() }
 pub fn size_of_val<T: ?Sized>(value: &T) -> usize { any() }
 pub fn needs_drop<T: ?Sized>() -> bool { any() }
 
+#[opaque] pub struct Discriminant<T>;
+
+pub fn discriminant<T>(value: &T) -> Discriminant<T>;
+
 pub unsafe fn transmute<Src, Dst>(value: Src) -> Dst;
 pub unsafe fn transmute_copy<Src, Dst>(value: &Src) -> Dst;
 pub unsafe fn uninitialized<T>() -> T;

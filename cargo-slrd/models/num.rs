@@ -18,6 +18,9 @@ macro_rules! integer {
             pub const MIN: Self = $min;
             pub const MAX: Self = $max;
 
+            pub fn min_value() -> Self { Self::MIN }
+            pub fn max_value() -> Self { Self::MAX }
+
             pub fn checked_add(self, rhs: Self) -> Option<Self> {
                 let fits = if rhs >= 0 { self <= Self::MAX - rhs } else { self >= Self::MIN - rhs };
                 if fits { Some(self + rhs) } else { None }
@@ -77,6 +80,7 @@ macro_rules! unsigned {
             pub fn is_power_of_two(self) -> bool { self != 0 && any() }
             pub fn div_ceil(self, rhs: Self) -> Self;
             pub fn next_power_of_two(self) -> Self;
+            pub fn checked_next_power_of_two(self) -> Option<Self>;
         }
     )*};
 }

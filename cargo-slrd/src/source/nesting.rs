@@ -14,6 +14,17 @@ const MAX_DEPTH: usize = 4096;
 /// What a level of brackets or of generic arguments adds to the depth, where an operator adds one.
 const BRACKET_DEPTH: usize = 8;
 
+/// The keywords after which an expression or a type may begin.
+const PREFIX_KEYWORDS: &[&str] = &[
+    "async", "become", "box", "break", "const", "dyn", "for", "if", "impl", "match", "move", "mut", "return", "static",
+    "while", "yield",
+];
+
+/// Whether so few tokens pass [`check`] however they are arranged.
+pub(super) fn is_surely_shallow(tokens: usize) -> bool {
+    tokens <= MAX_DEPTH / (2 * BRACKET_DEPTH)
+}
+
 pub(super) fn check(tokens: &TokenStream) -> Result<(), SourceError> {
     depth(tokens.clone(), 0).map(drop).map_err(|span| {
         let brackets = MAX_DEPTH / BRACKET_DEPTH;
@@ -86,16 +97,12 @@ impl Run {
     }
 
     fn take_word(&mut self, word: &Ident) -> Previous {
-        const INFIX: [&str; 3] = ["as", "else", "in"];
-        const PREFIX: [&str; 16] = [
-            "async", "become", "box", "break", "const", "dyn", "for", "if", "impl", "match", "move", "mut", "return",
-            "static", "while", "yield",
-        ];
-        let is_infix = INFIX.iter().any(|keyword| word == keyword);
+        let text = word.to_string();
+        let is_infix = matches!(text.as_str(), "as" | "else" | "in");
         if self.previous == Previous::Braces && !is_infix {
             *self = Run::default();
         }
-        if is_infix || PREFIX.iter().any(|keyword| word == keyword) {
+        if is_infix || PREFIX_KEYWORDS.contains(&text.as_str()) {
             self.links += 1;
             return Previous::Operator;
         }

@@ -12,7 +12,7 @@ use std::cell::RefCell;
 
 /// The place in a file of any token that was read on this thread, or that an expansion made of one.
 pub fn locate(span: proc_macro2::Span) -> Span {
-    ORIGINS.with_borrow(|origins| origins.locate(span))
+    ORIGINS.with_borrow_mut(|origins| origins.locate(span))
 }
 
 /// The place of a node, from its first token to its last. It takes time in proportion to the node's size.
@@ -83,7 +83,7 @@ pub(super) fn noted(place: Span, note: Note) -> proc_macro2::Span {
 }
 
 pub(super) fn note(span: proc_macro2::Span) -> Option<Note> {
-    ORIGINS.with_borrow(|origins| match origins.texts.get(&span.file())? {
+    ORIGINS.with_borrow_mut(|origins| match origins.text_of(span)? {
         Text::File(_) => None,
         Text::Notes { first } => origins.notes.get(first + span.start().column).map(|&(_, note)| note),
     })
@@ -110,6 +110,8 @@ thread_local! {
 struct Origins {
     /// By the name that proc-macro2 gives each text that it has split.
     texts: FxHashMap<String, Text>,
+    /// A span from each of the two texts last asked about, which spares making their names.
+    recent: [Option<(proc_macro2::Span, Text)>; 2],
     notes: Vec<(Span, Note)>,
     /// The spans for the next notes, last first.
     spare: Vec<proc_macro2::Span>,
@@ -117,6 +119,7 @@ struct Origins {
     macros: usize,
 }
 
+#[derive(Clone, Copy)]
 enum Text {
     File(FileId),
     /// One line, whose columns stand for the notes from `first` on.
@@ -126,9 +129,18 @@ enum Text {
 }
 
 impl Origins {
-    fn locate(&self, span: proc_macro2::Span) -> Span {
-        match self.texts.get(&span.file()) {
-            Some(&Text::File(file)) => {
+    fn text_of(&mut self, span: proc_macro2::Span) -> Option<Text> {
+        if let Some(&(_, text)) = self.recent.iter().flatten().find(|(sample, _)| sample.join(span).is_some()) {
+            return Some(text);
+        }
+        let text = *self.texts.get(&span.file())?;
+        self.recent = [Some((span, text)), self.recent[0]];
+        Some(text)
+    }
+
+    fn locate(&mut self, span: proc_macro2::Span) -> Span {
+        match self.text_of(span) {
+            Some(Text::File(file)) => {
                 let bytes = span.byte_range();
                 Span { file, start: bytes.start as u32, end: bytes.end as u32 }
             }

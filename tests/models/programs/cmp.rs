@@ -17,6 +17,7 @@ fn provided_methods() {
     let (low, twin, high) = (Keyed(1, 0), Keyed(1, 1), Keyed(2, 0));
     check(low != high && low < high && low <= twin && high > low && low >= twin && !(low < twin) && !(low >= high));
     check(std::cmp::max(low, twin).1 == 1 && std::cmp::min(low, twin).1 == 0 && low.max(high).0 == 2 && high.min(low).0 == 1);
+    check(std::cmp::Reverse(low).cmp(&std::cmp::Reverse(high)) == Greater);
     check(5.clamp(1, 3) == 3 && 0.clamp(1, 3) == 1 && 2.clamp(1, 3) == 2);
 }
 

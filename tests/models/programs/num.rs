@@ -28,6 +28,7 @@ fn limits() {
     check(u8::MAX == 255 && u16::MAX == 65_535 && u32::MAX == 4_294_967_295 && u64::MAX == 18_446_744_073_709_551_615);
     check(i8::MAX == 127 && i16::MAX == 32_767 && i32::MAX == 2_147_483_647 && i64::MAX == 9_223_372_036_854_775_807);
     check(i64::MIN + i64::MAX == -1 && usize::MIN == 0 && isize::MAX as usize + isize::MAX as usize + 1 == usize::MAX);
+    check(u8::max_value() == 255 && i8::min_value() == -128);
     check(u8::BITS == 8 && i64::BITS == 64);
 }
 

@@ -50,7 +50,9 @@ impl Expander {
                     "the limit is {MAX_TOKENS_PER_EXPANSION} tokens from one call, and {MAX_TOKENS_PER_UNIT} from all"
                 )),
             })?;
-            nesting::check(&tokens)?;
+            if !nesting::is_surely_shallow(allowed - budget) {
+                nesting::check(&tokens)?;
+            }
             return Ok(fragment::dissolve(tokens));
         }
         Err(refusal("no rule matches these arguments"))

@@ -2,7 +2,7 @@
 
 use super::Fragment;
 use super::token::Token;
-use crate::source::{MacroId, SourceError};
+use crate::source::{self, MacroId, Mark, SourceError, locate};
 use crate::workspace::Edition;
 use proc_macro2::{Delimiter, Span, TokenStream};
 
@@ -47,10 +47,16 @@ pub(super) enum Step {
 /// Part of a rule's right side.
 pub(super) enum Piece {
     Token(Token),
+    /// A token that may name a local or a label, with its place and its mark in the definition.
+    Name(Token, source::Span, Mark),
     Group(Delimiter, Span, Vec<Piece>),
     Variable(usize, Span),
     Crate(Span),
-    Repeat { body: Vec<Piece>, separator: Option<Token>, span: Span },
+    Repeat {
+        body: Vec<Piece>,
+        separator: Option<Token>,
+        span: Span,
+    },
 }
 
 impl MacroRules {
@@ -145,6 +151,8 @@ fn template(tokens: TokenStream, pattern: &Pattern) -> Result<Vec<Piece>, Source
             variable.map_or(Piece::Crate(name.span()), |index| Piece::Variable(index, name.span()))
         } else if let Some(group) = first.group() {
             Piece::Group(group.delimiter(), group.span(), template(group.stream(), pattern)?)
+        } else if let Some(last) = first.trees.last().filter(|_| first.may_name_local()) {
+            Piece::Name(first.clone(), locate(last.span()), Mark::at(last.span()))
         } else {
             Piece::Token(first.clone())
         });

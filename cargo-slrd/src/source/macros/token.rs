@@ -66,6 +66,13 @@ impl Token {
         matches!(self.trees[0], TokenTree::Literal(_))
     }
 
+    /// A format string may, as in `"{x}"`.
+    pub fn may_name_local(&self) -> bool {
+        (self.is_word() && !is_reserved(&self.text))
+            || self.is_lifetime()
+            || (self.is_literal() && self.text.contains('{'))
+    }
+
     pub fn is_lifetime(&self) -> bool {
         !self.is_literal() && self.text.starts_with('\'')
     }

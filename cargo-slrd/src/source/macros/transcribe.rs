@@ -2,9 +2,9 @@
 
 use super::matcher::Binding;
 use super::rules::{MacroRules, Piece};
-use super::token::{self, Token, is_reserved};
+use super::token;
 use crate::source::origin::{self, Note};
-use crate::source::{Mark, SourceError, locate};
+use crate::source::{Mark, SourceError};
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use rustc_hash::FxHashMap;
 
@@ -48,7 +48,14 @@ impl<'a> Transcriber<'a> {
         for piece in pieces {
             self.spend(1)?;
             match piece {
-                Piece::Token(token) => self.write_token(token, output),
+                Piece::Token(token) => output.extend(token.trees.iter().cloned()),
+                Piece::Name(token, place, written) => {
+                    let fresh = *self.marks.entry(*written).or_insert_with(|| written.extend(self.rules.id()));
+                    output.extend(token.trees.iter().cloned());
+                    if let Some(name) = output.last_mut() {
+                        name.set_span(origin::noted(*place, Note::Marked(fresh)));
+                    }
+                }
                 Piece::Crate(span) => {
                     output.push(Ident::new(&format!("{CRATE_PREFIX}{}", self.rules.krate), *span).into())
                 }
@@ -68,7 +75,7 @@ impl<'a> Transcriber<'a> {
                     let count = self.count_rounds(body, None, *span)?;
                     for round in 0..count.ok_or_else(|| invalid(*span, "no variable repeats in this repetition"))? {
                         if let Some(separator) = separator.as_ref().filter(|_| round > 0) {
-                            self.write_token(separator, output);
+                            output.extend(separator.trees.iter().cloned());
                         }
                         self.rounds.push(round);
                         self.write(body, output)?;
@@ -78,20 +85,6 @@ impl<'a> Transcriber<'a> {
             }
         }
         Ok(())
-    }
-
-    fn write_token(&mut self, token: &Token, output: &mut Vec<TokenTree>) {
-        for mut tree in token.trees.iter().cloned() {
-            // A format string may name a local, as in "{x}".
-            if (token.is_literal() && token.text.contains('{'))
-                || (matches!(tree, TokenTree::Ident(_)) && !is_reserved(&token.text))
-            {
-                let written = Mark::at(tree.span());
-                let fresh = *self.marks.entry(written).or_insert_with(|| written.extend(self.rules.id()));
-                tree.set_span(origin::noted(locate(tree.span()), Note::Marked(fresh)));
-            }
-            output.push(tree);
-        }
     }
 
     /// What the variable stands for in the rounds under way.
@@ -116,7 +109,7 @@ impl<'a> Transcriber<'a> {
                         return Err(invalid(span, "the variables here repeat different numbers of times"));
                     }
                 }
-                Piece::Token(_) | Piece::Crate(_) => {}
+                Piece::Token(_) | Piece::Name(..) | Piece::Crate(_) => {}
             }
         }
         Ok(count)
