@@ -2,5 +2,7 @@
 
 mod command;
 mod models;
+mod mso;
+mod predicates;
 mod solve;
 mod support;

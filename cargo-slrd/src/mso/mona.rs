@@ -16,8 +16,9 @@ pub struct Mona {
     #[arg(long = "mona-timeout", value_name = "SECONDS", default_value = "60")]
     seconds: NonZeroU32,
     /// Answer `unknown` when MONA needs more memory than this
-    #[arg(long = "mona-memory", value_name = "MIB", default_value = "4096")]
-    mebibytes: NonZeroU32,
+    #[arg(long = "mona-memory", value_name = "MIB", default_value_t = 4096)]
+    #[arg(value_parser = clap::value_parser!(u32).range(LEAST_MEBIBYTES..))]
+    mebibytes: u32,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -37,6 +38,9 @@ pub enum Failure {
     #[error("could not run MONA: {0}")]
     Io(#[from] io::Error),
 }
+
+/// With much less, MONA cannot be loaded, which looks as if it were missing.
+const LEAST_MEBIBYTES: i64 = 64;
 
 /// What a shell exits with when it cannot find a program, or cannot execute it.
 const NOT_RUNNABLE: [i32; 2] = [126, 127];
@@ -85,7 +89,7 @@ impl Mona {
         if !cfg!(unix) {
             return Command::new(&self.program);
         }
-        let (seconds, kilobytes) = (time.as_secs() + 2, u64::from(self.mebibytes.get()) * 1024);
+        let (seconds, kilobytes) = (time.as_secs() + 2, u64::from(self.mebibytes) * 1024);
         let script = format!("ulimit -c 0; ulimit -t {seconds}; ulimit -v {kilobytes}; exec \"$0\" \"$@\"");
         let mut command = Command::new("/bin/sh");
         command.arg("-c").arg(script).arg(&self.program);
