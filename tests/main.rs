@@ -1,6 +1,7 @@
 //! End-to-end tests: each module runs the built command on real crates.
 
 mod command;
+mod frontend;
 mod models;
 mod mso;
 mod predicates;

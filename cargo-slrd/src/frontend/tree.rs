@@ -101,7 +101,7 @@ pub enum ExprKind {
 }
 
 pub enum Statement {
-    Let { pattern: Pattern, value: Option<Expr>, otherwise: Option<Expr> },
+    Let { pattern: Pattern, value: Option<Expr>, otherwise: Option<Box<Expr>> },
     Expr(Expr),
 }
 

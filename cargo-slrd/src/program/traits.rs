@@ -66,7 +66,7 @@ pub enum ImplOf {
     /// The bindings are the impl's associated types.
     Trait(TraitBound),
     /// A trait of a crate that is not read, or of std with no model.
-    UnreadTrait(String),
+    UnreadTrait,
 }
 
 /// The code that a call runs.

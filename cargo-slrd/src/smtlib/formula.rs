@@ -63,8 +63,8 @@ impl Builder {
     pub fn combine(&mut self, connective: Connective, mut a: Formula, mut b: Formula, at: usize) -> Read<Formula> {
         if a.len().saturating_mul(b.len()) > WIDEST && a.len().min(b.len()) > 1 {
             // The longer factor may be a product itself, and as one predicate it would have too many shapes.
-let shorter = if a.len() < b.len() { &mut a } else { &mut b };
-*shorter = self.abbreviate(std::mem::take(shorter), at)?;
+            let shorter = if a.len() < b.len() { &mut a } else { &mut b };
+            *shorter = self.abbreviate(std::mem::take(shorter), at)?;
         }
         // The second factor is the one that is copied, so a nest of connectives takes linear time either way round.
         if matches!((&a[..], &b[..]), ([a], [b]) if a.conjuncts() < b.conjuncts()) {

@@ -24,7 +24,7 @@ impl Typer<'_> {
             }
             syn::Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), expr, .. }) => {
                 let pointer = self.term(expr)?;
-                self.dereferenced(pointer).map_err(|pointer| self.expected("a pointer or a reference", &pointer))?
+                self.dereferenced(&pointer).ok_or_else(|| self.expected("a pointer or a reference", &pointer))?
             }
             syn::Expr::Unary(syn::ExprUnary { op: syn::UnOp::Neg(_), expr, .. }) => scaled(-1, self.integer(expr)?)?,
             syn::Expr::Reference(borrow) => address(borrow.mutability.is_some(), self.term(&borrow.expr)?),
@@ -184,12 +184,10 @@ impl Typer<'_> {
 
     /// Follows references, boxes and pointers until there is such a field.
     pub(super) fn field(&mut self, mut base: SpecExpr, name: &str, at: Span) -> Typed<SpecExpr> {
-        loop {
-            base = match self.dereferenced(base) {
-                Ok(inner) => inner,
-                Err(base) => break self.own_field(base, name, at),
-            };
+        while let Some(inner) = self.dereferenced(&base) {
+            base = inner;
         }
+        self.own_field(base, name, at)
     }
 
     fn own_field(&mut self, base: SpecExpr, name: &str, at: Span) -> Typed<SpecExpr> {
@@ -225,13 +223,12 @@ impl Typer<'_> {
         }
     }
 
-    /// Gives back what is no pointer.
-    fn dereferenced(&self, pointer: SpecExpr) -> Result<SpecExpr, SpecExpr> {
-        match (self.pointee(&pointer.ty), self.cx.program.pointee(&self.resolved(&pointer.ty))) {
-            (Some(cell), _) => Ok(wrap(cell, pointer, SpecExprKind::Cell)),
-            (_, Some(target)) => Ok(wrap(target.clone(), pointer, SpecExprKind::Deref)),
-            _ => Err(pointer),
+    fn dereferenced(&self, pointer: &SpecExpr) -> Option<SpecExpr> {
+        if let Some(cell) = self.pointee(&pointer.ty) {
+            return Some(wrap(cell, pointer.clone(), SpecExprKind::Cell));
         }
+        let target = self.cx.program.pointee(&self.resolved(&pointer.ty))?.clone();
+        Some(wrap(target, pointer.clone(), SpecExprKind::Deref))
     }
 
     /// What is behind any references and boxes.

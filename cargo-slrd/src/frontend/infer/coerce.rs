@@ -1,6 +1,7 @@
 //! Coercions, and casts.
 
 use super::Inference;
+use super::places::MAX_AUTODEREFS;
 use crate::frontend::names::{Def, Namespace};
 use crate::frontend::syntax::peel;
 use crate::frontend::tree::{Expr, ExprKind};
@@ -72,7 +73,7 @@ impl Inference<'_> {
     fn reborrow(&mut self, expr: Expr, mutability: Mutability, wanted: &Ty, target: &Ty) -> Expr {
         let mut steps = vec![self.head(&expr.ty)];
         let mut guess = None;
-        while let Some(next) = self.deref_target(&steps[steps.len() - 1]).filter(|_| steps.len() < 32) {
+        while let Some(next) = self.deref_target(&steps[steps.len() - 1]).filter(|_| steps.len() < MAX_AUTODEREFS) {
             let next = self.known(&next);
             steps.push(next.clone());
             if steps.len() == 2 && self.unsizes(&next, wanted) {

@@ -59,9 +59,12 @@ impl Inference<'_> {
             let right_ty = self.fresh();
             let result = self.operator_result(&of_trait, vec![left_ty, right_ty.clone()]);
             let right = self.expr(&binary.right, Some(&right_ty));
-            // The models need not have every impl, so the only one that is seen is a hint.
-            let is_alike = same_constructor(&self.head(&right.ty), &self.head(&right_ty));
-            (if is_alike { self.demand(right, &right_ty) } else { self.coerce(right, &right_ty) }, result)
+            match (self.head(&right.ty), self.head(&right_ty)) {
+                (Ty::Ref(..) | Ty::Ptr(..), Ty::Ref(..) | Ty::Ptr(..)) => (self.coerce(right, &right_ty), result),
+                (actual, _) if actual == Ty::Never || self.unify(&actual, &right_ty) => (right, result),
+                // The only impl that was seen is not the one: the models need not have them all.
+                _ => (right, self.fresh()),
+            }
         };
         let (left, right) = (Box::new(left), Box::new(right));
         match (assigns, is_comparison) {

@@ -6,7 +6,7 @@ use crate::frontend::tree::{Expr, ExprKind};
 use crate::program::*;
 
 /// How many times one expression is dereferenced without being asked.
-const MAX_AUTODEREFS: usize = 32;
+pub const MAX_AUTODEREFS: usize = 32;
 
 impl<'a> Inference<'a> {
     /// The type, and each that it dereferences to in turn.

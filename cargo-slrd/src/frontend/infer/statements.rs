@@ -57,8 +57,11 @@ impl Inference<'_> {
             if binds_by_reference(pattern) { self.demand(value, &ty) } else { self.coerce(value, &ty) }
         });
         let diverges = self.diverges;
-        let otherwise =
-            local.init.as_ref().and_then(|init| init.diverge.as_ref()).map(|(_, block)| self.expr(block, None));
+        let otherwise = local
+            .init
+            .as_ref()
+            .and_then(|init| init.diverge.as_ref())
+            .map(|(_, block)| Box::new(self.expr(block, None)));
         self.diverges = diverges;
         Statement::Let { pattern: self.pattern(pattern, &ty), value, otherwise }
     }

@@ -78,7 +78,7 @@ impl Builder<'_> {
                     Statement::Expr(expr) => this.terminated(expr.span, |this| this.discard(expr)),
                     Statement::Let { pattern, value: None, .. } => this.declare(pattern, this.innermost()),
                     Statement::Let { pattern, value: Some(value), otherwise } => {
-                        this.let_statement(pattern, value, otherwise.as_ref())
+                        this.let_statement(pattern, value, otherwise.as_deref())
                     }
                 }
             }

@@ -99,7 +99,7 @@ impl Frontend<'_> {
             Some(path) => {
                 match types.trait_ref(self_ty.clone(), path, path.segments.len(), Omitted::Default, &mut Vec::new()) {
                     Some(header) => ImplOf::Trait(header),
-                    None => ImplOf::UnreadTrait(path.segments.last().map(|last| text(&last.ident)).unwrap_or_default()),
+                    None => ImplOf::UnreadTrait,
                 }
             }
         };

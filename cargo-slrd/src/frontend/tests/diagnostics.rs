@@ -108,7 +108,7 @@ fn what_could_reach_the_heap_unseen_is_unsupported() {
         },
         &[
             ("unsafe { other::free(p) }", "other::free(p): a call in unsafe code of `other::free`, which has no model"),
-            ("other::safe(p, PLAIN[0])", ""),
+            ("other::safe(p, PLAIN[0], Some(String::new()) == other::name(), String::new() == \"\")", ""),
             (
                 "unsafe { *other::pointer() }",
                 "other::pointer(): a call in unsafe code of `other::pointer`, which has no model\n*other::pointer(): a dereference of a value whose type comes from code that is not read",
