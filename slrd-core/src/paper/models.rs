@@ -2,7 +2,7 @@
 
 use super::body::{Body, atom, parameters, rules_from};
 use super::classes::general_model;
-use super::normal::Split;
+use super::normal::{Rewriter, Split};
 use crate::{Model, Predicate, System};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
@@ -18,7 +18,9 @@ const MAX_CELLS: usize = 32;
 /// The search is bounded, so finding nothing does not show that there is no model.
 pub fn smallest_models(system: &System, predicate: Predicate, count: usize) -> Vec<Model> {
     let parameters = parameters(system.arity(predicate));
-    let Ok(Split { empty, non_empty }) = Split::new(&rules_from(system, [predicate])) else { return Vec::new() };
+    let Ok(Split { empty, non_empty }) = Split::new(&rules_from(system, [predicate]), &Rewriter::default()) else {
+        return Vec::new();
+    };
     let start = Body::new(&atom(system, predicate), &parameters, None);
 
     // Each call stands for at least one cell, so the key never exceeds the size of a model that the entry leads to.

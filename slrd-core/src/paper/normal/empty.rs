@@ -1,6 +1,6 @@
 //! Separates each predicate's empty models from the others.
 
-use super::{Cases, expand};
+use super::{Cases, Rewriter};
 use crate::paper::Violation;
 use crate::paper::body::{Body, Rules, callees};
 use std::collections::BTreeSet;
@@ -14,11 +14,11 @@ pub(crate) struct Split {
 }
 
 impl Split {
-    pub fn new(rules: &Rules) -> Result<Split, Violation> {
-        let empty = empty_cases(rules)?;
+    pub fn new(rules: &Rules, rewriter: &Rewriter) -> Result<Split, Violation> {
+        let empty = empty_cases(rules, rewriter)?;
         let mut non_empty = Rules::new();
         for (&predicate, bodies) in rules {
-            let mut cases = Cases::of(bodies, |body| expand(body, &empty, |_| true))?;
+            let mut cases = Cases::of(bodies, |body| rewriter.expand(body, &empty, |_| true))?;
             cases.retain(|case| !case.heap.cells.is_empty() || !case.heap.calls.is_empty());
             non_empty.insert(predicate, cases);
         }
@@ -28,13 +28,13 @@ impl Split {
 }
 
 /// A least fixpoint. It is reached because there are finitely many solved pure formulas over the parameters.
-fn empty_cases(rules: &Rules) -> Result<Rules, Violation> {
+fn empty_cases(rules: &Rules, rewriter: &Rewriter) -> Result<Rules, Violation> {
     let mut empty: Rules = rules.keys().map(|&predicate| (predicate, Vec::new())).collect();
     let mut grown = true;
     while std::mem::take(&mut grown) {
         for (&predicate, bodies) in rules {
             let without_cells: Vec<_> = bodies.iter().filter(|body| body.heap.cells.is_empty()).cloned().collect();
-            let cases = Cases::of(&without_cells, |body| expand(body, &empty, |_| false))?;
+            let cases = Cases::of(&without_cells, |body| rewriter.expand(body, &empty, |_| false))?;
             grown |= cases.len() > empty[&predicate].len();
             empty.insert(predicate, cases);
         }

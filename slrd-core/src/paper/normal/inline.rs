@@ -1,6 +1,6 @@
 //! Removes the rules that have calls but no cell.
 
-use super::{Cases, expand, reachable};
+use super::{Cases, Rewriter, reachable};
 use crate::Predicate;
 use crate::paper::body::{Body, Rules, callees};
 use crate::paper::conditions::roots;
@@ -9,12 +9,16 @@ use std::collections::BTreeSet;
 
 /// Takes out the predicates that are not recursive or allocate nothing themselves, and replaces their calls.
 /// The conditions then no longer apply to them: a top-level formula may have any shape.
-pub(super) fn extract_abbreviations(rules: &mut Rules, abbreviations: &mut Rules) -> Result<(), Violation> {
+pub(super) fn extract_abbreviations(
+    rules: &mut Rules,
+    abbreviations: &mut Rules,
+    rewriter: &Rewriter,
+) -> Result<(), Violation> {
     while let Some(predicate) = next_abbreviation(rules) {
         let replacement: Rules = rules.remove_entry(&predicate).into_iter().collect();
         for bodies in rules.values_mut().chain(abbreviations.values_mut()) {
             if bodies.iter().flat_map(|body| callees(&body.heap)).any(|callee| callee == predicate) {
-                *bodies = Cases::of(bodies, |body| expand(body, &replacement, |callee| callee != predicate))?;
+                *bodies = Cases::of(bodies, |body| rewriter.expand(body, &replacement, |callee| callee != predicate))?;
             }
         }
         abbreviations.extend(replacement);
@@ -36,7 +40,7 @@ fn next_abbreviation(rules: &Rules) -> Option<Predicate> {
 }
 
 /// Unfolds one call of each rule that has no cell.
-pub(super) fn give_each_rule_a_cell(rules: &mut Rules) -> Result<(), Violation> {
+pub(super) fn give_each_rule_a_cell(rules: &mut Rules, rewriter: &Rewriter) -> Result<(), Violation> {
     let lacks_cell = |body: &&Body| body.heap.cells.is_empty();
     loop {
         let lacking = rules.iter().filter(|(_, bodies)| bodies.iter().any(|body| lacks_cell(&body)));
@@ -55,15 +59,11 @@ pub(super) fn give_each_rule_a_cell(rules: &mut Rules) -> Result<(), Violation> 
             let first = lacking.iter().find_map(stuck);
             return first.map_or(Ok(()), |body| Err(Violation::at(body, Defect::LeftRecursion, None)));
         };
-        let unfolded = Cases::of(&rules[&predicate], |body| {
-            Ok(match call_to_unfold(body).filter(|_| lacks_cell(&body)) {
-                Some(index) => {
-                    let callee = &rules[&body.heap.calls[index].predicate];
-                    callee.iter().filter_map(|rule| body.inline(index, rule)).collect()
-                }
-                None => vec![body.clone()],
-            })
-        })?;
+        let unfolded =
+            Cases::of(&rules[&predicate], |body| match call_to_unfold(body).filter(|_| lacks_cell(&body)) {
+                Some(index) => rewriter.unfold(body, index, &rules[&body.heap.calls[index].predicate]),
+                None => Ok(vec![body.clone()]),
+            })?;
         rules.insert(predicate, unfolded);
     }
 }

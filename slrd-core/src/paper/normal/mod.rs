@@ -19,6 +19,8 @@ use std::collections::BTreeSet;
 pub(crate) const MAX_CASES: usize = 4096;
 /// The most cells and calls that one rewritten rule may have.
 const MAX_ATOMS: usize = 128;
+/// The most calls that one normalisation may replace, which bounds its time.
+const MAX_REPLACEMENTS: usize = 200_000;
 
 /// Predicates in the fragment. Each stands for the non-empty models of the original with the same number.
 pub(crate) struct NormalForm {
@@ -37,13 +39,14 @@ pub(crate) struct NormalForm {
 impl NormalForm {
     /// The normal form of `predicates` and their callees, or the first rule that keeps them out of the fragment.
     pub fn new(original: &System, predicates: impl IntoIterator<Item = Predicate>) -> Result<Self, Violation> {
-        let Split { empty, non_empty: mut rules } = Split::new(&rules_from(original, predicates))?;
+        let rewriter = &Rewriter::default();
+        let Split { empty, non_empty: mut rules } = Split::new(&rules_from(original, predicates), rewriter)?;
         let mut abbreviations = Rules::new();
-        inline::extract_abbreviations(&mut rules, &mut abbreviations)?;
-        inline::give_each_rule_a_cell(&mut rules)?;
+        inline::extract_abbreviations(&mut rules, &mut abbreviations, rewriter)?;
+        inline::give_each_rule_a_cell(&mut rules, rewriter)?;
         // Rules that turned out to be contradictory may have been a predicate's only base case or recursive call.
         empty::drop_endless_rules(&mut rules);
-        inline::extract_abbreviations(&mut rules, &mut abbreviations)?;
+        inline::extract_abbreviations(&mut rules, &mut abbreviations, rewriter)?;
         if let Some(violation) = connectivity(&rules).into_iter().chain(establishment(&rules)).min() {
             return Err(violation);
         }
@@ -81,21 +84,41 @@ pub(crate) fn reachable(rules: &Rules, from: impl IntoIterator<Item = Predicate>
     closure(from, |predicate| rules[&predicate].iter().flat_map(|body| callees(&body.heap)))
 }
 
-/// Every way to replace each call of `body` by one of its predicate's rules in `replacements`, or to keep it.
-fn expand(body: &Body, replacements: &Rules, keep: impl Fn(Predicate) -> bool) -> Result<Vec<Body>, Violation> {
-    let mut cases = vec![body.clone()];
-    // From the last call, so that the indices of those before it stay.
-    for (index, call) in body.heap.calls.iter().enumerate().rev() {
-        let mut next = Cases::default();
-        for case in cases {
-            for rule in replacements.get(&call.predicate).into_iter().flatten() {
-                next.extend(case.inline(index, rule))?;
-            }
-            next.extend(keep(call.predicate).then_some(case))?;
+/// Replaces calls by rules, and counts how often.
+#[derive(Default)]
+pub(crate) struct Rewriter {
+    replacements: std::cell::Cell<usize>,
+}
+
+impl Rewriter {
+    /// `body` with the call at `index` replaced by each of `rules` that does not contradict it.
+    fn unfold(&self, body: &Body, index: usize, rules: &[Body]) -> Result<Vec<Body>, Violation> {
+        self.replacements.set(self.replacements.get() + rules.len());
+        if self.replacements.get() > MAX_REPLACEMENTS {
+            return Err(Violation::at(body, Defect::TooManyCases, None));
         }
-        cases = next.bodies;
+        Ok(rules.iter().filter_map(|rule| body.inline(index, rule)).collect())
     }
-    Ok(cases)
+
+    /// Every way to replace each call of `body` by one of its predicate's rules in `replacements`, or to keep it.
+    fn expand(
+        &self,
+        body: &Body,
+        replacements: &Rules,
+        keep: impl Fn(Predicate) -> bool,
+    ) -> Result<Vec<Body>, Violation> {
+        let mut cases = vec![body.clone()];
+        // From the last call, so that the indices of those before it stay.
+        for (index, call) in body.heap.calls.iter().enumerate().rev() {
+            let rules = replacements.get(&call.predicate).map_or(&[][..], Vec::as_slice);
+            cases = Cases::of(&cases, |case| {
+                let mut next = self.unfold(case, index, rules)?;
+                next.extend(keep(call.predicate).then(|| case.clone()));
+                Ok(next)
+            })?;
+        }
+        Ok(cases)
+    }
 }
 
 /// Rules without repeats, within the size limits.
