@@ -7,6 +7,9 @@ use maud::{Markup, html};
 
 pub fn article(listings: &Listings, item: Option<&Item>, diagnostic: &Diagnostic) -> Markup {
     let severity = diagnostic.severity.name();
+    let mut remarks: Vec<_> = diagnostic.secondary.iter().map(|remark| (remark, false)).collect();
+    remarks.push((&diagnostic.primary, true));
+    remarks.sort_by_key(|(remark, _)| remark.span);
     html! {
         article class=(severity) {
             h3 { span.code { (severity) "[" (diagnostic.code.name()) "]" } " " (prose(&diagnostic.message)) }
@@ -15,8 +18,7 @@ pub fn article(listings: &Listings, item: Option<&Item>, diagnostic: &Diagnostic
                 (listings.link(diagnostic.primary.span))
             }
             @if let Some(heap) = &diagnostic.heap { figure { (svg(heap)) } }
-            .primary { (remark(listings, &diagnostic.primary)) }
-            @for secondary in &diagnostic.secondary { (remark(listings, secondary)) }
+            @for (shown, is_primary) in remarks { div.primary[is_primary] { (remark(listings, shown)) } }
             @for note in &diagnostic.notes { p.note { (prose(note)) } }
             @if let Some(help) = &diagnostic.help { p.note { strong { "Help: " } (prose(help)) } }
             @if !diagnostic.path.is_empty() { (steps(listings, diagnostic)) }

@@ -1,6 +1,6 @@
 //! Where the cells of a heap go: columns from left to right, placed by `layout-rs`.
 
-use super::target;
+use super::{is_backward, target};
 use crate::findings::PictureCell;
 use layout::backends::svg::SVGWriter;
 use layout::core::base::Orientation;
@@ -25,6 +25,7 @@ pub fn slots(cells: &[&PictureCell], height: f64) -> Vec<Slot> {
     // The library ranks from top to bottom, so it is given the picture on its side. It pads each node.
     let size = Point::new((height - 40.0).max(1.0), 1.0);
     let node = || Element::create(ShapeKind::new_box(""), StyleAttr::simple(), Orientation::TopToBottom, size);
+    let position = |name| cells.iter().position(|cell| cell.name == name);
     let mut placed = vec![None; cells.len()];
 
     // Only the first link to reach a cell shapes the layout: parent links and cycles would tangle it.
@@ -33,11 +34,20 @@ pub fn slots(cells: &[&PictureCell], height: f64) -> Vec<Slot> {
             continue;
         }
         let handle = graph.add_node(node());
-        placed[root] = Some((handle, 0));
-        let mut pending = VecDeque::from([(root, handle, 0)]);
+        // What lies before a list segment, or above a subtree, goes on its left.
+        let behind = cells[root].fields.iter().filter(|field| is_backward(field)).filter_map(target).find_map(position);
+        let behind = behind.filter(|&cell| placed[cell].is_none() && cells[cell].fields.is_empty());
+        if let Some(cell) = behind {
+            let from = graph.add_node(node());
+            graph.add_edge(Arrow::simple(""), from, handle);
+            placed[cell] = Some((from, 0));
+        }
+        let column = usize::from(behind.is_some());
+        placed[root] = Some((handle, column));
+        let mut pending = VecDeque::from([(root, handle, column)]);
         while let Some((parent, from, column)) = pending.pop_front() {
             let links = cells[parent].fields.iter().filter_map(target);
-            for child in links.filter_map(|name| cells.iter().position(|cell| cell.name == name)) {
+            for child in links.filter_map(position) {
                 if placed[child].is_none() {
                     let to = graph.add_node(node());
                     graph.add_edge(Arrow::simple(""), from, to);

@@ -13,7 +13,7 @@ use crate::findings::{CellName, CellStatus, Content, Entry, Picture, PictureCell
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-/// Fields that by custom point against a structure's grain. They decide only where a picture starts.
+/// Fields that by custom point against a structure's grain. They decide only where cells are drawn.
 const BACKWARD: [&str; 6] = ["prev", "pred", "parent", "back", "up", "before"];
 /// How many cells are tried as the start of a walk.
 const STARTS_TRIED: usize = 32;
@@ -38,8 +38,6 @@ fn walk(picture: &Picture) -> Vec<&PictureCell> {
 
 /// The new cells, depth first, and how many of them were reached by a backward link.
 fn walk_from(picture: &Picture, start: CellName, mut seen: BTreeSet<CellName>) -> (Vec<&PictureCell>, usize) {
-    let is_backward =
-        |field: &Entry| field.name.split(['.', '_']).any(|word| BACKWARD.iter().any(|b| word.starts_with(b)));
     let (mut cells, mut backward) = (Vec::new(), 0);
     let mut pending = vec![(start, false)];
     while let Some((name, by_backward_link)) = pending.pop() {
@@ -53,6 +51,10 @@ fn walk_from(picture: &Picture, start: CellName, mut seen: BTreeSet<CellName>) -
         }
     }
     (cells, backward)
+}
+
+fn is_backward(field: &Entry) -> bool {
+    field.name.split(['.', '_']).any(|word| BACKWARD.iter().any(|backward| word.starts_with(backward)))
 }
 
 fn cell(picture: &Picture, name: CellName) -> Option<&PictureCell> {

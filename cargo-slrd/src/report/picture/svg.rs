@@ -42,7 +42,7 @@ pub fn svg(picture: &Picture) -> Markup {
             @if boxes.is_empty() && scalars.0.is_empty() {
                 text x=(GUTTER / 2.0) y=(LINE) { "no cells" }
             }
-            g.variables { (scalars.draw(GUTTER / 2.0, PADDING, scalars_width)) }
+            g.scalars { (scalars.draw(GUTTER / 2.0, PADDING, scalars_width)) }
             @for cell in &boxes { (cell.draw()) }
             @for (is_blamed, link) in &links { (link.draw(*is_blamed)) }
         }
