@@ -19,7 +19,7 @@ mod verify;
 pub use spec::RuleSource;
 pub use system::{PredicateSystem, predicate_system};
 
-use crate::findings::{Code, Diagnostic, Findings};
+use crate::findings::{Code, Diagnostic, Findings, ItemFinding, Verdict};
 use crate::program::{FnId, Origin, Program};
 use crate::source::SourceMap;
 use rayon::prelude::*;
@@ -53,13 +53,15 @@ pub fn check(program: &Program, sources: &SourceMap, options: &Options) -> Findi
         check_jobs(Setting { program, sources, survey: &survey, options, effects: &BTreeMap::new() }, &jobs);
     let mut items: Vec<_> = jobs.iter().filter_map(|job| checked.remove(job)).map(|each| each.finding).collect();
     // A type is listed only when it has something to answer for.
-    items.retain(|item| item.function.is_some() || !item.diagnostics.is_empty());
+    let is_fine = |item: &mut ItemFinding| item.function.is_none() && item.verdict == Verdict::Proved;
+let warnings: Vec<Diagnostic> = items.extract_if(.., is_fine).flat_map(|item| item.diagnostics).collect();
     let is_reported = |error: &Diagnostic| {
         items.iter().flat_map(|item| &item.diagnostics).any(|each| each.primary.span == error.primary.span)
     };
     let mut diagnostics = specification_errors(program, sources, &survey);
     diagnostics.retain(|error| !is_reported(error));
-    diagnostics.sort_by_key(|error| error.primary.span);
+    diagnostics.extend(warnings);
+diagnostics.sort_by_key(|error| error.primary.span);
     diagnostics.dedup_by_key(|error| (error.primary.span, error.message.clone()));
     Findings { items, diagnostics }
 }

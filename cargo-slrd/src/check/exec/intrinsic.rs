@@ -4,7 +4,8 @@ use super::Ends;
 use super::call::Arguments;
 use crate::check::heap::{Step, Stop};
 use crate::check::run::{Fault, Run};
-use crate::check::state::{EventKind, State, Value};
+use crate::check::state::{Base, EventKind, State, Value};
+use crate::check::types::Property;
 use crate::findings::Code;
 use crate::program::{Intrinsic, Ty};
 use slrd_core::Term;
@@ -48,7 +49,9 @@ impl Run<'_> {
             }
             Intrinsic::Read => {
                 let at = pointer(self, state).and_then(|raw| self.dereference(state, &raw, ty))?;
-                self.read(state, &at, ty)?
+                // A copy of a value may be dropped, which changes the cell as surely as a write.
+self.effects.mutates |= matches!(at.base, Base::Heap(_)) && self.types.has(ty, Property::NeedsDrop);
+self.read(state, &at, ty)?
             }
             Intrinsic::Write => {
                 let at = pointer(self, state).and_then(|raw| self.dereference(state, &raw, ty))?;

@@ -112,7 +112,8 @@ impl Run<'_> {
                     .iter()
                     .filter(|printed| printed.span == span)
                     .flat_map(|printed| &printed.alternatives);
-                diagnostic.notes.extend(reached.take(4).map(|each| format!("the loop reached `{each}`")));
+                let reached = reached.chain(self.loops.reached.get(&span).into_iter().flatten());
+diagnostic.notes.extend(reached.take(4).map(|each| format!("the loop reached `{each}`")));
             }
         }
         if fault.code != Code::Vacuous {

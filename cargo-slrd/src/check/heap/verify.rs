@@ -40,7 +40,7 @@ impl Prover {
         let footprints =
             footprints(state, sample, clause, parse).map_err(|atom| self.cut(state, sample, &names, parse, atom))?;
         let mut parts = parts(clause, &shape);
-        let mut bound = BTreeMap::new();
+        let (mut bound, mut chosen) = (BTreeMap::new(), BTreeMap::new());
         let wanted: Vec<Term> = goal.wanted.iter().map(|&var| final_value(var)).collect();
         let pure = SymbolicHeap { distinct: shape.distinct.clone(), ..SymbolicHeap::default() };
         for &var in &clause.exists {
@@ -51,7 +51,7 @@ impl Prover {
             {
                 let name = match parse.values.get(&var) {
                     Some(value) => *names.get(value).ok_or_else(|| holder_of(state, sample, *value))?,
-                    None => state.fresh_term(),
+                    None => *chosen.entry(parse.free.get(&var)).or_insert_with(|| state.fresh_term()),
                 };
                 bound.insert(var, name);
             }
@@ -61,7 +61,10 @@ impl Prover {
 
         let equal = shape.equal.iter().map(|&(a, b)| (a, b, true));
         for (a, b, truth) in equal.chain(shape.distinct.iter().map(|&(a, b)| (a, b, false))) {
-            if self.supposing(state, a, b, !truth).is_some() {
+            // A value that nothing fixes is ours to choose, so it is a new address.
+let is_chosen = |term| chosen.values().any(|&each| each == term);
+if !truth && (is_chosen(a) || is_chosen(b)) && state.facts.assume(a, b, false) { continue; }
+if self.supposing(state, a, b, !truth).is_some() {
                 return Err(Split::Equal(a, b));
             }
         }

@@ -9,15 +9,15 @@ use super::{Loop, Tactic};
 use crate::check::exec::Flow;
 use crate::check::heap::{Goal, Step, Stop};
 use crate::check::logic::Linear;
-use crate::check::run::{Logged, Run};
+use crate::check::run::Run;
 use crate::check::state::{Blur, PieceId, RegionId, Rights, State};
 use slrd_core::Term;
 use std::collections::VecDeque;
 
-const MAX_DISJUNCTS: usize = 96;
-const MAX_ROUNDS: usize = 400;
-/// An alternative with more cells and atoms than this is not converging.
-const MAX_PIECES: usize = 24;
+const MAX_DISJUNCTS: usize = 64;
+const MAX_ROUNDS: usize = 256;
+/// An alternative with this many more cells and atoms than the loop began with is not converging.
+const MAX_GROWTH: usize = 10;
 const MAX_STATES_SHOWN: usize = 4;
 
 enum Search {
@@ -37,8 +37,7 @@ impl<'p> Run<'p> {
         let mut changes = Changes::default();
         loop {
             let search = self.search(this, state, &framed, &mut changes);
-            let doubts: Vec<Logged> =
-                self.log.drain(logged..).filter(|each| matches!(each, Logged::Doubt(..))).collect();
+            let found = self.log.split_off(logged);
             self.loops.printed.truncate(printed);
             self.span = this.span;
             match search {
@@ -58,7 +57,12 @@ impl<'p> Run<'p> {
                     let reached = self.print_states(this, &framed, &changes, last);
                     let stop = Stop::limit("cannot infer an invariant for this loop")
                         .help("write one: `#[invariant(…)]` before the loop");
-                    self.log.extend(doubts);
+                    let is_explained = !found.is_empty();
+self.log.extend(found);
+if is_explained {
+self.loops.reached.insert(this.span, reached);
+return Flow::default();
+}
                     self.give_up(
                         state,
                         stop.with(|doubt| {
@@ -91,7 +95,7 @@ impl<'p> Run<'p> {
     }
 
     fn search(&mut self, this: Loop<'_, 'p>, entry: &State, framed: &State, changes: &mut Changes) -> Search {
-        let known = changes.clone();
+        let (known, logged) = (changes.clone(), self.log.len());
         let names = self.names(this, framed, &known);
         let is_counted =
             entry.atoms.iter().any(|atom| atom.count.is_some()) || !known.form(entry, framed).1.ints.is_empty();
@@ -122,8 +126,9 @@ impl<'p> Run<'p> {
                     }
                 }
             }
-            let is_large = |each: &Disjunct| each.heap.cells.len() + each.heap.calls.len() > MAX_PIECES;
-            if disjuncts.len() > MAX_DISJUNCTS || disjuncts.iter().any(is_large) {
+            let is_large = |each: &Disjunct| each.heap.cells.len() + each.heap.calls.len() > entry.pieces().count() + MAX_GROWTH;
+            // Once a round fails, no invariant that covers it can do better.
+if self.log.len() > logged || disjuncts.len() > MAX_DISJUNCTS || disjuncts.iter().any(is_large) {
                 break;
             }
             let Some(next) = pending.pop_front() else {

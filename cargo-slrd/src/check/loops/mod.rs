@@ -17,9 +17,9 @@ use super::state::State;
 use crate::program::{Label, Spec, Stmt, StmtKind};
 use crate::source::Span;
 use rule::Invariant;
+use std::collections::BTreeMap;
 
-/// How many rounds, and how many paths at once, the search for a fault without abstraction follows.
-const MAX_UNROLLED_ROUNDS: usize = 8;
+/// How many paths at once the search for a fault without abstraction follows.
 const MAX_UNROLLED_PATHS: usize = 48;
 
 #[derive(Default)]
@@ -28,6 +28,8 @@ pub struct Loops {
     /// Whether a loop without an invariant has been met.
     pub has_inferred: bool,
     pub printed: Vec<Printed>,
+/// For a loop whose search met a fault, the last states that it had reached.
+pub reached: BTreeMap<Span, Vec<String>>,
 }
 
 /// What to do with a loop that has no invariant.
@@ -39,7 +41,7 @@ pub enum Tactic {
     /// Infer one, folding only the cells that no variable points to.
     Fine,
     /// Follow its first rounds. That proves nothing, but the faults that it finds are real.
-    Unroll,
+Unroll { rounds: usize },
 }
 
 #[derive(Clone, Copy)]
@@ -56,9 +58,7 @@ impl<'p> Run<'p> {
         let StmtKind::Loop { label, invariants, body } = &statement.kind else { return Flow::default() };
         let this = Loop { frame, statement, label: *label, body, span: self.span };
         let invariants: &'p [Spec] = invariants;
-        if invariants.is_empty() && self.loops.tactic == Tactic::Unroll {
-            return self.unroll(this, states);
-        }
+        if let ([], Tactic::Unroll { rounds }) = (invariants, self.loops.tactic) { return self.unroll(this, states, rounds); }
         self.loops.has_inferred |= invariants.is_empty();
         let mut flow = Flow::default();
         for state in states {
@@ -80,9 +80,8 @@ impl<'p> Run<'p> {
         (again, flow)
     }
 
-    fn unroll(&mut self, this: Loop<'_, 'p>, mut states: Vec<State>) -> Flow {
-        let mut exits = Flow::default();
-        for _ in 0..MAX_UNROLLED_ROUNDS {
+    fn unroll(&mut self, this: Loop<'_, 'p>, mut states: Vec<State>, rounds: usize) -> Flow { let mut exits = Flow::default();
+        for _ in 0..rounds {
             states.truncate(MAX_UNROLLED_PATHS);
             let (again, flow) = self.round(this, states);
             exits.absorb(flow);

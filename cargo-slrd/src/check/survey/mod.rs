@@ -33,9 +33,11 @@ impl Survey {
         let jobs = plan::jobs(program);
         let reaches_unsafe = reaches_unsafe(program);
         let checked: BTreeSet<FnId> = jobs.iter().filter_map(Job::function).collect();
-        let mut unchecked_impls = BTreeMap::new();
+        let dispatched = plan::dispatched_traits(program);
+let mut unchecked_impls = BTreeMap::new();
         for block in program.impls.iter().filter(|block| !matches!(block.of, ImplOf::Inherent)) {
             let Some(adt) = plan::head(&block.self_ty) else { continue };
+if let ImplOf::Trait(bound) = &block.of && program[program[bound.id].module].origin == Origin::Local && !dispatched.contains(&bound.id) { continue; }
             for &function in block.functions.iter().filter(|function| !checked.contains(function)) {
                 // Outside an invariant's module, safe code has only the checked interface.
                 let is_unsafe = reaches_unsafe.contains(&function) && program[adt].invariant.is_none();

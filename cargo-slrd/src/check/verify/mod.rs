@@ -56,7 +56,7 @@ fn check_job(setting: Setting, job: Job) -> Checked {
             run.attempt(id);
             extra.extend(function::safety_warning(program, id));
         }
-        Job::Type(id) => run.check_type(id),
+        Job::Type(id) => extra.extend(run.check_type(id)),
         Job::Unread(_) => {}
     }
     let mut finding = finding(program, job, [run.diagnostics(), extra].concat());
@@ -99,27 +99,20 @@ impl Run<'_> {
         self.check_function(id);
         if self.is_open() && self.is_blurred_by(|blur| blur == Blur::Merged) {
             self.merge_above = usize::MAX;
-            self.retry(id, self.loops.tactic, |run| !run.is_open());
+            self.retry(id, self.loops.tactic); self.merge_above = MERGE_ABOVE;
         }
-        if self.is_open() && self.loops.has_inferred {
-            self.retry(id, Tactic::Fine, |run| !run.is_open());
-        }
-        if self.is_open() && self.loops.has_inferred {
-            self.retry(id, Tactic::Unroll, |run| run.log.iter().any(is_confirmed));
-        }
+        for tactic in [Tactic::Unroll { rounds: 3 }, Tactic::Fine, Tactic::Unroll { rounds: 7 }] {
+if self.is_open() && self.loops.has_inferred { self.retry(id, tactic); } }
     }
 
-    /// Checks again, and keeps the new log only if it is `better`.
-    fn retry(&mut self, id: FnId, tactic: Tactic, better: impl Fn(&Self) -> bool) {
-        let (log, printed) = (self.restart(tactic == Tactic::Unroll), std::mem::take(&mut self.loops.printed));
-        self.loops.tactic = tactic;
-        self.check_function(id);
-        if !better(self) {
-            (self.log, self.loops.printed) = (log, printed);
-        } else if tactic == Tactic::Unroll {
-            self.log.retain(is_confirmed);
-        }
-    }
+    /// Checks again, and keeps the new log only if it settles the matter.
+fn retry(&mut self, id: FnId, tactic: Tactic) {
+let is_partial = matches!(tactic, Tactic::Unroll { .. });
+let (log, printed) = (self.restart(is_partial), std::mem::take(&mut self.loops.printed));
+self.loops.tactic = tactic;
+self.check_function(id);
+if self.log.iter().any(is_confirmed) { self.log.retain(is_confirmed); } else if is_partial || !self.log.is_empty() { (self.log, self.loops.printed) = (log, printed); }
+}
 
     /// Whether the function is neither proved nor refuted.
     fn is_open(&self) -> bool {
