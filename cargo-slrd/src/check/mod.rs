@@ -54,14 +54,14 @@ pub fn check(program: &Program, sources: &SourceMap, options: &Options) -> Findi
     let mut items: Vec<_> = jobs.iter().filter_map(|job| checked.remove(job)).map(|each| each.finding).collect();
     // A type is listed only when it has something to answer for.
     let is_fine = |item: &mut ItemFinding| item.function.is_none() && item.verdict == Verdict::Proved;
-let warnings: Vec<Diagnostic> = items.extract_if(.., is_fine).flat_map(|item| item.diagnostics).collect();
+    let warnings: Vec<Diagnostic> = items.extract_if(.., is_fine).flat_map(|item| item.diagnostics).collect();
     let is_reported = |error: &Diagnostic| {
         items.iter().flat_map(|item| &item.diagnostics).any(|each| each.primary.span == error.primary.span)
     };
     let mut diagnostics = specification_errors(program, sources, &survey);
     diagnostics.retain(|error| !is_reported(error));
     diagnostics.extend(warnings);
-diagnostics.sort_by_key(|error| error.primary.span);
+    diagnostics.sort_by_key(|error| error.primary.span);
     diagnostics.dedup_by_key(|error| (error.primary.span, error.message.clone()));
     Findings { items, diagnostics }
 }

@@ -2,7 +2,7 @@
 
 use super::{Ends, Flow, Frame, Jump};
 use crate::check::heap::{Step, Stop};
-use crate::check::run::{Activation, Run};
+use crate::check::run::{Activation, Logged, Run};
 use crate::check::state::{Root, SlotId, State, Value};
 use crate::check::survey::body_statements;
 use crate::check::types::Property;
@@ -44,7 +44,19 @@ impl<'p> Run<'p> {
             Callee::Function(function, args) => {
                 self.call_function(*function, &self.types.instantiate_args(args, &frame.args), result, calls)
             }
-            Callee::Unread(_) => self.call_all_unknown(&calls, result, None),
+            Callee::Unread(name) => {
+                let logged = self.log.len();
+                let ends = self.call_all_unknown(&calls, result, None);
+                for each in &mut self.log[logged..] {
+                    if let Logged::Fault(shown) = each {
+                        shown
+                            .fault
+                            .notes
+                            .push(format!("there is no model of {name}, so it may do whatever its arguments allow"));
+                    }
+                }
+                ends
+            }
             Callee::Value(..) => match calls.first().and_then(|(_, args)| args.first()?.1.parts().first()).cloned() {
                 Some(Ty::Closure(body, args, _)) => self.inline(body, &args, calls),
                 Some(Ty::FnItem(function, args)) => {
@@ -104,7 +116,10 @@ impl<'p> Run<'p> {
                 Some(obstacle) => self.refuse(&calls, obstacle),
                 None => self.call_by_contract(id, &args, &calls),
             },
-            _ if function.is_unsafe || !contract.requires.is_empty() => {
+            _ if function.is_unsafe
+                || !contract.requires.is_empty()
+                || !is_found && self.may_run_our_impl(id, &args) =>
+            {
                 let stop = Stop::unsupported(format!("a call of `{}`, whose code is not known", function.path));
                 self.refuse(&calls, stop.help("wrap it in a function with a contract and `#[trusted(\"why\")]`"))
             }
@@ -113,6 +128,12 @@ impl<'p> Run<'p> {
                 Err(stop) => self.refuse(&calls, stop),
             },
         }
+    }
+
+    /// Whether a method of one of the user's traits is called on raw pointers, with no impl found for them.
+    fn may_run_our_impl(&self, id: FnId, args: &Args) -> bool {
+        self.program.origin(id) != Origin::Model
+            && args.types.iter().any(|ty| self.types.has(ty, Property::HasLoosePointers))
     }
 
     pub(super) fn call_destructor(&mut self, id: FnId, args: &Args, calls: Calls) -> Ends {

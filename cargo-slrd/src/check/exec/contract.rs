@@ -5,11 +5,13 @@ use super::call::{Arguments, Calls};
 use crate::check::heap::{Step, Stop};
 use crate::check::logic::{Constraint, Linear};
 use crate::check::run::{Effects, Run};
-use crate::check::spec::{Conjunct, Demand, Entry, Env, Holder, Memory, Packer, Position, Purpose, Reference, Role, Variable};
+use crate::check::spec::{
+    Conjunct, Demand, Entry, Env, Holder, Memory, Packer, Position, Purpose, Reference, Role, Variable,
+};
 use crate::check::state::{Borrow, EventKind, Piece, Pointer, RegionId, Rights, Seal, State, Token, Value};
 use crate::check::survey::{Discipline, discipline, expressions};
 use crate::check::types::Property;
-use crate::program::{Args, Code, FnId, Function, Mutability, SpecExprKind, Ty};
+use crate::program::{Args, Code, FnId, Function, Mutability, Origin, SpecExprKind, Ty};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
@@ -20,20 +22,31 @@ impl<'p> Run<'p> {
         let has = |ty: &Ty, property| self.types.has(&self.types.instantiate(ty, args), property);
         let is_special = |ty: &Ty| {
             let is_code = ty.mentions(&mut |part| matches!(part, Ty::Closure(..) | Ty::FnItem(..)));
-            self.types.has(ty, Property::HasUncheckedImpl) || is_code && self.types.has(ty, Property::HasLoosePointers)
+            let has_impls = function
+                .generics
+                .bounds
+                .iter()
+                .any(|bound| self.program[self.program[bound.id].module].origin != Origin::Model);
+            self.types.has(ty, Property::HasUncheckedImpl)
+                || (is_code || has_impls) && self.types.has(ty, Property::HasLoosePointers)
         };
         let is_exact = discipline(self.program, id) == Discipline::Exact;
         let can_inline = !self.stack.iter().any(|active| active.function == id) && function.contract.trusted.is_none();
-// What is lent stands apart from the cells, so no formula or link may depend on it.
-let reads_payload = function.contract.ensures.iter().flat_map(|spec| &spec.formula).flat_map(expressions).any(|expr| {
-matches!(expr.kind, SpecExprKind::Field(..)) && (matches!(expr.ty, Ty::Int(_)) || self.types.tag_count(&expr.ty).is_some())
-});
-let lends_links = reads_payload || [Property::HasLoosePointers, Property::HasInvariant].into_iter().any(|each| has(&function.result, each));
-let what = if lends(function) && (can_inline || is_exact && lends_links) {
-"whose result borrows"
-} else if args.types.iter().any(|ty| is_special(ty) || is_exact && self.types.has(ty, Property::HasInvariant)) {
-"with these type arguments"
-} else { return None; };
+        // What is lent stands apart from the cells, so no formula or link may depend on it.
+        let reads_payload =
+            function.contract.ensures.iter().flat_map(|spec| &spec.formula).flat_map(expressions).any(|expr| {
+                matches!(expr.kind, SpecExprKind::Field(..))
+                    && (matches!(expr.ty, Ty::Int(_)) || self.types.tag_count(&expr.ty).is_some())
+            });
+        let lends_links = reads_payload
+            || [Property::HasLoosePointers, Property::HasInvariant].into_iter().any(|each| has(&function.result, each));
+        let what = if lends(function) && (can_inline || is_exact && lends_links) {
+            "whose result borrows"
+        } else if args.types.iter().any(|ty| is_special(ty) || is_exact && self.types.has(ty, Property::HasInvariant)) {
+            "with these type arguments"
+        } else {
+            return None;
+        };
         Some(Stop::unsupported(format!("a call by contract of `{}`, {what}", function.path)))
     }
 
@@ -82,28 +95,37 @@ let what = if lends(function) && (can_inline || is_exact && lends_links) {
         env.old = Some(Rc::new(Entry { env: env.clone(), memory: Memory::of(state) }));
 
         let region = taken_region(state)?;
-let is_lent = |piece: &&Piece| proof.holdings.iter().any(|holding| holding.piece == piece.id);
-let lent_regions: BTreeSet<RegionId> = state.pieces().filter(is_lent).map(|piece| piece.region).collect();
+        let is_lent = |piece: &&Piece| proof.holdings.iter().any(|holding| holding.piece == piece.id);
+        let lent_regions: BTreeSet<RegionId> = state.pieces().filter(is_lent).map(|piece| piece.region).collect();
         let is_counted = state.atoms.iter().any(|atom| atom.piece.taken && atom.count.is_some());
         let keeps_count = is_counted && !effects.mutates && !has_invariants && packer.boxes.is_empty();
         let size = keeps_count.then(|| self.size_of(state, &|piece| piece.taken));
         let unwinds = effects.unwinds && self.prover.oracle.flip();
         if unwinds && !effects.mutates && !has_invariants && packer.targets.is_empty() && packer.boxes.is_empty() {
-self.take_back(state);
-return Ok(self.panic(state, "panics"));
-}
-let mut borrows = self.retained(state, &packer, &proof, values, Some(function)).to_vec();
+            self.take_back(state);
+            return Ok(self.panic(state, "panics"));
+        }
+        let mut borrows = self.retained(state, &packer, &proof, values, Some(function)).to_vec();
         self.give_away(state, effects.mutates);
         if lends(function) && (function.is_unsafe || !has_invariants) {
-let is_unique = function.result.mentions(&mut |part| matches!(part, Ty::Ref(_, Mutability::Mut, _)));
-let mutability = if is_unique { Mutability::Mut } else { Mutability::Shared };
-let regions = lent_regions.into_iter().chain([region]);
-borrows.extend(regions.map(|region| Borrow::Cells { region, mutability, since: state.epoch, links: false }));
-let unchecked = packer.references.iter().map(|each| Reference { to: Pointer { unchecked: true, ..each.to.clone() }, holder: Holder::Result, ..*each });
-borrows.extend(unchecked.filter_map(|reference| self.borrow_of(state, &reference)));
-}
-let borrows = borrows.into();
-let upholds_invariants = if unwinds { !effects.unwinds_broken } else { has_invariants };
+            let is_unique = function.result.mentions(&mut |part| matches!(part, Ty::Ref(_, Mutability::Mut, _)));
+            let mutability = if is_unique { Mutability::Mut } else { Mutability::Shared };
+            let regions = lent_regions.into_iter().chain([region]);
+            borrows.extend(regions.map(|region| Borrow::Cells {
+                region,
+                mutability,
+                since: state.epoch,
+                links: false,
+            }));
+            let unchecked = packer.references.iter().map(|each| Reference {
+                to: Pointer { unchecked: true, ..each.to.clone() },
+                holder: Holder::Result,
+                ..*each
+            });
+            borrows.extend(unchecked.filter_map(|reference| self.borrow_of(state, &reference)));
+        }
+        let borrows = borrows.into();
+        let upholds_invariants = if unwinds { !effects.unwinds_broken } else { has_invariants };
         let like =
             Seal { upholds_invariants, borrows, from_unknown_code: true, ..Seal::pattern(RegionId::OWN, self.span) };
         self.replace_targets(state, &packer, &like)?;
@@ -126,15 +148,18 @@ let upholds_invariants = if unwinds { !effects.unwinds_broken } else { has_invar
     }
 
     /// A callee that changes no cell leaves them all as they were, even when it panics.
-fn take_back(&mut self, state: &mut State) {
-for cell in state.cells.clone().iter().filter(|cell| cell.piece.taken && cell.piece.region == RegionId::OWN) {
-for seal in state.seals_in(&cell.value).into_iter().filter(|seal| seal.needs_drop) {
-if matches!(state.tokens.get(&seal.id), Some(Token::Spent(span)) if *span == self.span) { state.set_token(seal.id, Token::Live(seal)); }
-}}
-state.update_pieces(|piece| piece.taken = false);
-}
+    fn take_back(&mut self, state: &mut State) {
+        for cell in state.cells.clone().iter().filter(|cell| cell.piece.taken && cell.piece.region == RegionId::OWN) {
+            for seal in state.seals_in(&cell.value).into_iter().filter(|seal| seal.needs_drop) {
+                if matches!(state.tokens.get(&seal.id), Some(Token::Spent(span)) if *span == self.span) {
+                    state.set_token(seal.id, Token::Live(seal));
+                }
+            }
+        }
+        state.update_pieces(|piece| piece.taken = false);
+    }
 
-/// A trusted destructor takes what the invariant describes, and leaves the fields to be dropped.
+    /// A trusted destructor takes what the invariant describes, and leaves the fields to be dropped.
     pub(super) fn call_trusted_destructor(&mut self, id: FnId, calls: &Calls) -> Ends {
         self.assumed.insert(id);
         let step = |run: &mut Self, state: &mut State, args: &Arguments| {
@@ -175,7 +200,9 @@ state.update_pieces(|piece| piece.taken = false);
     }
 }
 
-fn lends(function: &Function) -> bool { function.result.mentions(&mut |part| !part.lifetimes().is_empty()) }
+fn lends(function: &Function) -> bool {
+    function.result.mentions(&mut |part| !part.lifetimes().is_empty())
+}
 
 /// The one region that the callee takes cells from, and gives them back to.
 fn taken_region(state: &State) -> Step<RegionId> {

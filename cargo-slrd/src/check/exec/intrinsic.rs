@@ -50,8 +50,8 @@ impl Run<'_> {
             Intrinsic::Read => {
                 let at = pointer(self, state).and_then(|raw| self.dereference(state, &raw, ty))?;
                 // A copy of a value may be dropped, which changes the cell as surely as a write.
-self.effects.mutates |= matches!(at.base, Base::Heap(_)) && self.types.has(ty, Property::NeedsDrop);
-self.read(state, &at, ty)?
+                self.effects.mutates |= matches!(at.base, Base::Heap(_)) && self.types.has(ty, Property::NeedsDrop);
+                self.read(state, &at, ty)?
             }
             Intrinsic::Write => {
                 let at = pointer(self, state).and_then(|raw| self.dereference(state, &raw, ty))?;

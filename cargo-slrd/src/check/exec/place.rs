@@ -2,7 +2,7 @@
 
 use super::Frame;
 use crate::check::heap::{Step, Stop};
-use crate::check::run::{Fault, Run};
+use crate::check::run::{Fault, Logged, Run};
 use crate::check::state::{Absence, Base, Hop, Pointer, RegionId, Seal, State, Value};
 use crate::check::types::{Property, same_type};
 use crate::findings::Code;
@@ -22,7 +22,7 @@ impl Run<'_> {
         projections: &[Projection],
     ) -> Step<(Pointer, Ty)> {
         let (mut at, mut ty) = (frame.address(local), frame.ty(local).clone());
-        for projection in projections {
+        for (depth, projection) in projections.iter().enumerate() {
             let (variant, field) = match projection {
                 Projection::Field(field) => (0, *field),
                 Projection::VariantField { variant, field } => (*variant, *field),
@@ -35,7 +35,12 @@ impl Run<'_> {
                 Projection::DerefRaw(pointee) => {
                     ty = self.types.instantiate(pointee, &frame.args);
                     let raw = self.pointer_at(state, &at)?;
-                    at = self.dereference(state, &raw, &ty)?;
+                    let logged = self.log.len();
+                    let found = self.dereference(state, &raw, &ty);
+                    if self.log.len() > logged && !frame.is_model {
+                        self.name_pointer(logged, &self.place_name(frame, local, &projections[..depth]));
+                    }
+                    at = found?;
                     continue;
                 }
             };
@@ -44,6 +49,35 @@ impl Run<'_> {
             ty = self.types.field(&ty, hop);
         }
         Ok((at, ty))
+    }
+
+    /// A place as the source has it. A temporary is the expression that it holds.
+    fn place_name(&self, frame: &Frame, local: Local, projections: &[Projection]) -> String {
+        let declared = &frame.body.locals[local.0 as usize];
+        let mut name = declared.name.clone().unwrap_or_else(|| self.quote(declared.span).trim_matches('`').into());
+        let mut ty = frame.ty(local).clone();
+        for projection in projections {
+            let hop = match *projection {
+                Projection::Field(field) => Hop::field(field),
+                Projection::VariantField { variant, field } => self.types.hop(&ty, variant, field),
+                Projection::DerefRaw(_) | Projection::DerefRef | Projection::DerefBox => {
+                    name = if matches!(ty, Ty::Ptr(..)) { format!("(*{name})") } else { name };
+                    ty = ty.parts().first().cloned().unwrap_or(Ty::Unknown);
+                    continue;
+                }
+            };
+            name += &self.types.path_name(&ty, &[hop]);
+            ty = self.types.field(&ty, hop);
+        }
+        name
+    }
+
+    fn name_pointer(&mut self, since: usize, name: &str) {
+        for logged in &mut self.log[since..] {
+            if let Logged::Fault(shown) = logged {
+                shown.fault.message = shown.fault.message.replace("this pointer", &format!("`{name}`"));
+            }
+        }
     }
 
     pub(super) fn pointer_at(&mut self, state: &mut State, at: &Pointer) -> Step<Pointer> {

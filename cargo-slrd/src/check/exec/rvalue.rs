@@ -132,7 +132,7 @@ impl Run<'_> {
                 Ok(self.guess_equality(state))
             }
             _ if has_null => Ok(false),
-_ if self.are_apart(state, a, b) => Ok(false),
+            _ if self.are_apart(state, a, b) => Ok(false),
             _ => Ok(self.guess_equality(state)),
         }
     }
@@ -143,24 +143,28 @@ _ if self.are_apart(state, a, b) => Ok(false),
     }
 
     /// Whether two places that take up room are known not to overlap.
-fn are_apart(&mut self, state: &State, a: &Pointer, b: &Pointer) -> bool {
-let root = |pointer: &Pointer| match pointer.base {
-Base::Slot(id) => state.slot(id).map(|_| Root::Slot(id)),
-Base::Heap(address) => state.cell_at(address).map(|cell| Root::Cell(cell.piece.id)),
-};
-let Some((x, y)) = root(a).zip(root(b)) else { return false };
-let has_room = |root, pointer: &Pointer| !self.types.may_be_zero_sized(&self.types.at_path(&self.root_type(state, root), &pointer.path));
-// What a shared reference points to, or one that unknown code made, may be anywhere.
-let is_exclusive = |root| match root {
-Root::Slot(id @ SlotId::Outside(_)) => state.slot(id).and_then(|slot| slot.loan).is_some_and(|loan| loan != Lifetime::Erased),
-Root::Slot(SlotId::Local(_)) => true,
-Root::Cell(id) => state.cell(id).is_some_and(|cell| state.region(cell.piece.region).is_exclusive()),
-};
-let diverge = || a.path.iter().zip(&b.path).find(|(x, y)| x != y).is_some_and(|(x, y)| x.variant == y.variant);
-has_room(x, a) && has_room(y, b) && if x == y { diverge() } else { is_exclusive(x) && is_exclusive(y) }
-}
+    fn are_apart(&mut self, state: &State, a: &Pointer, b: &Pointer) -> bool {
+        let root = |pointer: &Pointer| match pointer.base {
+            Base::Slot(id) => state.slot(id).map(|_| Root::Slot(id)),
+            Base::Heap(address) => state.cell_at(address).map(|cell| Root::Cell(cell.piece.id)),
+        };
+        let Some((x, y)) = root(a).zip(root(b)) else { return false };
+        let has_room = |root, pointer: &Pointer| {
+            !self.types.may_be_zero_sized(&self.types.at_path(&self.root_type(state, root), &pointer.path))
+        };
+        // What a shared reference points to, or one that unknown code made, may be anywhere.
+        let is_exclusive = |root| match root {
+            Root::Slot(id @ SlotId::Outside(_)) => {
+                state.slot(id).and_then(|slot| slot.loan).is_some_and(|loan| loan != Lifetime::Erased)
+            }
+            Root::Slot(SlotId::Local(_)) => true,
+            Root::Cell(id) => state.cell(id).is_some_and(|cell| state.region(cell.piece.region).is_exclusive()),
+        };
+        let diverge = || a.path.iter().zip(&b.path).find(|(x, y)| x != y).is_some_and(|(x, y)| x.variant == y.variant);
+        has_room(x, a) && has_room(y, b) && if x == y { diverge() } else { is_exclusive(x) && is_exclusive(y) }
+    }
 
-fn guess_equality(&mut self, state: &mut State) -> bool {
+    fn guess_equality(&mut self, state: &mut State) -> bool {
         let equal = self.prover.oracle.flip();
         if equal {
             state.blur(Blur::Untracked(

@@ -45,7 +45,7 @@ impl<'p> Run<'p> {
         let mut packer = Packer::new(Purpose::Call);
         for (value, ty) in args {
             self.hand_out(ty)?;
-            self.pack(state, &mut packer, value, ty, &Position::new("the argument", Holder::Result))?;
+            self.pack(state, &mut packer, value, ty, &Position::new("argument", Holder::Result))?;
         }
         let proof = self.prove(state, &mut packer, Demand::new("when unknown code is given it"))?;
         self.hand_over(state, &packer, &proof)?;

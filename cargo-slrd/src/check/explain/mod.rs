@@ -3,7 +3,7 @@
 mod picture;
 
 use super::heap::Doubt;
-use super::run::{Activation, Logged, Run, Shown};
+use super::run::{Activation, Fault, Logged, Run, Shown};
 use super::state::{Blur, Event, EventKind};
 use crate::findings::{Code, Diagnostic, Remark, Step};
 use crate::program::{Origin, Problem};
@@ -35,12 +35,16 @@ impl Run<'_> {
                             state.trace.newest_first().count(),
                         )
                     };
-                    let best = smallest.entry((shown.fault.primary.span, shown.fault.code)).or_insert(shown);
+                    // A formula that fails on several ways out is one fault.
+                    let Fault { code, primary, secondary, .. } = &shown.fault;
+                    let is_formula = matches!(code, Code::Postcondition | Code::TypeInvariant | Code::LoopInvariant);
+                    let span = secondary.first().filter(|_| is_formula).unwrap_or(primary).span;
+                    let best = smallest.entry((span, *code)).or_insert(shown);
                     *best = if cost(shown) < cost(best) { shown } else { best };
                 }
             }
         }
-        // A broken state usually fails on the way out by a panic too, which says nothing new.
+        // Beside a sure fault, those that may not be real are noise.
         let is_plain =
             |shown: &&Shown| shown.witness.state.unwinding.is_none() && shown.witness.state.blurred.is_none();
         let has_plain = smallest.values().any(is_plain);
@@ -113,7 +117,7 @@ impl Run<'_> {
                     .filter(|printed| printed.span == span)
                     .flat_map(|printed| &printed.alternatives);
                 let reached = reached.chain(self.loops.reached.get(&span).into_iter().flatten());
-diagnostic.notes.extend(reached.take(4).map(|each| format!("the loop reached `{each}`")));
+                diagnostic.notes.extend(reached.take(4).map(|each| format!("the loop reached `{each}`")));
             }
         }
         if fault.code != Code::Vacuous {

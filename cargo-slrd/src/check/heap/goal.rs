@@ -26,6 +26,8 @@ pub struct Clause {
     pub cells: Vec<GoalCell>,
     pub calls: Vec<GoalCall>,
     pub literals: Vec<(Literal, Origin)>,
+    /// The conjuncts that were plainly true, which count when blame is placed.
+    pub granted: Vec<Origin>,
 }
 
 /// Cells and atoms whose joint footprint matters. It lies in one region.

@@ -21,8 +21,8 @@ pub struct Sample {
 pub struct Parse {
     /// The existentials that the heap fixes.
     pub values: BTreeMap<Var, Term>,
-/// Each of the others, with the first that it must equal.
-pub free: BTreeMap<Var, Var>,
+    /// Each of the others, with the first that it must equal.
+    pub free: BTreeMap<Var, Var>,
     /// Each cell that is used, by its index in the sample.
     pub used: Vec<(usize, GroupId)>,
     /// The sample's cell for each of the clause's.
@@ -182,10 +182,11 @@ impl Matcher<'_> {
             let values = self.clause.exists.iter().enumerate();
             let values = values.filter_map(|(index, &var)| Some((var, partial.known(Arg::Open(index))?))).collect();
             let class = |index| partial.resolve(Arg::Open(index));
-let first_like = |index| self.clause.exists[(0..index).find(|&other| class(other) == class(index)).unwrap_or(index)];
-let free = (0..self.clause.exists.len()).filter(|&index| matches!(class(index), Arg::Open(_)));
-let free = free.map(|index| (self.clause.exists[index], first_like(index))).collect();
-return (self.visit)(Parse { values, free, used: partial.used, cells: partial.cells });
+            let first_like =
+                |index| self.clause.exists[(0..index).find(|&other| class(other) == class(index)).unwrap_or(index)];
+            let free = (0..self.clause.exists.len()).filter(|&index| matches!(class(index), Arg::Open(_)));
+            let free = free.map(|index| (self.clause.exists[index], first_like(index))).collect();
+            return (self.visit)(Parse { values, free, used: partial.used, cells: partial.cells });
         };
         match partial.pending.remove(next) {
             (Item::Cell { address, kind, fields, index }, group) => {

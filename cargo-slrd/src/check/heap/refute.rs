@@ -137,7 +137,7 @@ impl Prover {
     /// The first conjunct that fails, in the clause that holds longest.
     fn blame(&self, witness: &Witness, sample: &Sample, goal: &Goal) -> Shortfall {
         let failures = goal.clauses.iter().filter_map(|clause| {
-            let origins: BTreeSet<Origin> = clause.origins().collect();
+            let origins: BTreeSet<Origin> = clause.origins().chain(clause.granted.iter().copied()).collect();
             origins.into_iter().enumerate().find_map(|(held, origin)| {
                 let (mut miscounted, prefix) = (None, clause.up_to(origin));
                 match self.evaluate(witness, sample, goal, &prefix, &mut miscounted) {

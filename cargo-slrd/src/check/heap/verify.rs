@@ -62,9 +62,11 @@ impl Prover {
         let equal = shape.equal.iter().map(|&(a, b)| (a, b, true));
         for (a, b, truth) in equal.chain(shape.distinct.iter().map(|&(a, b)| (a, b, false))) {
             // A value that nothing fixes is ours to choose, so it is a new address.
-let is_chosen = |term| chosen.values().any(|&each| each == term);
-if !truth && (is_chosen(a) || is_chosen(b)) && state.facts.assume(a, b, false) { continue; }
-if self.supposing(state, a, b, !truth).is_some() {
+            let is_chosen = |term| chosen.values().any(|&each| each == term);
+            if !truth && (is_chosen(a) || is_chosen(b)) && state.facts.assume(a, b, false) {
+                continue;
+            }
+            if self.supposing(state, a, b, !truth).is_some() {
                 return Err(Split::Equal(a, b));
             }
         }

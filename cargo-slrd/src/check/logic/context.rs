@@ -8,7 +8,7 @@ use super::{Theory, map_terms, simplify, terms};
 use slrd_core::{Call, Predicate, SymbolicHeap, Term, Var};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Comparing with a known predicate tries every order of the parameters.
+/// Comparing with a known predicate tries every order of this many parameters.
 const MAX_PERMUTED_ARITY: usize = 6;
 
 #[derive(Clone, Debug)]
@@ -188,9 +188,7 @@ impl Theory {
     fn prefer_known(&mut self, member: Predicate, hole: Predicate) {
         let context = self.contexts[&(member, hole)].clone();
         let arity = context.sources.len();
-        if arity > MAX_PERMUTED_ARITY {
-            return;
-        }
+
         let identity: Vec<usize> = (0..arity).collect();
         let rule_count = self.rules(context.predicate).len();
         let alike = |&known: &Predicate| {
@@ -198,7 +196,8 @@ impl Theory {
         };
         let found = self.defined().filter(alike).find_map(|known| {
             let wanted = self.canonical_rules(known, known, &identity);
-            let mut orders = permutations(arity).into_iter();
+            let mut orders =
+                if arity > MAX_PERMUTED_ARITY { vec![identity.clone()] } else { permutations(arity) }.into_iter();
             orders.find(|order| self.canonical_rules(context.predicate, known, order) == wanted).map(|o| (known, o))
         });
         if let Some((predicate, order)) = found {

@@ -63,6 +63,10 @@ impl Changes {
         is_news
     }
 
+    pub fn touches(&self, base: Base) -> bool {
+        self.places.iter().any(|known| known.base == base)
+    }
+
     pub fn contains(&self, place: &Pointer) -> bool {
         self.places.iter().any(|known| known.base == place.base && place.path.starts_with(&known.path))
     }

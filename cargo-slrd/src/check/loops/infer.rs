@@ -30,6 +30,15 @@ enum Search {
 impl<'p> Run<'p> {
     pub(super) fn infer_and_check(&mut self, this: Loop<'_, 'p>, state: &State) -> Flow {
         let (logged, printed) = (self.log.len(), self.loops.printed.len());
+        // A loop that never gets to a second round needs no invariant, and nothing is lost to one.
+        let (again, exits) = self.round(this, vec![state.clone()]);
+        if again.is_empty() {
+            let printed = self.print_unrepeated(this, state);
+            self.loops.printed.extend(printed);
+            return exits;
+        }
+        self.log.truncate(logged);
+        self.loops.printed.truncate(printed);
         let frame = self.unfoldable_cells(state);
         let mut framed = state.clone();
         framed.remove_pieces(|piece| !frame.contains(&piece.id));
@@ -58,11 +67,11 @@ impl<'p> Run<'p> {
                     let stop = Stop::limit("cannot infer an invariant for this loop")
                         .help("write one: `#[invariant(…)]` before the loop");
                     let is_explained = !found.is_empty();
-self.log.extend(found);
-if is_explained {
-self.loops.reached.insert(this.span, reached);
-return Flow::default();
-}
+                    self.log.extend(found);
+                    if is_explained {
+                        self.loops.reached.insert(this.span, reached);
+                        return Flow::default();
+                    }
                     self.give_up(
                         state,
                         stop.with(|doubt| {
@@ -126,9 +135,10 @@ return Flow::default();
                     }
                 }
             }
-            let is_large = |each: &Disjunct| each.heap.cells.len() + each.heap.calls.len() > entry.pieces().count() + MAX_GROWTH;
+            let is_large =
+                |each: &Disjunct| each.heap.cells.len() + each.heap.calls.len() > entry.pieces().count() + MAX_GROWTH;
             // Once a round fails, no invariant that covers it can do better.
-if self.log.len() > logged || disjuncts.len() > MAX_DISJUNCTS || disjuncts.iter().any(is_large) {
+            if self.log.len() > logged || disjuncts.len() > MAX_DISJUNCTS || disjuncts.iter().any(is_large) {
                 break;
             }
             let Some(next) = pending.pop_front() else {

@@ -28,8 +28,8 @@ pub struct Loops {
     /// Whether a loop without an invariant has been met.
     pub has_inferred: bool,
     pub printed: Vec<Printed>,
-/// For a loop whose search met a fault, the last states that it had reached.
-pub reached: BTreeMap<Span, Vec<String>>,
+    /// For a loop whose search met a fault, the last states that it had reached.
+    pub reached: BTreeMap<Span, Vec<String>>,
 }
 
 /// What to do with a loop that has no invariant.
@@ -41,7 +41,7 @@ pub enum Tactic {
     /// Infer one, folding only the cells that no variable points to.
     Fine,
     /// Follow its first rounds. That proves nothing, but the faults that it finds are real.
-Unroll { rounds: usize },
+    Unroll { rounds: usize },
 }
 
 #[derive(Clone, Copy)]
@@ -58,7 +58,9 @@ impl<'p> Run<'p> {
         let StmtKind::Loop { label, invariants, body } = &statement.kind else { return Flow::default() };
         let this = Loop { frame, statement, label: *label, body, span: self.span };
         let invariants: &'p [Spec] = invariants;
-        if let ([], Tactic::Unroll { rounds }) = (invariants, self.loops.tactic) { return self.unroll(this, states, rounds); }
+        if let ([], Tactic::Unroll { rounds }) = (invariants, self.loops.tactic) {
+            return self.unroll(this, states, rounds);
+        }
         self.loops.has_inferred |= invariants.is_empty();
         let mut flow = Flow::default();
         for state in states {
@@ -80,7 +82,8 @@ impl<'p> Run<'p> {
         (again, flow)
     }
 
-    fn unroll(&mut self, this: Loop<'_, 'p>, mut states: Vec<State>, rounds: usize) -> Flow { let mut exits = Flow::default();
+    fn unroll(&mut self, this: Loop<'_, 'p>, mut states: Vec<State>, rounds: usize) -> Flow {
+        let mut exits = Flow::default();
         for _ in 0..rounds {
             states.truncate(MAX_UNROLLED_PATHS);
             let (again, flow) = self.round(this, states);

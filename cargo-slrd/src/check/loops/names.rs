@@ -69,15 +69,13 @@ impl Run<'_> {
         names
     }
 
-    /// The variables that may be used again, and what they point to. In a caller, any with a name may be.
+    /// The variables that may be used again, and what they point to. In a caller, any may be.
     fn live_slots(&self, this: Loop, state: &State) -> BTreeSet<SlotId> {
         let used: BTreeSet<SlotId> = used_later(this).into_iter().map(|local| this.frame.slot(local)).collect();
         let first = this.frame.slot(Local(0));
         let is_live = |slot: &&std::rc::Rc<crate::check::state::Slot>| match slot.id {
             SlotId::Outside(_) => true,
-            id => {
-                used.contains(&id) || id < first && slot.name.is_some() || self.types.has(&slot.ty, Property::NeedsDrop)
-            }
+            id => used.contains(&id) || id <= first || self.types.has(&slot.ty, Property::NeedsDrop),
         };
         let mut pending: Vec<SlotId> = state.slots.iter().filter(is_live).map(|slot| slot.id).collect();
         let mut live = BTreeSet::new();

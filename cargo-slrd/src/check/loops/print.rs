@@ -5,8 +5,9 @@ use super::abstraction::Disjunct;
 use super::changes::Changes;
 use crate::check::logic::{Constraint, IntSolver, IntVar, Linear, Relation, Source, terms};
 use crate::check::run::Run;
-use crate::check::state::{Base, Hop, INITIALISED, LeafKind, Pointer, State, Value};
-use crate::program::{LangAdt, Local, Ty};
+use crate::check::state::{Base, Hop, INITIALISED, LeafKind, Pointer, SlotId, State, Value};
+use crate::check::survey::expressions;
+use crate::program::{LangAdt, Local, SpecExpr, SpecExprKind, Ty};
 use crate::source::Span;
 use slrd_core::{Predicate, SymbolicHeap, Tag, Term, Var};
 use std::collections::{BTreeMap, BTreeSet};
@@ -25,6 +26,8 @@ pub struct Printed {
 #[derive(Default)]
 struct Text {
     names: BTreeMap<Term, String>,
+    /// Every name given so far, with its value.
+    values: Vec<(String, Term)>,
     ints: Vec<(Linear, String)>,
     /// Names of whole slots and their fields, for pointers to them.
     places: Vec<(Pointer, String)>,
@@ -53,12 +56,24 @@ impl<'p> Run<'p> {
                 alternatives.push(is_complete.then_some(text)?);
             }
         }
-        derived.retain(|&predicate| self.instances.source_of(predicate).is_none());
-        Some(Printed {
-            span: this.span,
-            alternatives,
-            predicates: derived.into_iter().map(|each| self.definition(each)).collect(),
-        })
+
+        Some(Printed { span: this.span, alternatives, predicates: self.definitions(derived) })
+    }
+
+    /// The invariant for a way into the loop that leaves in its first round: the state itself.
+    pub(super) fn print_unrepeated(&mut self, this: Loop<'_, 'p>, state: &State) -> Option<Printed> {
+        let mut framed = state.clone();
+        framed.remove_pieces(|_| true);
+        let (text, _) = this.frame.is_outermost.then(|| self.alternative(this, state, &framed, &Changes::default()))?;
+        let derived = state.atoms.iter().flat_map(|atom| self.prover.theory.reachable(atom.call.predicate)).collect();
+        Some(Printed { span: this.span, alternatives: vec![text], predicates: self.definitions(derived) })
+    }
+
+    fn definitions(&self, used: BTreeSet<Predicate>) -> Vec<String> {
+        used.into_iter()
+            .filter(|&each| self.instances.source_of(each).is_none())
+            .map(|each| self.definition(each))
+            .collect()
     }
 
     pub(super) fn print_states(
@@ -77,10 +92,16 @@ impl<'p> Run<'p> {
         let mut text = Text::default();
         let live = self.names(this, framed, changes).live;
         let locals = (1..this.frame.body.locals.len() as u32).map(Local);
+        let ensured = self.ensured_parameters(this);
         let mut visible: Vec<_> =
             locals.filter_map(|local| head.slot(this.frame.slot(local))).filter(|slot| slot.name.is_some()).collect();
         visible.sort_by_key(|slot| slot.id);
-        for (at, slot) in visible.iter().enumerate().filter(|(_, slot)| live.contains(&slot.id)) {
+        let is_fixed = |id| !changes.touches(Base::Slot(id));
+        for (at, slot) in visible
+            .iter()
+            .enumerate()
+            .filter(|(_, slot)| live.contains(&slot.id) || is_fixed(slot.id) && ensured.contains(&slot.id))
+        {
             if let Some(name) =
                 slot.name.as_ref().filter(|_| !visible[at + 1..].iter().any(|later| later.name == slot.name))
             {
@@ -94,7 +115,7 @@ impl<'p> Run<'p> {
                 );
             }
         }
-        self.name_entry_values(&mut text, this, head);
+        self.name_entry_values(&mut text, this, head, &ensured, changes);
         let mut heap = self.prover.heap_of(head, &|piece| framed.cell(piece.id).is_none());
         let (_, symbols) = changes.form(head, framed);
         let is_named = |place: &Pointer| {
@@ -104,6 +125,13 @@ impl<'p> Run<'p> {
         let is_used = |term: Term| terms(&heap).any(|each| each == head.find(term));
         let is_complete =
             symbols.terms.iter().all(|(term, place)| is_named(place) || is_dead(place) || !is_used(*term));
+        let is_related = |value: &Linear| {
+            let mut equations =
+                head.facts.ints().iter().filter(|fact| fact.relation == Relation::Zero && fact.expr.terms().len() > 1);
+            equations.any(|fact| value.vars().any(|var| fact.expr.coefficient(var) != 0))
+        };
+        let is_complete = is_complete
+            && symbols.ints.iter().all(|(value, place)| is_named(place) || is_dead(place) || !is_related(value));
 
         let bases: Vec<Term> = text
             .links
@@ -138,29 +166,48 @@ impl<'p> Run<'p> {
         (text.finish(), is_complete)
     }
 
+    /// The parameters that the postcondition names.
+    fn ensured_parameters(&self, this: Loop) -> BTreeSet<SlotId> {
+        let ensures = self.program[this.frame.function].contract.ensures.iter().flat_map(|spec| &spec.formula);
+        let local =
+            |expr: &SpecExpr| if let SpecExprKind::Variable(place) = &expr.kind { Some(place.local) } else { None };
+        ensures.flat_map(expressions).filter_map(local).map(|local| this.frame.slot(local)).collect()
+    }
+
     /// Ghosts, and the parameters as they were.
-    fn name_entry_values(&self, text: &mut Text, this: Loop, head: &State) {
+    fn name_entry_values(
+        &self,
+        text: &mut Text,
+        this: Loop,
+        head: &State,
+        ensured: &BTreeSet<SlotId>,
+        changes: &Changes,
+    ) {
         let Some(entry) = self.entry.as_ref().filter(|_| this.frame.is_outermost) else { return };
         for (value, ghost) in entry.env.ghosts.iter().zip(&self.program[this.frame.function].contract.ghosts) {
             self.name_parts(text, head, (value, &ghost.ty), ghost.name.clone(), None, 0);
         }
         let past = State { slots: entry.memory.slots(), ..head.clone() };
         let mut old = Text::default();
-        for (variable, local) in entry.env.variables.iter().zip(&this.frame.body.locals) {
-            if let (Some(variable), Some(name)) = (variable, &local.name) {
+        for ((variable, local), index) in entry.env.variables.iter().zip(&this.frame.body.locals).zip(0..) {
+            if let (Some(variable), Some(name)) = (variable, &local.name)
+                && ensured.contains(&this.frame.slot(Local(index)))
+            {
                 self.name_parts(&mut old, &past, (&variable.value, &variable.ty), name.clone(), None, 0);
             }
         }
-        let has_ensures = !self.program[this.frame.function].contract.ensures.is_empty();
-        for (term, name) in old.names.into_iter().filter(|_| has_ensures && old.matches.is_empty()) {
-            text.names.entry(term).or_insert(format!("old({name})"));
+        // A variable that the loop does not write, and that has its old value, needs no `old`.
+        let written = text.places.iter().filter(|(place, _)| changes.contains(place));
+        let written: Vec<String> = written.map(|(_, name)| name.clone()).collect();
+        for (name, term) in
+            old.values.into_iter().filter(|(_, term)| old.matches.is_empty() && !matches!(term, Term::Tag(_)))
+        {
+            if written.contains(&name) || !text.values.contains(&(name.clone(), term)) {
+                text.call(term, format!("old({name})"), "null");
+            }
         }
-        text.ints.extend(
-            old.ints
-                .into_iter()
-                .filter(|_| old.matches.is_empty())
-                .map(|(value, name)| (value, format!("old({name})"))),
-        );
+        let ints = old.ints.into_iter().filter(|each| old.matches.is_empty() && !text.ints.contains(each));
+        text.ints.extend(ints.map(|(value, name)| (value, format!("old({name})"))).collect::<Vec<_>>());
     }
 
     fn name_parts(
@@ -434,6 +481,7 @@ impl<'p> Run<'p> {
 impl Text {
     /// Gives a term this name, or says that the name has the term's value. A constant is written as `constant`.
     fn call(&mut self, term: Term, name: String, constant: &str) {
+        self.values.push((name.clone(), term));
         match (term, self.names.get(&term)) {
             (Term::Var(_), None) => _ = self.names.insert(term, name),
             (Term::Var(_), Some(known)) => self.conjuncts.push(format!("{name} == {known}")),

@@ -87,7 +87,12 @@ impl<'p> Run<'p> {
             state.blur(Blur::Inferred(this.span));
         }
         let needs_footprints = !is_inferred || state.pieces().any(|piece| piece.region != RegionId::OWN);
-let demand = Demand { exact: is_inferred, needs_footprints, rights: Rights::Read, ..Demand::new("when the loop is entered") };
+        let demand = Demand {
+            exact: is_inferred,
+            needs_footprints,
+            rights: Rights::Read,
+            ..Demand::new("when the loop is entered")
+        };
         let proof = self.establish(this, state, invariant, (changes, &framed, &[]), demand)?;
         regions.learn(state, &proof, state.regions.len(), &[]).map_err(|()| mixed_regions())?;
         let leaving: Vec<PieceId> =

@@ -256,7 +256,9 @@ impl Outlives {
 
     /// An erased lifetime is one that the compiler has checked, in the type of a stored value.
     fn all(&self, lifetimes: &[Lifetime], claim: &Claim) -> bool {
+        let is_stored = *claim.holder != Holder::Result && claim.lifetimes.contains(&Lifetime::Erased);
         claim.lifetimes.is_empty()
+            || is_stored
             || lifetimes.iter().all(|&start| {
                 let mut shorter = vec![start];
                 while let Some(&(_, next)) =

@@ -248,7 +248,10 @@ impl Translator<'_, '_> {
                 return self.borrowed(partial, *mutability, inner, scope, formula.span);
             }
         };
-        partial.clause.literals.extend(literal.map(|literal| (literal, origin)));
+        match literal {
+            Some(literal) => partial.clause.literals.push((literal, origin)),
+            None => partial.clause.granted.push(origin),
+        }
         Ok(vec![partial])
     }
 

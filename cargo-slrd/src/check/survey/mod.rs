@@ -34,11 +34,24 @@ impl Survey {
         let reaches_unsafe = reaches_unsafe(program);
         let checked: BTreeSet<FnId> = jobs.iter().filter_map(Job::function).collect();
         let dispatched = plan::dispatched_traits(program);
-let mut unchecked_impls = BTreeMap::new();
+        let mut unchecked_impls = BTreeMap::new();
         for block in program.impls.iter().filter(|block| !matches!(block.of, ImplOf::Inherent)) {
-            let Some(adt) = plan::head(&block.self_ty) else { continue };
-if let ImplOf::Trait(bound) = &block.of && program[program[bound.id].module].origin == Origin::Local && !dispatched.contains(&bound.id) { continue; }
-            for &function in block.functions.iter().filter(|function| !checked.contains(function)) {
+            let mut adts = Vec::new();
+            let arguments = if let ImplOf::Trait(bound) = &block.of { &bound.args.types[..] } else { &[] };
+            for ty in arguments.iter().chain([&block.self_ty]) {
+                ty.mentions(&mut |part| {
+                    adts.extend(plan::head(part));
+                    false
+                });
+            }
+            if let ImplOf::Trait(bound) = &block.of
+                && program[program[bound.id].module].origin == Origin::Local
+                && !dispatched.contains(&bound.id)
+            {
+                continue;
+            }
+            let unchecked = block.functions.iter().filter(|function| !checked.contains(function));
+            for (&function, &adt) in unchecked.flat_map(|function| adts.iter().map(move |adt| (function, adt))) {
                 // Outside an invariant's module, safe code has only the checked interface.
                 let is_unsafe = reaches_unsafe.contains(&function) && program[adt].invariant.is_none();
                 let is_inside = plan::guarding_module(program, block.module).is_some();

@@ -1,9 +1,12 @@
 //! What must be checked, and against which contract.
 
 use super::body_statements;
-use crate::program::{AdtId, Code, FnId, FnKind, Function, ImplOf, ModuleId, Origin, Owner, Program, StmtKind, Trait, TraitId, Ty, Visibility, shape};
-use std::collections::BTreeSet;
+use crate::program::{
+    AdtId, Code, FnId, FnKind, Function, ImplOf, ModuleId, Origin, Owner, Program, StmtKind, Trait, TraitId, Ty,
+    Visibility, shape,
+};
 use crate::source::Span;
+use std::collections::BTreeSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Job {
@@ -56,7 +59,9 @@ pub(super) fn jobs(program: &Program) -> Vec<Job> {
     let guards: Vec<ModuleId> =
         program.adts.iter().filter(|adt| adt.invariant.is_some()).map(|adt| adt.module).collect();
     let dispatched = dispatched_traits(program);
-let functions = program.function_ids().filter(|&id| is_local(program[id].module) && needs_check(program, id, &guards, &dispatched));
+    let functions = program
+        .function_ids()
+        .filter(|&id| is_local(program[id].module) && needs_check(program, id, &guards, &dispatched));
     let types = (0..program.adts.len() as u32).map(AdtId);
     let types = types.filter(|&id| program[id].invariant.is_some() && is_local(program[id].module));
     let unread = program.unread.iter().enumerate();
@@ -78,7 +83,8 @@ fn needs_check(program: &Program, id: FnId, guards: &[ModuleId], dispatched: &BT
     }
     let mut around = guards.iter().filter(|&&guard| program.is_within(function.module, guard));
     let is_dispatched = trait_of(program, id).is_some_and(|each| dispatched.contains(&each));
-let is_guarded = around.any(|&guard| is_visible_outside(program, id, guard) || is_dispatched && is_owner_visible(program, id, guard));
+    let is_guarded = around
+        .any(|&guard| is_visible_outside(program, id, guard) || is_dispatched && is_owner_visible(program, id, guard));
     let has_invariant_loop = || {
         let mut statements = body_statements(function).into_iter();
         statements
@@ -107,45 +113,60 @@ pub(super) fn guarding_module(program: &Program, module: ModuleId) -> Option<Mod
 /// Whether code outside the module can call the function. It cannot call a method of a type that it cannot name,
 /// unless a value of that type is handed out, which is checked where it happens.
 fn is_visible_outside(program: &Program, id: FnId, module: ModuleId) -> bool {
-escapes(program, program[id].visibility, module) && is_owner_visible(program, id, module)
+    escapes(program, program[id].visibility, module) && is_owner_visible(program, id, module)
 }
 
 fn is_owner_visible(program: &Program, id: FnId, module: ModuleId) -> bool {
-let Owner::Impl(block) = program[id].owner else { return true };
-head(&program[block].self_ty).map(|adt| &program[adt]).is_none_or(|adt| adt.invariant.is_some() || escapes(program, adt.visibility, module))
+    let Owner::Impl(block) = program[id].owner else { return true };
+    head(&program[block].self_ty)
+        .map(|adt| &program[adt])
+        .is_none_or(|adt| adt.invariant.is_some() || escapes(program, adt.visibility, module))
 }
 
 fn escapes(program: &Program, visibility: Visibility, module: ModuleId) -> bool {
-!matches!(visibility, Visibility::Within(scope) if program.is_within(scope, module))
+    !matches!(visibility, Visibility::Within(scope) if program.is_within(scope, module))
 }
 
 pub(super) fn trait_of(program: &Program, id: FnId) -> Option<TraitId> {
-let Owner::Impl(block) = program[id].owner else { return None };
-if let ImplOf::Trait(bound) = &program[block].of { Some(bound.id) } else { None }
+    let Owner::Impl(block) = program[id].owner else { return None };
+    if let ImplOf::Trait(bound) = &program[block].of { Some(bound.id) } else { None }
 }
 
 /// The traits whose impls can be run by code that is checked without knowing the type, however private they are: those
 /// that bound such code, or are used as `dyn`.
 pub(super) fn dispatched_traits(program: &Program) -> BTreeSet<TraitId> {
-let is_generic_entry = |function: &&Function| {
-let contract = &function.contract;
-escapes(program, function.visibility, function.module) || !contract.requires.is_empty() || !contract.ensures.is_empty()
-};
-let generics = program.functions.iter().filter(is_generic_entry).map(|function| &function.generics);
-let generics = generics.chain(program.traits.iter().filter(|each| escapes(program, each.visibility, each.module)).map(|each| &each.generics));
-let mut traits: BTreeSet<TraitId> = generics.flat_map(|generics| generics.bounds.iter().chain(&generics.implied)).map(|bound| bound.id).collect();
-let mut objects = BTreeSet::new();
-for function in &program.functions {
-let Code::Body(body) = &function.code else { continue };
-for local in &body.locals {
-local.ty.mentions(&mut |ty| { if let Ty::Foreign(name, _) = ty && name.starts_with(shape::DYN) { objects.insert(name.clone()); } false });
-}}
-for object in program.traits.iter().filter(|each| objects.iter().any(|name| name.contains(&each.name))) {
-traits.extend(object.generics.bounds.iter().chain(&object.generics.implied).map(|bound| bound.id));
-}
-let is_named = |each: &Trait| objects.iter().any(|name| name.contains(&each.name));
-traits.extend((0..program.traits.len() as u32).map(TraitId).filter(|&id| is_named(&program[id])));
-traits
+    let is_generic_entry = |function: &&Function| {
+        let contract = &function.contract;
+        escapes(program, function.visibility, function.module)
+            || !contract.requires.is_empty()
+            || !contract.ensures.is_empty()
+    };
+    let generics = program.functions.iter().filter(is_generic_entry).map(|function| &function.generics);
+    let generics = generics.chain(
+        program.traits.iter().filter(|each| escapes(program, each.visibility, each.module)).map(|each| &each.generics),
+    );
+    let mut traits: BTreeSet<TraitId> =
+        generics.flat_map(|generics| generics.bounds.iter().chain(&generics.implied)).map(|bound| bound.id).collect();
+    let mut objects = BTreeSet::new();
+    for function in &program.functions {
+        let Code::Body(body) = &function.code else { continue };
+        for local in &body.locals {
+            local.ty.mentions(&mut |ty| {
+                if let Ty::Foreign(name, _) = ty
+                    && name.starts_with(shape::DYN)
+                {
+                    objects.insert(name.clone());
+                }
+                false
+            });
+        }
+    }
+    for object in program.traits.iter().filter(|each| objects.iter().any(|name| name.contains(&each.name))) {
+        traits.extend(object.generics.bounds.iter().chain(&object.generics.implied).map(|bound| bound.id));
+    }
+    let is_named = |each: &Trait| objects.iter().any(|name| name.contains(&each.name));
+    traits.extend((0..program.traits.len() as u32).map(TraitId).filter(|&id| is_named(&program[id])));
+    traits
 }
 
 /// The struct or enum that a type is, or refers to.

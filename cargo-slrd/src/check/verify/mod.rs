@@ -99,20 +99,28 @@ impl Run<'_> {
         self.check_function(id);
         if self.is_open() && self.is_blurred_by(|blur| blur == Blur::Merged) {
             self.merge_above = usize::MAX;
-            self.retry(id, self.loops.tactic); self.merge_above = MERGE_ABOVE;
+            self.retry(id, self.loops.tactic);
+            self.merge_above = MERGE_ABOVE;
         }
         for tactic in [Tactic::Unroll { rounds: 3 }, Tactic::Fine, Tactic::Unroll { rounds: 7 }] {
-if self.is_open() && self.loops.has_inferred { self.retry(id, tactic); } }
+            if self.is_open() && self.loops.has_inferred {
+                self.retry(id, tactic);
+            }
+        }
     }
 
     /// Checks again, and keeps the new log only if it settles the matter.
-fn retry(&mut self, id: FnId, tactic: Tactic) {
-let is_partial = matches!(tactic, Tactic::Unroll { .. });
-let (log, printed) = (self.restart(is_partial), std::mem::take(&mut self.loops.printed));
-self.loops.tactic = tactic;
-self.check_function(id);
-if self.log.iter().any(is_confirmed) { self.log.retain(is_confirmed); } else if is_partial || !self.log.is_empty() { (self.log, self.loops.printed) = (log, printed); }
-}
+    fn retry(&mut self, id: FnId, tactic: Tactic) {
+        let is_partial = matches!(tactic, Tactic::Unroll { .. });
+        let (log, printed) = (self.restart(is_partial), std::mem::take(&mut self.loops.printed));
+        self.loops.tactic = tactic;
+        self.check_function(id);
+        if self.log.iter().any(is_confirmed) {
+            self.log.retain(is_confirmed);
+        } else if is_partial || !self.log.is_empty() {
+            (self.log, self.loops.printed) = (log, printed);
+        }
+    }
 
     /// Whether the function is neither proved nor refuted.
     fn is_open(&self) -> bool {

@@ -10,7 +10,8 @@ use crate::program::{AdtId, Ty, Visibility};
 
 impl Run<'_> {
     /// Errors go to the log. The result is a warning.
-pub(super) fn check_type(&mut self, id: AdtId) -> Option<Diagnostic> { let adt = &self.program[id];
+    pub(super) fn check_type(&mut self, id: AdtId) -> Option<Diagnostic> {
+        let adt = &self.program[id];
         let ty = Ty::Adt(id, adt.generics.identity());
         let span = adt.invariant.as_ref().map_or(adt.span, |spec| spec.span);
         self.check_privacy(id, &ty);
@@ -48,14 +49,36 @@ pub(super) fn check_type(&mut self, id: AdtId) -> Option<Diagnostic> { let adt =
                     let occasion = format!("under the invariant of `{}`, which takes it over", adt.name);
                     run.prove(state, &mut packer, Demand { needs_footprints: false, ..Demand::new(&occasion) })
                         .map(drop)
-                }); } }
-let owns_cells = |(state, _): &(State, _)| state.atoms.iter().map(|atom| atom.piece).chain(state.cells.iter().filter(|cell| !self.prover.layout(cell.kind).leaves.is_empty()).map(|cell| cell.piece)).any(|piece| piece.region == RegionId::OWN);
-let leaks = adt.destructor.is_none() && !self.setting.survey.invariants[&id].takes_over && values.iter().any(owns_cells);
-let warning = Diagnostic::error(Code::Leak, format!("`{}` owns cells, but has no `Drop`", adt.name), adt.span, "dropping a value leaks them");
-leaks.then_some(Diagnostic { severity: Severity::Warning, ..warning })
-}
+                });
+            }
+        }
+        let owns_cells = |(state, _): &(State, _)| {
+            state
+                .atoms
+                .iter()
+                .map(|atom| atom.piece)
+                .chain(
+                    state
+                        .cells
+                        .iter()
+                        .filter(|cell| !self.prover.layout(cell.kind).leaves.is_empty())
+                        .map(|cell| cell.piece),
+                )
+                .any(|piece| piece.region == RegionId::OWN)
+        };
+        let leaks = adt.destructor.is_none()
+            && !self.setting.survey.invariants[&id].takes_over
+            && values.iter().any(owns_cells);
+        let warning = Diagnostic::error(
+            Code::Leak,
+            format!("`{}` owns cells, but has no `Drop`", adt.name),
+            adt.span,
+            "dropping a value leaks them",
+        );
+        leaks.then_some(Diagnostic { severity: Severity::Warning, ..warning })
+    }
 
-/// No code outside the module may write what the invariant reads, nor build a value.
+    /// No code outside the module may write what the invariant reads, nor build a value.
     fn check_privacy(&mut self, id: AdtId, ty: &Ty) {
         let home = self.program[id].module;
         let is_open =
