@@ -80,6 +80,19 @@ fn a_new_trusted_function_fails() {
 }
 
 #[test]
+fn new_trust_in_a_dependency_fails() {
+    let user = "use slrd_macros::*; #[requires(owns(p))] pub unsafe fn once(p: *mut base::Node) { base::free(p) }";
+    let project = Project::library(user)
+        .with_manifest("base = { path = \"base\" }")
+        .file("base/Cargo.toml", &manifest("base"))
+        .file("base/src/lib.rs", &module(&[&sound("free")]));
+    let run = recorded(project).file("base/src/lib.rs", &module(&["#[trusted(\"fine\")]", &sound("free")])).check(&[]);
+    assert_eq!(run.assert_status(1).verdict("once").verdict, "proved");
+    let error = run.diagnostics().pop().unwrap();
+    assert_eq!((&*error.code.unwrap().code, &*error.spans[0].file_name), ("trusted", "base/src/lib.rs"));
+}
+
+#[test]
 fn a_changed_specification_fails_although_everything_is_proved() {
     for (find, replacement, subject) in [
         ("(owns(p))] pub unsafe fn free", "(owns(p) && p.next.is_null())] pub unsafe fn free", "fn free"),

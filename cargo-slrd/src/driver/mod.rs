@@ -8,7 +8,7 @@ pub use outcome::{Crate, Item, Outcome};
 pub use samples::Samples;
 
 use crate::findings::{Findings, Remark};
-use crate::program::Program;
+use crate::program::{Origin, Program};
 use crate::source::SourceMap;
 use crate::workspace::{Denied, Target, Unit, Workspace};
 use crate::{baseline, check, coverage, frontend};
@@ -103,7 +103,8 @@ fn describe<'w>(target: &'w Target, program: &Program, findings: Findings) -> Cr
             excused: false,
         }
     });
-    let unread = program.unread.iter().map(|item| Remark { span: item.problem.span, text: item.name.clone() });
+    let unread = program.unread.iter().filter(|item| program[item.module].origin == Origin::Local);
+    let unread = unread.map(|item| Remark { span: item.problem.span, text: item.name.clone() });
     Crate {
         target,
         items: items.collect(),
