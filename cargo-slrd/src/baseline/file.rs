@@ -37,13 +37,19 @@ struct End {}
 impl Baseline {
     pub fn parse(text: &str) -> Result<Self> {
         let damaged = "it is damaged; restore it, or delete it and run `cargo slrd baseline`";
-        let records = match toml::from_str::<Header>(text).context(damaged)?.version {
+        let mut records = match toml::from_str::<Header>(text).context(damaged)?.version {
             1 => toml::from_str::<Version1>(text).context(damaged)?.records,
             0 => return Err(anyhow!("there is no version 0").context(damaged)),
             newer => {
                 bail!("it has version {newer}, and this cargo-slrd reads up to version {VERSION}: update cargo-slrd")
             }
         };
+        // A merge or an edit may have left the lists in any order.
+        for record in &mut records {
+            for list in [&mut record.proved, &mut record.trusted, &mut record.unchecked, &mut record.errors] {
+                list.sort();
+            }
+        }
         let mut seen = BTreeSet::new();
         match records.iter().find(|record| !seen.insert(record.name())) {
             Some(repeated) => Err(anyhow!("it records `{}` twice", repeated.name()).context(damaged)),

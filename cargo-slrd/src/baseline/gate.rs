@@ -123,8 +123,8 @@ fn new_trust(krate: &Crate, before: &Record) -> Vec<Diagnostic> {
     errors.collect()
 }
 
-fn count(list: &[String], entry: &str) -> usize {
-    list.iter().filter(|other| *other == entry).count()
+fn count(sorted: &[String], entry: &str) -> usize {
+    sorted[sorted.partition_point(|other| other.as_str() < entry)..].iter().take_while(|other| *other == entry).count()
 }
 
 /// The entries of `wanted` that `list` lacks, counting repeats.

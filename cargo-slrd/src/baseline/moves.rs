@@ -19,6 +19,7 @@ impl Record {
         let path = |path: String| subject(format!("fn {path}")).split_off("fn ".len());
         for list in [&mut self.proved, &mut self.trusted, &mut self.unchecked] {
             *list = list.drain(..).map(path).collect();
+            list.sort();
         }
         self.failing = std::mem::take(&mut self.failing).into_iter().map(|(key, codes)| (path(key), codes)).collect();
         let specifications = std::mem::take(&mut self.specifications).into_iter();

@@ -49,9 +49,10 @@ pub enum Basis {
 
 pub struct Proofs<'a> {
     program: &'a Program,
-    findings: &'a Findings,
     /// Where a function has several findings, the worst.
     own: BTreeMap<FnId, &'a ItemFinding>,
+    /// For each inlined function, the items that it is part of.
+    hosts: BTreeMap<FnId, Vec<&'a ItemFinding>>,
 }
 
 impl<'a> Proofs<'a> {
@@ -59,7 +60,11 @@ impl<'a> Proofs<'a> {
         let mut items: Vec<_> = findings.items.iter().collect();
         items.sort_by_key(|item| item.verdict);
         let own = items.into_iter().filter_map(|item| Some((item.function?, item))).collect();
-        Proofs { program, findings, own }
+        let mut hosts = BTreeMap::<_, Vec<_>>::new();
+        for item in &findings.items {
+            item.inlined.iter().for_each(|&function| hosts.entry(function).or_default().push(item));
+        }
+        Proofs { program, own, hosts }
     }
 
     /// In source order.
@@ -107,7 +112,7 @@ impl<'a> Proofs<'a> {
     }
 
     fn classify(&self, id: FnId, unchecked_callers: Option<&BTreeSet<FnId>>) -> UnsafeFunction {
-        let hosts: Vec<_> = self.findings.items.iter().filter(|item| item.inlined.contains(&id)).collect();
+        let hosts = self.hosts.get(&id).cloned().unwrap_or_default();
         let failing: Vec<_> = hosts.iter().filter(|host| host.verdict.fails()).map(|host| host.path.clone()).collect();
         let (status, callers, rests_on) = match (self.own.get(&id), unchecked_callers) {
             (Some(&item), _) => match item.verdict {
@@ -129,8 +134,7 @@ impl<'a> Proofs<'a> {
 
     /// For each function, those that call it on a path that no check has executed.
     fn unchecked_callers(&self) -> BTreeMap<FnId, BTreeSet<FnId>> {
-        let inlined: BTreeSet<_> = self.findings.items.iter().flat_map(|item| &item.inlined).collect();
-        let is_root = |id: &FnId| !inlined.contains(id) && self.program[*id].kind != FnKind::Closure;
+        let is_root = |id: &FnId| !self.hosts.contains_key(id) && self.program[*id].kind != FnKind::Closure;
         let mut pending: Vec<_> = self.local_functions().filter(is_root).collect();
         let mut callers = BTreeMap::<FnId, BTreeSet<FnId>>::new();
         while let Some(caller) = pending.pop() {

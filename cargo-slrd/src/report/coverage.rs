@@ -35,7 +35,8 @@ pub fn details(krate: &Crate, function: &UnsafeFunction) -> Vec<String> {
         _ => "inlined into",
     };
     let callers = (!function.callers.is_empty()).then(|| format!("{relation} {}", function.callers.join(", ")));
-    let item = krate.items.iter().find(|item| item.span == function.span && item.path == function.path);
+    let candidates = if function.status == Status::Trusted { &krate.items[..] } else { &[] };
+    let item = candidates.iter().find(|item| item.span == function.span && item.path == function.path);
     let reason =
         item.and_then(|item| item.trusted.as_deref()).map(|why| format!("because: {}", super::human::one_line(why)));
     callers.into_iter().chain(reason).chain(rests_on(&function.rests_on)).collect()

@@ -4,22 +4,16 @@ use super::terminal::{Printable, labelled};
 use super::{Places, Verbosity, picture};
 use crate::findings::{Diagnostic, Remark, Severity, Step};
 use codespan_reporting::diagnostic::{self as codespan, Label, LabelStyle};
-use codespan_reporting::files::SimpleFiles;
 use codespan_reporting::term::termcolor::{Buffer, Color};
 use codespan_reporting::term::{self, Config};
-use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 /// Of a longer path, the first and last steps are shown.
 const MOST_STEPS: usize = 8;
 
 pub fn write(out: &mut Printable, places: Places, diagnostic: &Diagnostic, verbosity: Verbosity) -> io::Result<()> {
-    let mut files = SimpleFiles::new();
-    let mut ids = BTreeMap::new();
-    let mut label = |style: LabelStyle, remark: &Remark| {
-        let span = remark.span;
-        let id = *ids.entry(span.file).or_insert_with(|| files.add(places.file_name(span), places.file_text(span)));
-        Label::new(style, id, places.range(span)).with_message(one_line(&remark.text))
+    let label = |style: LabelStyle, remark: &Remark| {
+        Label::new(style, remark.span.file, places.range(remark.span)).with_message(one_line(&remark.text))
     };
     let mut labels = vec![label(LabelStyle::Primary, &diagnostic.primary)];
     labels.extend(diagnostic.secondary.iter().map(|remark| label(LabelStyle::Secondary, remark)));
@@ -34,7 +28,7 @@ pub fn write(out: &mut Printable, places: Places, diagnostic: &Diagnostic, verbo
         .with_message(&diagnostic.message)
         .with_labels(labels)
         .with_notes(notes);
-    term::emit_to_write_style(out, &Config::default(), &files, &shown).map_err(io::Error::other)
+    term::emit_to_write_style(out, &Config::default(), &places, &shown).map_err(io::Error::other)
 }
 
 pub fn write_short(out: &mut Printable, places: Places, diagnostic: &Diagnostic) -> io::Result<()> {

@@ -1,6 +1,7 @@
 //! Spans as file names, lines and columns.
 
-use crate::source::{SourceMap, Span};
+use crate::source::{FileId, SourceMap, Span};
+use codespan_reporting::files::{self, Files};
 use std::fmt;
 use std::ops::Range;
 use std::path::{Component, Path, PathBuf};
@@ -37,11 +38,19 @@ impl<'a> Places<'a> {
 
     pub fn place(self, span: Span) -> Place {
         let (text, range) = (self.file_text(span), self.range(span));
-        Place { file: self.file_name(span), start: position(text, range.start), end: position(text, range.end) }
+        let position = |offset: usize| Position {
+            line: self.line_at(span.file, offset),
+            column: text[line_start(text, offset)..offset].chars().count() + 1,
+        };
+        Place { file: self.file_name(span.file), start: position(range.start), end: position(range.end) }
     }
 
-    pub fn file_name(self, span: Span) -> String {
-        let path = without_parent_steps(&self.sources.file(span.file).path);
+    fn line_at(self, file: FileId, offset: usize) -> usize {
+        self.sources.line_starts(file).partition_point(|&start| start <= offset)
+    }
+
+    pub fn file_name(self, file: FileId) -> String {
+        let path = without_parent_steps(&self.sources.file(file).path);
         let name = path.strip_prefix(self.root).unwrap_or(&path).to_string_lossy();
         name.replace(std::path::MAIN_SEPARATOR, "/")
     }
@@ -72,9 +81,28 @@ impl fmt::Display for Place {
     }
 }
 
-fn position(text: &str, offset: usize) -> Position {
-    let line = text[..offset].matches('\n').count() + 1;
-    Position { line, column: text[line_start(text, offset)..offset].chars().count() + 1 }
+impl<'a> Files<'a> for Places<'a> {
+    type FileId = FileId;
+    type Name = String;
+    type Source = &'a str;
+
+    fn name(&self, file: FileId) -> Result<String, files::Error> {
+        Ok(self.file_name(file))
+    }
+
+    fn source(&self, file: FileId) -> Result<&'a str, files::Error> {
+        Ok(&self.sources.file(file).text)
+    }
+
+    fn line_index(&self, file: FileId, offset: usize) -> Result<usize, files::Error> {
+        Ok(self.line_at(file, offset) - 1)
+    }
+
+    fn line_range(&self, file: FileId, index: usize) -> Result<Range<usize>, files::Error> {
+        let starts = self.sources.line_starts(file);
+        let start = starts.get(index).ok_or(files::Error::LineTooLarge { given: index, max: starts.len() - 1 })?;
+        Ok(*start..starts.get(index + 1).copied().unwrap_or(self.sources.file(file).text.len()))
+    }
 }
 
 fn line_start(text: &str, offset: usize) -> usize {

@@ -1,6 +1,7 @@
 //! The text of every file that was read.
 
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FileId(pub u32);
@@ -32,16 +33,24 @@ pub struct SourceFile {
 #[derive(Debug, Default)]
 pub struct SourceMap {
     files: Vec<SourceFile>,
+    line_starts: Vec<OnceLock<Vec<usize>>>,
 }
 
 impl SourceMap {
     pub fn add(&mut self, file: SourceFile) -> FileId {
         self.files.push(file);
+        self.line_starts.push(OnceLock::new());
         FileId(self.files.len() as u32 - 1)
     }
 
     pub fn file(&self, id: FileId) -> &SourceFile {
         &self.files[id.0 as usize]
+    }
+
+    /// The offset at which each line of the file begins.
+    pub fn line_starts(&self, id: FileId) -> &[usize] {
+        self.line_starts[id.0 as usize]
+            .get_or_init(|| codespan_reporting::files::line_starts(&self.file(id).text).collect())
     }
 
     pub fn text(&self, span: Span) -> &str {

@@ -101,6 +101,6 @@ impl<'a> Listings<'a> {
     fn add(&mut self, span: Span) -> &mut Listing<'a> {
         let listing =
             Listing { number: self.files.len(), text: self.places.file_text(span), verdicts: BTreeMap::new() };
-        self.files.entry(self.places.file_name(span)).or_insert(listing)
+        self.files.entry(self.places.file_name(span.file)).or_insert(listing)
     }
 }
