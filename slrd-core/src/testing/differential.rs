@@ -26,7 +26,9 @@ fn long_run_agrees_with_brute_force() {
     let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().expect("a number"));
     let first = setting("FIRST_SEED", 0);
     for family in FAMILIES {
-        println!("{family:?}: {:?}", compare_all(family, first..first + setting("SEEDS", 40_000)));
+        // Outside the fragment, problems take ten times as long.
+        let seeds = setting("SEEDS", 50_000) / if family == Family::Unrestricted { 10 } else { 1 };
+        println!("{family:?}: {:?}", compare_all(family, first..first + seeds));
     }
 }
 
