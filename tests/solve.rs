@@ -50,6 +50,8 @@ fn deep_formulas_are_solved_up_to_a_limit_and_refused_beyond_it() {
         let formula = format!("(assert {}(pto x x){})", "(and (= x x) ".repeat(depth), ")".repeat(depth));
         Project::empty().file("a.smt2", &script(&formula)).run(&["solve", "a.smt2"])
     };
+    let negations = format!("(assert {}true{})", "(not ".repeat(490), ")".repeat(490));
+    assert_eq!(Project::empty().file("a.smt2", &script(&negations)).run(&["solve", "a.smt2"]).stdout, "sat\n");
     assert_eq!(nested(9_990).assert_status(0).stdout, "sat\n");
     assert_eq!(
         nested(100_000).assert_status(2).stderr,

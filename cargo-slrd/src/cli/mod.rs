@@ -56,7 +56,8 @@ pub enum Status {
 pub fn main() -> ExitCode {
     let cli = parse(std::env::args_os().collect());
     let terminal = cli.terminal();
-    match threads::on_large_stack(|| run(cli)) {
+    let is_shallow = matches!(&cli.command, Some(Command::Solve(args)) if args.is_native());
+    match if is_shallow { run(cli) } else { threads::on_large_stack(|| run(cli)) } {
         Ok(Status::Success) => ExitCode::SUCCESS,
         Ok(Status::Failure) => ExitCode::from(1),
         Err(error) => {

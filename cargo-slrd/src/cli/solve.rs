@@ -1,6 +1,6 @@
 //! `cargo slrd solve`.
 
-use super::Status;
+use super::{Status, threads};
 use crate::mso::{Emitter, Mona, Stage};
 use crate::smtlib::{self, Engine, Native, Response, Script};
 use crate::source;
@@ -10,6 +10,8 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 const MOST_BYTES: u64 = 32 << 20;
+/// A script with no more lists than this fits the main stack. Starting a thread takes longer than solving it.
+const SHALLOW: usize = 500;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -55,6 +57,11 @@ pub fn run(args: Args) -> Result<Status> {
 }
 
 impl Args {
+    /// Whether only a script's nesting can need a large stack.
+    pub fn is_native(&self) -> bool {
+        matches!((self.emit, self.engine), (None, EngineName::Native))
+    }
+
     fn solve(&self, path: &Path) -> Result<()> {
         let budget = Budget::steps(self.budget);
         match (self.emit, self.engine) {
@@ -69,7 +76,12 @@ impl Args {
     }
 }
 
-fn solve(path: &Path, budget: Budget, engine: &mut dyn Engine, answers: &mut dyn Write) -> Result<()> {
+fn solve(
+    path: &Path,
+    budget: Budget,
+    engine: &mut (impl Engine + Send),
+    answers: &mut (impl Write + Send),
+) -> Result<()> {
     let name = if path == Path::new("-") { "<stdin>".into() } else { path.display().to_string() };
     let place = |text: &str, offset| {
         let (line, column) = smtlib::position(text, offset);
@@ -78,19 +90,22 @@ fn solve(path: &Path, budget: Budget, engine: &mut dyn Engine, answers: &mut dyn
     let bytes = read(path).with_context(|| format!("cannot read `{name}`"))?;
     let text =
         source::decode(bytes).map_err(|it| anyhow!("{}: {}", place(&it.readable, it.readable.len()), it.cause))?;
-    let mut script = Script::new(&text, budget);
-    while let Some(response) =
-        script.resume(engine).map_err(|it| anyhow!("{}: {}", place(&text, it.offset), it.message))?
-    {
-        match response {
-            Response::Text(text) => writeln!(answers, "{text}")?,
-            Response::Unknown(offset, reason) => {
-                writeln!(answers, "unknown")?;
-                writeln!(io::stderr(), "note: {}: {reason}", place(&text, offset))?;
+    let mut respond = || {
+        let mut script = Script::new(&text, budget);
+        while let Some(response) =
+            script.resume(engine).map_err(|it| anyhow!("{}: {}", place(&text, it.offset), it.message))?
+        {
+            match response {
+                Response::Text(text) => writeln!(answers, "{text}")?,
+                Response::Unknown(offset, reason) => {
+                    writeln!(answers, "unknown")?;
+                    writeln!(io::stderr(), "note: {}: {reason}", place(&text, offset))?;
+                }
             }
         }
-    }
-    Ok(())
+        Ok(())
+    };
+    if text.matches('(').count() <= SHALLOW { respond() } else { threads::on_large_stack(respond) }
 }
 
 fn read(path: &Path) -> Result<Vec<u8>> {
