@@ -1,9 +1,11 @@
 //! End-to-end tests: each module runs the built command on real crates.
 
 mod command;
+mod docs;
 mod frontend;
 mod models;
 mod mso;
 mod predicates;
+mod programs;
 mod solve;
 mod support;

@@ -103,6 +103,7 @@ impl Frontend<'_> {
                     kind: FnKind::Constructor,
                     owner: Owner::Free,
                     is_unsafe: false,
+                    is_published: false,
                     is_law: false,
                     has_receiver: false,
                     has_unsafe_code: false,

@@ -191,6 +191,8 @@ pub struct Function {
     pub visibility: Visibility,
     pub kind: FnKind,
     pub owner: Owner,
+    /// Whether it is written with some `pub`. At a crate's root, `pub(crate)` reaches no further than nothing does.
+    pub is_published: bool,
     pub is_unsafe: bool,
     /// Whether it is a model of a trait's method whose body describes every impl.
     pub is_law: bool,

@@ -7,6 +7,8 @@ use slrd_core::{SymbolicHeap, Term};
 use std::rc::Rc;
 
 const MAX_UNFOLDINGS: usize = 32;
+/// Each hole adds parameters to a context, and the solver's work grows exponentially with them.
+const MAX_OPENED_ARITY: usize = 12;
 
 /// How an address may have no cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,6 +69,9 @@ impl Prover {
                 cases.extend(self.supposing(state, address, cell.address, true));
             }
             for at in (0..state.atoms.len()).filter(|&at| in_reach(state, state.atoms[at].piece.region)) {
+                if self.theory.system().arity(state.atoms[at].call.predicate) > MAX_OPENED_ARITY {
+                    return Err(Stop::limit("too many cells inside one structure are in use at once"));
+                }
                 cases.extend(self.cases_inside(state, at, address));
             }
             *state = cases.swap_remove(self.oracle.choose(cases.len())?);

@@ -14,6 +14,7 @@ use std::ops::ControlFlow;
 use std::rc::Rc;
 
 const MAX_PARSES: usize = 128;
+const MAX_NAMINGS: usize = 64;
 const SAMPLE_SIZE: usize = 2;
 
 /// What a fold must respect.
@@ -106,16 +107,16 @@ impl Prover {
             .collect();
         open.update_pieces(|piece| piece.taken |= pinned.contains(&piece.id));
         let sample = self.ground(&open, &|_| SAMPLE_SIZE).map(|ground| self.sample(ground))?;
-        let mut names = BTreeMap::new();
+        let mut names: BTreeMap<Term, BTreeSet<Term>> = BTreeMap::new();
         for term in terms(&self.heap_of(state, &|_| true)).chain(bounds.named.iter().copied()) {
-            names.entry(sample.state.find(term)).or_insert(term);
+            names.entry(sample.state.find(term)).or_default().insert(term);
         }
         let mut folds = Vec::new();
         for piece in open.pieces().filter(|piece| !piece.taken) {
             let Some((_, first)) = sample.cells.iter().find(|(each, _)| each.source == piece.id) else { continue };
             for &predicate in bounds.predicates {
                 self.parses_from(&sample, predicate, first.address, &mut |args, parse| {
-                    folds.extend(self.fold_of(state, &sample, (predicate, args), parse, &names, bounds));
+                    folds.extend(self.folds_of(state, &sample, (predicate, &args), parse, &names, bounds));
                 });
             }
         }
@@ -170,24 +171,19 @@ impl Prover {
         });
     }
 
-    fn fold_of(
+    /// The folds that a parse suggests. Terms that differ in general may be equal in the sample, so there can be several.
+    fn folds_of(
         &self,
         state: &State,
         sample: &Sample,
-        (predicate, args): (Predicate, Vec<Option<Term>>),
+        (predicate, values): (Predicate, &[Option<Term>]),
         parse: &Parse,
-        names: &BTreeMap<Term, Term>,
+        names: &BTreeMap<Term, BTreeSet<Term>>,
         bounds: &Bounds,
-    ) -> Option<Fold> {
+    ) -> Vec<Fold> {
         let pieces: BTreeSet<PieceId> = parse.used.iter().map(|&(at, _)| sample.cells[at].0.source).collect();
         let is_whole =
             sample.cells.iter().filter(|(piece, _)| pieces.contains(&piece.source)).count() == parse.used.len();
-        let name = |value: Term| if matches!(value, Term::Var(_)) { names.get(&value).copied() } else { Some(value) };
-        let args: Vec<Option<Term>> = args
-            .into_iter()
-            .map(|arg| arg.map_or(Some(None), |value| name(value).map(Some)))
-            .collect::<Option<_>>()
-            .filter(|_| is_whole)?;
         let is_inside = |piece: &Piece| pieces.contains(&piece.id);
         let inside = self.heap_of(state, &is_inside);
         let is_progress = match (&inside.cells[..], &inside.calls[..]) {
@@ -196,25 +192,48 @@ impl Prover {
             ([], [call]) => !bounds.predicates.contains(&call.predicate),
             _ => true,
         };
+        if !is_whole || !is_progress {
+            return Vec::new();
+        }
         let outside: BTreeSet<Term> =
             terms(&self.heap_of(state, &|piece| !is_inside(piece))).chain(bounds.named.iter().copied()).collect();
-        let is_lost =
-            |term: &Term| matches!(term, Term::Var(_)) && outside.contains(term) && !args.contains(&Some(*term));
-        let mut anchors =
-            inside.cells.iter().map(|cell| &cell.address).chain(inside.calls.iter().flat_map(|call| &call.args));
+        let within: BTreeSet<Term> = terms(&inside).collect();
+        let candidates = |value: &Option<Term>| match value {
+            Some(value @ Term::Var(_)) => {
+                let all: Vec<Term> = names.get(value).into_iter().flatten().copied().collect();
+                let shared = |term: &Term| usize::from(within.contains(term)) * 2 + usize::from(outside.contains(term));
+                let best = all.iter().map(shared).max();
+                all.into_iter().filter(|term| Some(shared(term)) == best).map(Some).collect()
+            }
+            other => vec![*other],
+        };
+        let choices =
+            values.iter().map(candidates).fold(vec![Vec::new()], |lists: Vec<Vec<Option<Term>>>, terms: Vec<_>| {
+                lists
+                    .iter()
+                    .flat_map(|list| terms.iter().map(move |term| [&list[..], &[*term]].concat()))
+                    .take(MAX_NAMINGS)
+                    .collect()
+            });
         let ignored = self.ignored_fields(predicate);
-        // Only a field that the predicate ignores may be forgotten, or what such a field points to.
-        let loses_anchor = anchors.any(|term| {
-            is_lost(term) && (ignored == 0 || bounds.named.contains(term) || self.is_needed(state, *term, &is_inside))
-        });
-        let lost = terms(&inside).filter(is_lost).count();
-        let rank = (ignored, lost, std::cmp::Reverse(pieces.len()), args.len());
-        (is_progress && !loses_anchor && (lost == 0 || ignored > 0)).then(|| Fold {
-            rank,
-            predicate,
-            args,
-            pieces: pieces.into_iter().collect(),
-        })
+        let fold = |args: Vec<Option<Term>>| {
+            let is_lost =
+                |term: &Term| matches!(term, Term::Var(_)) && outside.contains(term) && !args.contains(&Some(*term));
+            let mut anchors =
+                inside.cells.iter().map(|cell| &cell.address).chain(inside.calls.iter().flat_map(|call| &call.args));
+            // Only a field that the predicate ignores may be forgotten, or what such a field points to.
+            let loses_anchor = anchors
+                .any(|term| is_lost(term) && (bounds.named.contains(term) || self.is_needed(state, *term, &is_inside)));
+            let lost = within.iter().filter(|term| is_lost(term)).count();
+            let rank = (ignored, lost, std::cmp::Reverse(pieces.len()), args.len());
+            (!loses_anchor && (lost == 0 || ignored > 0)).then(|| Fold {
+                rank,
+                predicate,
+                args,
+                pieces: pieces.iter().copied().collect(),
+            })
+        };
+        choices.into_iter().filter_map(fold).collect()
     }
 
     /// Whether a piece outside lies at the term, or has it as an argument.

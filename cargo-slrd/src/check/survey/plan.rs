@@ -90,7 +90,9 @@ fn needs_check(program: &Program, id: FnId, guards: &[ModuleId], dispatched: &BT
         statements
             .any(|statement| matches!(&statement.kind, StmtKind::Loop { invariants, .. } if !invariants.is_empty()))
     };
-    let is_asked = (contract.verify || has_invariant_loop()) && is_visible_outside(program, id, function.module);
+    let is_published_at_root = function.is_published && program[function.module].parent.is_none();
+    let is_interface = is_visible_outside(program, id, function.module) || is_published_at_root && contract.verify;
+    let is_asked = (contract.verify || has_invariant_loop()) && is_interface;
     let holds_invariant =
         |ty: &Ty| ty.mentions(&mut |part| head(part).is_some_and(|adt| program[adt].invariant.is_some()));
     let is_plain_constant =

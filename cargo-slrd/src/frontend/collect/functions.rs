@@ -107,6 +107,7 @@ impl Collector<'_> {
             visibility: around.visibility.unwrap_or(declared),
             kind: written.kind,
             owner: around.owner,
+            is_published: !matches!(written.visibility, syn::Visibility::Inherited),
             is_unsafe,
             is_law,
             has_receiver: written.signature.receiver().is_some(),

@@ -105,7 +105,9 @@ impl Collector<'_> {
                 1 => Origin::Local,
                 _ => Origin::Dependency,
             };
-            let root = self.add_module(index, None, origin, String::new());
+            let path =
+                if origin == Origin::Dependency { format!("{}::", unit.crates[index].name) } else { String::new() };
+            let root = self.add_module(index, None, origin, path);
             let edition = unit.crates.get(index).map_or(Edition::E2024, |input| input.edition);
             self.names.crates.push(Crate {
                 root,

@@ -143,6 +143,7 @@ impl<'a> Builder<'a> {
             kind: FnKind::Closure,
             owner: Owner::Free,
             is_unsafe: false,
+            is_published: false,
             is_law: false,
             has_receiver: false,
             has_unsafe_code: closure.has_unsafe_code,
