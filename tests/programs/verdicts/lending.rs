@@ -1,0 +1,240 @@
+//! References and iterators that leave a function must not outlive, or overlap, what they borrow.
+use slrd_macros::*;
+use std::{marker::PhantomData, mem, ptr};
+
+struct Node<T> {
+    next: *mut Node<T>,
+    value: T,
+}
+
+#[predicate]
+fn list<T>(x: *mut Node<T>) -> bool {
+    x.is_null() || owns(x) && list(x.next)
+}
+
+#[invariant(counted(self.len, list(self.head)))]
+pub struct Stack<T> {
+    head: *mut Node<T>,
+    len: usize,
+}
+
+impl<T> Drop for Stack<T> {
+    fn drop(&mut self) {
+        while self.pop().is_some() {}
+    }
+}
+
+impl<T> Stack<T> {
+    pub fn new() -> Self {
+        Stack { head: ptr::null_mut(), len: 0 }
+    }
+
+    pub fn push(&mut self, value: T) {
+        self.head = Box::into_raw(Box::new(Node { next: self.head, value }));
+        self.len += 1;
+    }
+
+    pub fn pop(&mut self) -> Option<T> {
+        self.len = self.len.checked_sub(1)?;
+        let node = unsafe { Box::from_raw(self.head) };
+        self.head = node.next;
+        Some(node.value)
+    }
+
+    fn top<'any>(&self) -> &'any T {
+        assert!(self.len > 0);
+        unsafe { &(*self.head).value }
+    }
+
+    fn top_mut<'any>(&mut self) -> &'any mut T {
+        assert!(self.len > 0);
+        unsafe { &mut (*self.head).value }
+    }
+
+    fn iter<'any>(&self) -> Iter<'any, T> {
+        Iter { next: self.head, stack: PhantomData }
+    }
+
+    fn iter_mut<'any>(&mut self) -> IterMut<'any, T> {
+        IterMut { next: self.head, stack: PhantomData }
+    }
+}
+
+#[invariant(borrowed(list(self.next)))]
+pub struct Iter<'a, T> {
+    next: *mut Node<T>,
+    stack: PhantomData<&'a T>,
+}
+
+#[invariant(borrowed_mut(list(self.next)))]
+pub struct IterMut<'a, T> {
+    next: *mut Node<T>,
+    stack: PhantomData<&'a mut T>,
+}
+
+impl<'a, T> Iterator for Iter<'a, T> {
+    type Item = &'a T;
+    fn next(&mut self) -> Option<&'a T> {
+        let node = unsafe { self.next.as_ref()? };
+        self.next = node.next;
+        Some(&node.value)
+    }
+}
+
+impl<'a, T> Iterator for IterMut<'a, T> {
+    type Item = &'a mut T;
+    fn next(&mut self) -> Option<&'a mut T> {
+        let node = unsafe { self.next.as_mut()? };
+        self.next = node.next;
+        Some(&mut node.value)
+    }
+}
+
+impl<T> Stack<T> {
+    pub fn tied(&self) -> &T {
+        self.top()
+    }
+
+    pub fn tied_iterator(&mut self) -> IterMut<'_, T> {
+        self.iter_mut()
+    }
+
+    pub fn unbounded<'a>(&self) -> &'a T { //~ refuted borrow-escape
+        self.top()
+    }
+
+    pub fn unbounded_iterator<'a>(&self) -> Iter<'a, T> { //~ refuted borrow-escape
+        self.iter()
+    }
+
+    pub fn tied_to_the_wrong_owner<'a>(&'a self, other: &Self) -> &'a T { //~ refuted borrow-escape
+        other.top()
+    }
+
+    pub fn moved_to_another_owner<'a>(&'a mut self, other: &mut Self) -> &'a T { //~ refuted borrow-escape
+        mem::swap(self, other);
+        other.top()
+    }
+
+    pub fn returned_with_its_owner<'a>(self) -> (Self, &'a T) { //~ refuted borrow-escape
+        let top = self.top();
+        (self, top)
+    }
+
+    pub fn unbounded_from_a_loop<'a>(&self, rounds: usize) -> Option<&'a T> { //~ fails
+        let mut found = None;
+        for _ in 0..rounds {
+            found = Some(self.top());
+        }
+        found
+    }
+
+    pub fn unbounded_in_a_stack<'a>(&self) -> Stack<&'a T> { //~ fails
+        let mut stack = Stack::new();
+        stack.push(self.top());
+        stack
+    }
+
+    pub fn hidden_in_impl_trait(&self) -> impl Iterator<Item = T> //~ fails
+    where
+        T: Clone + 'static,
+    {
+        self.iter().cloned()
+    }
+
+    pub fn hidden_in_a_trait_object(&self) -> Box<dyn Iterator<Item = T>> //~ fails
+    where
+        T: Clone + 'static,
+    {
+        Box::new(self.iter().cloned())
+    }
+
+    pub fn hidden_in_a_closure(&self) -> impl Fn() -> T //~ fails
+    where
+        T: Clone + 'static,
+    {
+        let top = self.top();
+        move || top.clone()
+    }
+
+    pub fn stored_and_tied<'a>(&'a self, out: &mut Option<&'a T>) {
+        *out = Some(self.top())
+    }
+
+    pub fn stored_in_an_option<'a>(&self, out: &mut Option<&'a T>) { //~ refuted borrow-escape
+        *out = Some(self.top())
+    }
+
+    pub fn stored_in_a_vector<'a>(&self, out: &mut Vec<&'a T>) { //~ fails
+        out.push(self.top())
+    }
+
+    pub fn unique_and_shared(&mut self) -> (&mut T, &T) { //~ refuted borrow-escape
+        (self.top_mut(), self.top())
+    }
+
+    pub fn unique_twice_in_an_array(&mut self) -> [&mut T; 2] { //~ fails
+        [self.top_mut(), self.top_mut()]
+    }
+
+    pub fn shared_owner_and_unique_value(&mut self) -> (&Self, &mut T) { //~ refuted borrow-escape
+        let top = self.top_mut();
+        (self, top)
+    }
+
+    pub fn two_iterators(&mut self) -> (IterMut<'_, T>, Iter<'_, T>) { //~ refuted borrow-escape
+        (self.iter_mut(), self.iter())
+    }
+
+    pub fn iterator_and_unique_value(&mut self) -> (Iter<'_, T>, &mut T) { //~ refuted borrow-escape
+        (self.iter(), self.top_mut())
+    }
+}
+
+impl<'a, T> Stack<&'a T> {
+    pub fn copy_of_top(&self) -> &'a T {
+        *self.top()
+    }
+}
+
+impl<'a, T> Stack<&'a mut T> {
+    pub fn reborrow_for_too_long(&mut self) -> &'a mut T { //~ fails
+        &mut **self.top_mut()
+    }
+
+    pub fn duplicate_top(&self) -> &'a mut T { //~ fails
+        unsafe { ptr::read(self.top()) }
+    }
+}
+
+impl<'a, T> IterMut<'a, T> {
+    pub fn peek(&mut self) -> Option<&mut T> {
+        unsafe { self.next.as_mut().map(|node| &mut node.value) }
+    }
+
+    pub fn peek_for_too_long(&mut self) -> Option<&'a mut T> { //~ refuted borrow-escape
+        unsafe { self.next.as_mut().map(|node| &mut node.value) }
+    }
+
+    pub fn shared_view_for_too_long(&self) -> Iter<'a, T> { //~ refuted borrow-escape
+        Iter { next: self.next, stack: PhantomData }
+    }
+
+    pub fn duplicate(&mut self) -> Self { //~ refuted borrow-escape
+        unsafe { ptr::read(self) }
+    }
+}
+
+impl<'a, T> Iter<'a, T> {
+    pub fn upgrade(self) -> IterMut<'a, T> { //~ refuted borrow-escape
+        IterMut { next: self.next, stack: PhantomData }
+    }
+}
+
+pub fn launder<'a>(text: &str) -> &'a str { //~ refuted borrow-escape
+    unsafe { &*(text as *const str) }
+}
+
+pub fn launder_a_box<'a>(boxed: &Box<u8>) -> &'a u8 { //~ refuted borrow-escape
+    unsafe { &*(boxed as *const Box<u8>) }
+}
