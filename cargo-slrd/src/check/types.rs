@@ -97,7 +97,12 @@ impl<'p> Types<'p> {
         if *ty == Ty::Bool { Some(2) } else { self.adt(ty).filter(is_fieldless).map(|adt| adt.variants.len() as u32) }
     }
 
-    /// Whether its values are records.
+    /// Whether the checker can look inside a value of it.
+pub fn can_be_opened(&self, ty: &Ty) -> bool {
+matches!(ty, Ty::Ref(..)) || self.adt(ty).is_some_and(|adt| matches!(adt.kind, AdtKind::Struct | AdtKind::Enum))
+}
+
+/// Whether its values are records.
     pub fn is_record(&self, ty: &Ty) -> bool {
         matches!(ty, Ty::Tuple(_) | Ty::Closure(..) | Ty::FnItem(..))
             || self.adt(ty).is_some_and(|adt| adt.kind == AdtKind::Struct)
@@ -255,7 +260,10 @@ impl<'p> Types<'p> {
             }
             _ => ty.parts().to_vec(),
         };
-        parts.iter().any(|part| self.search(part, property, seen))
+        // The values in its cells are as much a part of it as its fields.
+let has_cells = self.adt(ty).is_some_and(|adt| adt.invariant.is_some()) && property != Property::HasLoosePointers;
+let in_cells = if has_cells { ty.parts() } else { &[] };
+parts.iter().chain(in_cells).any(|part| self.search(part, property, seen))
     }
 
     /// The answer for the type itself, or `None` if its parts decide.
@@ -280,7 +288,10 @@ impl<'p> Types<'p> {
                 yes_if(is_abstract || is_opaque || has_invariant || destructor.is_some() || is(LangAdt::Box))
             }
             (DropMayUnwind, _) => yes_if(is_abstract || destructor.is_some()),
-            (DropIsUnchecked, _) if has_invariant => Some(destructor.is_none()),
+            (DropIsUnchecked, Ty::Adt(id, _)) if has_invariant => {
+let only_borrows = self.survey.invariants.get(id).is_some_and(|reach| reach.borrows || reach.takes_over);
+yes_if(destructor.is_none() && !only_borrows)
+}
             (DropIsUnchecked, _) => {
                 let is_tracked = || self.has(ty, HasLoosePointers) || self.has(ty, HasInvariant);
                 let is_unsafe = destructor.is_some_and(|drop| self.program[drop].has_unsafe_code);

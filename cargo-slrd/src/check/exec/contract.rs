@@ -8,7 +8,7 @@ use crate::check::run::{Effects, Run};
 use crate::check::spec::{
     Conjunct, Demand, Entry, Env, Holder, Memory, Packer, Position, Purpose, Reference, Role, Variable,
 };
-use crate::check::state::{Borrow, EventKind, Piece, Pointer, RegionId, Rights, Seal, State, Token, Value};
+use crate::check::state::{Borrow, EventKind, Piece, Pointer, RegionId, Rights, Seal, State, Value};
 use crate::check::survey::{Discipline, discipline, expressions};
 use crate::check::types::Property;
 use crate::program::{Args, Code, FnId, Function, Mutability, Origin, SpecExprKind, Ty};
@@ -101,14 +101,14 @@ impl<'p> Run<'p> {
         let keeps_count = is_counted && !effects.mutates && !has_invariants && packer.boxes.is_empty();
         let size = keeps_count.then(|| self.size_of(state, &|piece| piece.taken));
         let unwinds = effects.unwinds && self.prover.oracle.flip();
-        if unwinds && !effects.mutates && !has_invariants && packer.targets.is_empty() && packer.boxes.is_empty() {
-            self.take_back(state);
-            return Ok(self.panic(state, "panics"));
-        }
+        
         let mut borrows = self.retained(state, &packer, &proof, values, Some(function)).to_vec();
         self.give_away(state, effects.mutates);
-        if lends(function) && (function.is_unsafe || !has_invariants) {
-            let is_unique = function.result.mentions(&mut |part| matches!(part, Ty::Ref(_, Mutability::Mut, _)));
+self.forget_lent_values(state, &proof)?;
+        self.check_kept(state, &borrows, false)?;
+if lends(function) && (function.is_unsafe || !has_invariants) {
+            let outlets = function.params.iter().flat_map(Ty::parts).chain([&function.result]);
+let is_unique = outlets.into_iter().any(|ty| ty.mentions(&mut |part| matches!(part, Ty::Ref(_, Mutability::Mut, _))));
             let mutability = if is_unique { Mutability::Mut } else { Mutability::Shared };
             let regions = lent_regions.into_iter().chain([region]);
             borrows.extend(regions.map(|region| Borrow::Cells {
@@ -117,11 +117,10 @@ impl<'p> Run<'p> {
                 since: state.epoch,
                 links: false,
             }));
-            let unchecked = packer.references.iter().map(|each| Reference {
-                to: Pointer { unchecked: true, ..each.to.clone() },
-                holder: Holder::Result,
-                ..*each
-            });
+            // A bare type parameter that the result does not name has nothing in it to lend.
+let is_barren = |ty: &Ty| matches!(ty, Ty::Ref(_, _, to) if matches!(**to, Ty::Param(_)) && !function.result.mentions(&mut |part| part == &**to));
+let barren: Vec<_> = values.iter().zip(&function.params).filter(|(_, ty)| is_barren(ty)).filter_map(|((value, _), _)| state.resolve(value).pointer()).collect();
+let unchecked = packer.references.iter().filter(|each| !barren.contains(&&each.to)).map(|each| Reference { to: Pointer { unchecked: true, ..each.to.clone() }, holder: Holder::Result, guards: 0..0, ..*each });
             borrows.extend(unchecked.filter_map(|reference| self.borrow_of(state, &reference)));
         }
         let borrows = borrows.into();
@@ -129,35 +128,30 @@ impl<'p> Run<'p> {
         let like =
             Seal { upholds_invariants, borrows, from_unknown_code: true, ..Seal::pattern(RegionId::OWN, self.span) };
         self.replace_targets(state, &packer, &like)?;
-        if unwinds {
-            return Ok(self.panic(state, "panics"));
-        }
-        let ty = self.types.instantiate(&function.result, args);
-        let result = self.made_elsewhere(state, &ty, &like)?;
-        env.variables[0] = Some(Variable { value: result.clone(), ty, place: None });
-        let mut conjuncts = Conjunct::all(&function.contract.ensures, &env, &Role::Postcondition);
-        conjuncts.iter_mut().for_each(|conjunct| (conjunct.region, conjunct.may_alias) = (region, true));
-        let before = state.next;
-        self.assume(state, &conjuncts)?;
+        self.recall_loans(state, &values.iter().map(|(_, ty)| ty.clone()).collect::<Vec<_>>())?;
+let ty = self.types.instantiate(&function.result, args);
+let result = if unwinds { None } else { Some(self.made_elsewhere(state, &ty, &like)?) };
+env.variables[0] = result.clone().map(|value| Variable { value, ty, place: None });
+// After a panic the cells come back with the parameters' invariants, with the precondition, or not at all.
+let restores_invariants = upholds_invariants && packer.targets.iter().any(|(_, ty)| self.types.has(ty, Property::HasInvariant));
+let specs = match (unwinds, has_invariants || restores_invariants || effects.unwinds_with_cells) {
+(false, _) => &function.contract.ensures[..],
+(true, false) => &function.contract.requires[..],
+(true, true) => return Ok(self.panic(state, "panics")),
+};
+let mut conjuncts = Conjunct::all(specs, &env, &Role::Postcondition);
+conjuncts.iter_mut().for_each(|conjunct| (conjunct.region, conjunct.may_alias) = (region, true));
+let before = state.next;
+self.assume(state, &conjuncts)?;
         if let Some(size) = size.filter(|_| !self.types.has(&function.result, Property::NeedsDrop)) {
             let after = self.size_of(state, &|piece| piece.source.0 >= before && piece.region == region);
             self.prover.assume_int(state, Constraint::equal(&size, &after))?;
         }
         state.record(self.span, EventKind::Called);
-        Ok(Some(result))
+        Ok(result.or_else(|| self.panic(state, "panics")))
     }
 
-    /// A callee that changes no cell leaves them all as they were, even when it panics.
-    fn take_back(&mut self, state: &mut State) {
-        for cell in state.cells.clone().iter().filter(|cell| cell.piece.taken && cell.piece.region == RegionId::OWN) {
-            for seal in state.seals_in(&cell.value).into_iter().filter(|seal| seal.needs_drop) {
-                if matches!(state.tokens.get(&seal.id), Some(Token::Spent(span)) if *span == self.span) {
-                    state.set_token(seal.id, Token::Live(seal));
-                }
-            }
-        }
-        state.update_pieces(|piece| piece.taken = false);
-    }
+    
 
     /// A trusted destructor takes what the invariant describes, and leaves the fields to be dropped.
     pub(super) fn call_trusted_destructor(&mut self, id: FnId, calls: &Calls) -> Ends {
@@ -201,7 +195,9 @@ impl<'p> Run<'p> {
 }
 
 fn lends(function: &Function) -> bool {
-    function.result.mentions(&mut |part| !part.lifetimes().is_empty())
+    let has_lifetime = |ty: &Ty| ty.mentions(&mut |part| !part.lifetimes().is_empty());
+let is_outlet = |ty: &Ty| matches!(ty, Ty::Ref(_, _, to) if to.mentions(&mut |part| matches!(part, Ty::Ref(..))));
+has_lifetime(&function.result) || function.params.iter().any(is_outlet)
 }
 
 /// The one region that the callee takes cells from, and gives them back to.

@@ -73,8 +73,8 @@ impl Run<'_> {
             Value::Empty(_) => Ok(Glue::Done),
             Value::Sealed(seal) if !seal.needs_drop => Ok(Glue::Done),
             Value::Sealed(seal) => {
-                let is_bare = !seal.upholds_invariants && self.types.has(ty, Property::HasInvariant);
-                let has_parts = self.types.adt(ty).is_some_and(|adt| !adt.variants.is_empty());
+                let is_bare = !self.upholds_invariants(&seal) && self.types.has(ty, Property::HasInvariant);
+                let has_parts = self.types.can_be_opened(ty);
                 if !state.is_live(&seal) || !is_bare && !self.types.has(ty, Property::DropIsUnchecked) {
                     self.drop_sealed(state, &seal)
                 } else if has_parts {
@@ -102,6 +102,7 @@ impl Run<'_> {
             return Err(self.fail_on_token(state, seal, fault.blaming(Blame::Token(seal.id, "dropped twice"))));
         }
         state.set_token(seal.id, Token::Spent(self.span));
+self.recall_loans(state, std::slice::from_ref(&seal.ty))?;
         if !self.types.has(&seal.ty, Property::DropMayUnwind) {
             return Ok(Glue::Done);
         }

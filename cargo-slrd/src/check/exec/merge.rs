@@ -5,7 +5,8 @@ use super::{Flow, Frame};
 use crate::check::heap::Stop;
 use crate::check::logic::IntRange;
 use crate::check::run::Run;
-use crate::check::state::{Blur, Root, State, Token, Value};
+use crate::check::state::{Blur, Cell, Epoch, Root, State, Token, Value};
+use crate::check::types::Property;
 use crate::program::{Stmt, StmtKind};
 
 impl<'p> Run<'p> {
@@ -16,8 +17,8 @@ impl<'p> Run<'p> {
             for state in states {
                 let mut own = self.statement(frame, statement, vec![state.clone()]);
                 let next = own.next.iter().map(|after| after.next).max().unwrap_or(state.next);
-                if own.next.len() > 1
-                    && let Some(common) = own
+                let may_hide = |cell: &Cell| state.cell(cell.piece.id).is_none() && self.types.has(&self.prover.layout(cell.kind).ty, Property::HasInvariant);
+if own.next.len() > 1 && !own.next.iter().any(|after| after.cells.iter().any(|cell| may_hide(cell))) && let Some(common) = own
                         .next
                         .iter()
                         .try_fold(State { next, ..state.clone() }, |common, after| undo_cases(&state, common, after))
@@ -77,7 +78,8 @@ fn join(a: &State, b: &State) -> Option<State> {
     joined.tokens = std::rc::Rc::new(
         a.tokens.iter().filter(|(id, _)| is_shared(id)).map(|(id, token)| (*id, token.clone())).collect(),
     );
-    joined.blur(Blur::Merged);
+    joined.epoch.calls = a.epoch.calls.max(b.epoch.calls);
+joined.blur(Blur::Merged);
     Some(joined)
 }
 
@@ -95,7 +97,7 @@ fn undo_cases(before: &State, mut common: State, after: &State) -> Option<State>
     let same_owners = before.live_tokens().eq(after.live_tokens().filter(|seal| !is_unfolded(seal)));
     let are_whole = after.cells.iter().all(|cell| before.cell(cell.piece.id).is_some() || after.is_whole(&cell.value));
     let is_quiet =
-        before.epoch == after.epoch && before.slots.len() == after.slots.len() && before.regions == after.regions;
+        Epoch { calls: after.epoch.calls, ..before.epoch } == after.epoch && before.slots.len() == after.slots.len() && before.regions == after.regions;
     if !is_quiet || has_called || !same_owners || !are_whole || after.cells.iter().any(is_new) {
         return None;
     }
@@ -105,7 +107,8 @@ fn undo_cases(before: &State, mut common: State, after: &State) -> Option<State>
         let value = generalised(&mut common, (before, &old), (after, after.value_at(root)?), true)?;
         common.put(root, &[], value);
     }
-    common.blur(Blur::Merged);
+    common.epoch.calls = common.epoch.calls.max(after.epoch.calls);
+common.blur(Blur::Merged);
     Some(common)
 }
 
@@ -119,7 +122,7 @@ fn has_same_owners(a: &State, b: &State) -> bool {
         && a.slots
             .iter()
             .zip(b.slots.iter())
-            .all(|(x, y)| (x.id, &x.ty, x.region, x.loan, &x.borrows) == (y.id, &y.ty, y.region, y.loan, &y.borrows));
+            .all(|(x, y)| (x.id, &x.ty, x.region, x.loan, x.lent_at, &x.borrows) == (y.id, &y.ty, y.region, y.loan, y.lent_at, &y.borrows));
     let is_held = |id: &_| {
         a.slots
             .iter()
@@ -130,8 +133,7 @@ fn has_same_owners(a: &State, b: &State) -> bool {
     let (ours, theirs) = (spent(a), spent(b));
     let mut differing =
         ours.iter().filter(|id| !theirs.contains(id)).chain(theirs.iter().filter(|id| !ours.contains(id)));
-    slots
-        && a.epoch == b.epoch
+    slots && Epoch { calls: b.epoch.calls, ..a.epoch } == b.epoch
         && a.unwinding.is_some() == b.unwinding.is_some()
         && freed(a) == freed(b)
         && a.live_tokens().eq(b.live_tokens())

@@ -10,6 +10,7 @@ use crate::check::state::{Base, Blur, Borrow, Borrows, RegionId, Root, Seal, Sta
 use crate::check::types::Property;
 use crate::program::{Function, Mutability, Origin, Ty};
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 impl<'p> Run<'p> {
     pub(super) fn call_all_unknown(&mut self, calls: &Calls, result: &Ty, signature: Option<&Function>) -> Ends {
@@ -50,6 +51,12 @@ impl<'p> Run<'p> {
         let proof = self.prove(state, &mut packer, Demand::new("when unknown code is given it"))?;
         self.hand_over(state, &packer, &proof)?;
         let borrows = self.retained(state, &packer, &proof, args, signature);
+let has_closure = args.iter().any(|(_, ty)| ty.mentions(&mut |part| matches!(part, Ty::Closure(..))));
+// Code that is not even declared may want a closure for ever, as `spawn` does.
+self.check_kept(state, &borrows, signature.is_none() && has_closure)?;
+if packer.seen.iter().any(|seal| is_copied_from_cell(state, seal)) {
+return Err(Stop::unsupported("unknown code that looks at a bitwise copy of a value in a cell, and may change it through a `Cell`"));
+}
         self.give_away(state, true);
         self.forget_lent_values(state, &proof)?;
         let like = Seal { borrows, from_unknown_code: true, ..Seal::pattern(RegionId::OWN, self.span) };
@@ -57,10 +64,33 @@ impl<'p> Run<'p> {
             self.note_untracked_pointers(state, ty);
         }
         self.replace_targets(state, &packer, &like)?;
-        Ok(like)
+let may_free = |ty: &&Ty| matches!(ty, Ty::Ref(_, Mutability::Mut, _)) || self.types.has(ty, Property::NeedsDrop);
+let owners: Vec<Ty> = args.iter().map(|(_, ty)| ty).filter(may_free).cloned().collect();
+self.recall_loans(state, &owners)?;
+Ok(like)
     }
 
-    /// Notes the closures and functions in a type that unknown code can now call.
+    /// Unknown code that has values of these types to itself may free whatever it has lent from them. A reference that
+/// the borrow checker still allows stays good, but the cells that were seen through one are forgotten.
+pub(super) fn recall_loans(&mut self, state: &mut State, owners: &[Ty]) -> Step<()> {
+state.epoch.calls += u32::from(!owners.is_empty());
+if !owners.iter().any(|ty| self.types.has(ty, Property::HasInvariant) || ty.mentions(&mut |part| part.is_unread())) { return Ok(()); }
+for slot in state.slots.clone().iter().filter(|slot| slot.lent_at.is_some()) {
+if !self.types.has(&slot.ty, Property::HasInvariant) || matches!(state.resolve(&slot.value), Value::Sealed(_)) { continue; }
+if slot.loan.is_some() {
+let mut packer = Packer::new(Purpose::Call);
+self.pack(state, &mut packer, &slot.value, &slot.ty, &Position::new("what unknown code lent", Holder::Result))?;
+self.prove(state, &mut packer, Demand::new("when that code runs again"))?;
+self.give_away(state, true);
+} else { state.remove_pieces(|piece| piece.region == slot.region); }
+let like = Seal { from_unknown_code: true, borrows: slot.borrows.clone(), ..Seal::pattern(slot.region, self.span) };
+let value = self.fresh(state, &slot.ty, &like);
+state.put(Root::Slot(slot.id), &[], value);
+}
+Ok(())
+}
+
+/// Notes the closures and functions in a type that unknown code can now call.
     pub fn hand_out(&mut self, ty: &Ty) -> Step<()> {
         if self.types.has(ty, Property::HasUncheckedImpl) {
             let what =
@@ -133,7 +163,7 @@ impl<'p> Run<'p> {
     }
 
     /// Whoever has a `borrowed_mut` of a cell may put other values in it.
-    fn forget_lent_values(&mut self, state: &mut State, proof: &Proof) -> Step<()> {
+    pub(super) fn forget_lent_values(&mut self, state: &mut State, proof: &Proof) -> Step<()> {
         for holding in proof.holdings.iter().filter(|holding| matches!(holding.part.borrow, Some((Mutability::Mut, _))))
         {
             let Some(cell) = state.cell(holding.piece).cloned() else { continue };
@@ -185,6 +215,11 @@ impl<'p> Run<'p> {
             state.blur(Blur::Untracked(self.span, "raw pointers pass through code that is not modelled here"));
         }
     }
+}
+
+fn is_copied_from_cell(state: &State, seal: &Rc<Seal>) -> bool {
+let holds = |value| state.seals_in(value).contains(seal);
+state.slots.iter().any(|slot| holds(&slot.value)) && state.cells.iter().any(|cell| holds(&cell.value))
 }
 
 /// Whether a parameter is a reference whose lifetime the rest of the signature does not name.

@@ -9,7 +9,9 @@ use std::rc::Rc;
 
 const MAX_UNFOLDINGS: usize = 400;
 /// How many partial unfoldings the search for a heap that fits the counts may visit.
-const MAX_CANDIDATES: usize = 300;
+const MAX_CANDIDATES: usize = 200;
+/// A fault that needs a longer structure than this is not shown, and stays unknown.
+const MAX_COUNTED_CELLS: usize = 16;
 
 /// A concrete heap and store that the state allows.
 #[derive(Clone, Debug)]
@@ -39,7 +41,8 @@ impl Prover {
             let Some(mut candidate) = queue.pop_front() else {
                 return if gave_up { Witnessed::Undecided } else { Witnessed::Impossible };
             };
-            if self.settle(&mut candidate).is_err() {
+            if candidate.cells.len() > state.cells.len() + MAX_COUNTED_CELLS { gave_up = true; continue; }
+if self.settle(&mut candidate).is_err() {
                 continue;
             }
             let Some(at) = candidate.atoms.iter().position(|atom| atom.count.is_some()) else {

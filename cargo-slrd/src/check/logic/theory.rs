@@ -32,7 +32,10 @@ impl Theory {
         }
     }
 
-    pub fn system(&self) -> &System {
+    /// How many different questions the solver has been asked.
+pub fn questions(&self) -> usize { self.satisfiable.len() + self.entailments.len() }
+
+pub fn system(&self) -> &System {
         self.solver.system()
     }
 

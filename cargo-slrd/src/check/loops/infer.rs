@@ -12,12 +12,14 @@ use crate::check::logic::Linear;
 use crate::check::run::Run;
 use crate::check::state::{Blur, PieceId, RegionId, Rights, State};
 use slrd_core::Term;
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 const MAX_DISJUNCTS: usize = 64;
 const MAX_ROUNDS: usize = 256;
 /// An alternative with this many more cells and atoms than the loop began with is not converging.
 const MAX_GROWTH: usize = 10;
+const MAX_QUESTIONS: usize = 8_000;
+
 const MAX_STATES_SHOWN: usize = 4;
 
 enum Search {
@@ -109,7 +111,8 @@ impl<'p> Run<'p> {
         let is_counted =
             entry.atoms.iter().any(|atom| atom.count.is_some()) || !known.form(entry, framed).1.ints.is_empty();
         let mut disjuncts: Vec<Disjunct> = Vec::new();
-        let mut pending = VecDeque::new();
+        let asked = self.prover.theory.questions();
+let mut pending = VecDeque::new();
         let mut arrivals = vec![(entry.clone(), entry.clone())];
         for _ in 0..MAX_ROUNDS {
             // A round may have met a new type of cell.
@@ -130,7 +133,8 @@ impl<'p> Run<'p> {
                     run.prover.settle(end)
                 };
                 for (end, ()) in self.explore(&end, prepare) {
-                    for widened in self.admit(&mut disjuncts, &end, &setting) {
+                    if self.has_garbage(&end, &setting) || self.prover.theory.questions() > asked + MAX_QUESTIONS { return Search::GaveUp(disjuncts); }
+for widened in self.admit(&mut disjuncts, &end, &setting) {
                         pending.extend((!pending.contains(&widened)).then_some(widened));
                     }
                 }
@@ -155,7 +159,22 @@ impl<'p> Run<'p> {
         Search::GaveUp(disjuncts)
     }
 
-    pub(super) fn heads(&mut self, framed: &State, changes: &Changes, disjunct: &Disjunct) -> Vec<State> {
+    /// Whether nothing leads to an owned cell any more. Each round would leak another, and no invariant could help.
+fn has_garbage(&self, state: &State, setting: &Setting) -> bool {
+let (_, symbols) = setting.changes.form(state, setting.framed);
+let roots = setting.names.terms.iter().copied().chain(symbols.terms.iter().map(|&(term, _)| term));
+let mut reached: BTreeSet<Term> = roots.map(|term| state.find(term)).collect();
+let mut heap = self.prover.heap_of(state, &|piece| piece.region == RegionId::OWN);
+let is_reached = |reached: &BTreeSet<Term>, term: &Term| *term != Term::Null && reached.contains(term);
+loop {
+let before = heap.cells.len() + heap.calls.len();
+let cells: Vec<_> = heap.cells.extract_if(.., |cell| is_reached(&reached, &cell.address)).collect();
+let calls: Vec<_> = heap.calls.extract_if(.., |call| call.args.iter().any(|arg| is_reached(&reached, arg))).collect();
+reached.extend(cells.into_iter().flat_map(|cell| cell.fields).chain(calls.into_iter().flat_map(|call| call.args)));
+if heap.cells.len() + heap.calls.len() == before { return !heap.cells.is_empty(); }
+}}
+
+pub(super) fn heads(&mut self, framed: &State, changes: &Changes, disjunct: &Disjunct) -> Vec<State> {
         let assume = |run: &mut Self, state: &mut State| -> Step<usize> {
             *state = run.any_round(framed, changes, &disjunct.form)?;
             let clauses = Disjunct::clauses(std::slice::from_ref(disjunct), state, framed, changes);

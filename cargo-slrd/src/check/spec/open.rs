@@ -7,21 +7,22 @@ use crate::check::state::{Base, Cell, Pointer, Region, RegionId, Rights, Seal, S
 use crate::check::survey::Access;
 use crate::check::types::Property;
 use crate::findings::Code;
-use crate::program::{AdtKind, LangAdt, Mutability, Ty};
+use crate::program::{AdtId, AdtKind, LangAdt, Mutability, Ty};
 use slrd_core::Term;
 use std::rc::Rc;
 
 /// The paths, from a value, that the invariants around it read or restate.
 #[derive(Clone, Default)]
 pub struct Takeover {
-    reads: Vec<Vec<Access>>,
+    /// Each with the type whose invariant reads it.
+reads: Vec<(AdtId, Vec<Access>)>,
     restated: Vec<Vec<Access>>,
 }
 
 impl Takeover {
     /// Whether an outer invariant stands in for this value's own.
     pub fn replaces(&self) -> bool {
-        self.reads.iter().chain(&self.restated).any(|path| !path.is_empty()) || self.is_restated()
+        self.reads.iter().map(|(_, path)| path).chain(&self.restated).any(|path| !path.is_empty()) || self.is_restated()
     }
 
     /// Whether an outer invariant says `valid` of it, and so covers its parts too.
@@ -29,15 +30,17 @@ impl Takeover {
         self.restated.iter().any(Vec::is_empty)
     }
 
-    pub fn is_empty(&self) -> bool {
+    /// The types whose invariants read this value whole; with `or_parts`, also those that read into it.
+pub fn readers(&self, or_parts: bool) -> impl Iterator<Item = AdtId> + '_ { self.reads.iter().filter(move |(_, path)| or_parts || path.is_empty()).map(|(reader, _)| *reader) }
+
+pub fn is_empty(&self) -> bool {
         self.reads.is_empty() && self.restated.is_empty()
     }
 
     pub fn through(&self, access: Access) -> Takeover {
-        let rest = |paths: &[Vec<Access>]| {
-            paths.iter().filter_map(|path| path.strip_prefix(&[access])).map(<[_]>::to_vec).collect()
-        };
-        Takeover { reads: rest(&self.reads), restated: rest(&self.restated) }
+        let rest = |path: &Vec<Access>| path.strip_prefix(&[access]).map(<[_]>::to_vec);
+let reads = self.reads.iter().filter_map(|(reader, path)| Some((*reader, rest(path)?))).collect();
+Takeover { reads, restated: self.restated.iter().filter_map(rest).collect() }
     }
 }
 
@@ -48,7 +51,7 @@ impl Run<'_> {
         if let Ty::Adt(id, _) = ty
             && let Some(reach) = self.setting.survey.invariants.get(id).filter(|_| has_own)
         {
-            inner.reads.extend(reach.reads.iter().cloned());
+            inner.reads.extend(reach.reads.iter().map(|path| (*id, path.clone())));
             inner.restated.extend(reach.restated.iter().cloned());
         }
         inner
@@ -62,7 +65,13 @@ impl Run<'_> {
         }
     }
 
-    /// `home` takes the region of the last value whose invariant was taken over.
+    pub fn check_not_spent(&mut self, state: &State, seal: &Seal) -> Step<()> {
+let Some(Token::Spent(span)) = state.tokens.get(&seal.id) else { return Ok(()) };
+let fault = Fault::new(Code::UninitRead, "use of a value that has been dropped", self.span, "used here");
+Err(self.fail(state, fault.remark(*span, "dropped or given away here").blaming(Blame::Token(seal.id, "dropped"))))
+}
+
+/// `home` takes the region of the last value whose invariant was taken over.
     fn open(
         &mut self,
         state: &mut State,
@@ -70,14 +79,8 @@ impl Run<'_> {
         outer: &Takeover,
         home: &mut Option<RegionId>,
     ) -> Step<Value> {
-        if let Some(Token::Spent(span)) = state.tokens.get(&seal.id) {
-            let fault = Fault::new(Code::UninitRead, "use of a value that has been dropped", self.span, "used here");
-            return Err(self.fail(
-                state,
-                fault.remark(*span, "dropped or given away here").blaming(Blame::Token(seal.id, "dropped")),
-            ));
-        }
-        self.check_borrows(state, &seal.borrows)?;
+        self.check_not_spent(state, seal)?;
+self.check_borrows(state, &seal.borrows)?;
         let ty = &seal.ty;
         let mut like = Seal::clone(seal);
         like.upholds_invariants &= !outer.is_restated();
@@ -160,7 +163,7 @@ impl Run<'_> {
             // A `&` can be copied out of whatever holds it; a `&mut` can only be borrowed through it.
             let held_for = if *mutability == Mutability::Mut { around.lifetimes } else { Vec::new() };
             let copy_of = around.copy_of.or(like.from_unknown_code.then_some(RegionId::OWN));
-            let unseen = if like.borrows.is_empty() { Vec::new() } else { vec![Region::BRIEFLY] };
+            let unseen = Vec::from_iter(like.from_unknown_code.then_some(Region::BRIEFLY));
             state.add_region(Region {
                 rights: Rights::Read,
                 lifetimes: [held_for, unseen, vec![*lifetime]].concat(),
@@ -170,15 +173,15 @@ impl Run<'_> {
             RegionId::OWN
         };
         let value = self.fresh(state, ty, &Seal { region, ..like.clone() });
-        let (id, loan) = (SlotId::Outside(state.fresh_id()), (!is_shared).then_some(*lifetime));
+        let id = SlotId::Outside(state.fresh_id());
+let loan = (!is_shared).then_some(if like.from_unknown_code { Region::BRIEFLY } else { *lifetime });
+let lent_at = like.from_unknown_code.then_some(state.epoch.calls);
         let slot = Slot {
             id,
             name: None,
             ty: Ty::clone(ty),
             value: value.clone(),
-            region,
-            loan,
-            borrows: like.borrows.clone(),
+            region, loan, lent_at, borrows: like.borrows.clone(),
         };
         state.add_slot(Rc::new(slot));
         self.open_along(state, &value, &outer.through(Access::Deref), home)?;

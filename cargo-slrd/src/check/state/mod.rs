@@ -57,7 +57,9 @@ pub struct Slot {
     pub region: RegionId,
     /// For what a `&mut` from outside points to: that reference's lifetime. It must be given back valid.
     pub loan: Option<Lifetime>,
-    /// What must stay alive while this is used.
+    /// If unknown code lent it: [`Epoch::calls`] at that time. A raw pointer to it is good only until the next.
+pub lent_at: Option<u32>,
+/// What must stay alive while this is used.
     pub borrows: Borrows,
 }
 
@@ -73,8 +75,11 @@ pub enum Token {
 /// Counts changes to the owned heap, so that what borrowed from it can tell whether it is still good.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Epoch {
-    pub frees: u32,
+    /// Cells freed, and values in cells changed.
+pub frees: u32,
     pub relinks: u32,
+/// Runs of unknown code that could free what it had lent.
+pub calls: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,7 +6,7 @@ use crate::check::spec::{Demand, Holder, Packer, Position, Purpose};
 use crate::check::state::{RegionId, Seal, State};
 use crate::check::survey::Access;
 use crate::findings::{Code, Diagnostic, Severity};
-use crate::program::{AdtId, Ty, Visibility};
+use crate::program::{AdtId, ImplOf, Ty, Visibility};
 
 impl Run<'_> {
     /// Errors go to the log. The result is a warning.
@@ -24,9 +24,12 @@ impl Run<'_> {
         if values.is_empty() && self.log.len() == logged {
             self.vacuous(&format!("no heap satisfies the invariant of `{}`", adt.name), span);
         }
-        for (state, value) in &values {
+        let is_copy = self.program.impls.iter().any(|block| {
+matches!((&block.of, &block.self_ty), (ImplOf::Trait(bound), Ty::Adt(of, _)) if Some(bound.id) == self.program.copy_trait && *of == id)
+});
+for (state, value) in &values {
             let is_shared = |region| state.region(region).rights == crate::check::state::Rights::Read;
-            if self.types.is_copy(&ty) && !state.pieces().all(|piece| is_shared(piece.region)) {
+            if is_copy && !state.pieces().all(|piece| is_shared(piece.region)) {
                 let message = format!("`{}` is `Copy`, so two values would own the same cells", adt.name);
                 let fault = crate::check::run::Fault::new(
                     Code::TypeInvariant,
