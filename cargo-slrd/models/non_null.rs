@@ -22,6 +22,8 @@ impl<T: ?Sized> NonNull<T> {
 
     pub unsafe fn read(self) -> T { intrinsics::read(self.pointer as *const T) }
     pub unsafe fn write(self, value: T) { intrinsics::write(self.pointer, value) }
+    pub unsafe fn read_volatile(self) -> T { self.read() }
+    pub unsafe fn write_volatile(self, value: T) { self.write(value) }
     pub unsafe fn replace(self, value: T) -> T { ptr::replace(self.pointer, value) }
     pub unsafe fn swap(self, other: Self) { ptr::swap(self.pointer, other.pointer) }
     pub unsafe fn drop_in_place(self) { intrinsics::drop_in_place(self.pointer) }
@@ -31,6 +33,8 @@ impl<T: ?Sized> NonNull<T> {
     pub unsafe fn offset(self, count: isize) -> Self;
     pub unsafe fn byte_add(self, count: usize) -> Self;
     pub unsafe fn byte_sub(self, count: usize) -> Self;
+    pub unsafe fn with_addr<A>(self, address: A) -> Self;
+    pub unsafe fn map_addr<F>(self, f: F) -> Self;
     pub unsafe fn copy_to(self, target: Self, count: usize);
     pub unsafe fn copy_to_nonoverlapping(self, target: Self, count: usize);
     pub unsafe fn copy_from(self, source: Self, count: usize);

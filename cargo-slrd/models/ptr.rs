@@ -79,6 +79,9 @@ macro_rules! raw_pointer {
             pub unsafe fn wrapping_add(self, count: usize) -> Self;
             pub unsafe fn wrapping_sub(self, count: usize) -> Self;
             pub unsafe fn wrapping_offset(self, count: isize) -> Self;
+            pub unsafe fn wrapping_byte_add(self, count: usize) -> Self;
+            pub unsafe fn wrapping_byte_sub(self, count: usize) -> Self;
+            pub unsafe fn wrapping_byte_offset(self, count: isize) -> Self;
             pub unsafe fn with_addr(self, address: usize) -> Self;
             pub unsafe fn map_addr(self, f: impl FnOnce(usize) -> usize) -> Self;
             pub unsafe fn expose_provenance(self) -> usize;

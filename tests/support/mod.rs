@@ -2,7 +2,7 @@
 
 mod run;
 
-pub use run::Run;
+pub use run::{Run, Verdict};
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -39,8 +39,8 @@ pub struct Effects {
     pub mutates: bool,
     /// Whether it may unwind while an invariant of a parameter is broken, which only an exact contract allows.
     pub unwinds_broken: bool,
-/// Whether it may unwind while its precondition no longer holds.
-pub unwinds_with_cells: bool,
+    /// Whether it may unwind while its precondition no longer holds.
+    pub unwinds_with_cells: bool,
 }
 
 impl Effects {
@@ -50,7 +50,7 @@ impl Effects {
         self.unwinds |= other.unwinds;
         self.mutates |= other.mutates;
         self.unwinds_broken |= other.unwinds_broken;
-self.unwinds_with_cells |= other.unwinds_with_cells;
+        self.unwinds_with_cells |= other.unwinds_with_cells;
         *self != before
     }
 }

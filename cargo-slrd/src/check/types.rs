@@ -98,11 +98,11 @@ impl<'p> Types<'p> {
     }
 
     /// Whether the checker can look inside a value of it.
-pub fn can_be_opened(&self, ty: &Ty) -> bool {
-matches!(ty, Ty::Ref(..)) || self.adt(ty).is_some_and(|adt| matches!(adt.kind, AdtKind::Struct | AdtKind::Enum))
-}
+    pub fn can_be_opened(&self, ty: &Ty) -> bool {
+        matches!(ty, Ty::Ref(..)) || self.adt(ty).is_some_and(|adt| matches!(adt.kind, AdtKind::Struct | AdtKind::Enum))
+    }
 
-/// Whether its values are records.
+    /// Whether its values are records.
     pub fn is_record(&self, ty: &Ty) -> bool {
         matches!(ty, Ty::Tuple(_) | Ty::Closure(..) | Ty::FnItem(..))
             || self.adt(ty).is_some_and(|adt| adt.kind == AdtKind::Struct)
@@ -261,9 +261,10 @@ matches!(ty, Ty::Ref(..)) || self.adt(ty).is_some_and(|adt| matches!(adt.kind, A
             _ => ty.parts().to_vec(),
         };
         // The values in its cells are as much a part of it as its fields.
-let has_cells = self.adt(ty).is_some_and(|adt| adt.invariant.is_some()) && property != Property::HasLoosePointers;
-let in_cells = if has_cells { ty.parts() } else { &[] };
-parts.iter().chain(in_cells).any(|part| self.search(part, property, seen))
+        let has_cells =
+            self.adt(ty).is_some_and(|adt| adt.invariant.is_some()) && property != Property::HasLoosePointers;
+        let in_cells = if has_cells { ty.parts() } else { &[] };
+        parts.iter().chain(in_cells).any(|part| self.search(part, property, seen))
     }
 
     /// The answer for the type itself, or `None` if its parts decide.
@@ -289,9 +290,10 @@ parts.iter().chain(in_cells).any(|part| self.search(part, property, seen))
             }
             (DropMayUnwind, _) => yes_if(is_abstract || destructor.is_some()),
             (DropIsUnchecked, Ty::Adt(id, _)) if has_invariant => {
-let only_borrows = self.survey.invariants.get(id).is_some_and(|reach| reach.borrows || reach.takes_over);
-yes_if(destructor.is_none() && !only_borrows)
-}
+                let only_borrows =
+                    self.survey.invariants.get(id).is_some_and(|reach| reach.borrows || reach.takes_over);
+                yes_if(destructor.is_none() && !only_borrows)
+            }
             (DropIsUnchecked, _) => {
                 let is_tracked = || self.has(ty, HasLoosePointers) || self.has(ty, HasInvariant);
                 let is_unsafe = destructor.is_some_and(|drop| self.program[drop].has_unsafe_code);

@@ -83,6 +83,8 @@ pub enum ExprKind {
     And(Box<Expr>, Box<Expr>),
     Or(Box<Expr>, Box<Expr>),
     Cast(Box<Expr>),
+    /// Around an `as` that names a pointee, from a raw pointer of this type. The compiler compares no lifetimes there.
+    PointerCast(Ty, Box<Expr>),
     Block(Vec<Statement>, Option<Box<Expr>>),
     /// Its temporaries end with it.
     Terminated(Box<Expr>),

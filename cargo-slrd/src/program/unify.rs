@@ -1,6 +1,7 @@
 //! Inference variables and unification. Lifetimes are carried along, and never compared.
 
 use super::{IntTy, Ty};
+use rustc_hash::FxHashSet;
 use std::mem::discriminant;
 
 /// How many nodes of a type are followed. A few lines can double a type again and again.
@@ -13,6 +14,8 @@ pub struct Table {
     trail: Vec<u32>,
     /// How often two types were taken to be equal only because one of them is not read.
     pub guesses: u32,
+    /// Types that code which is not read may fix.
+    exposed: Vec<Ty>,
 }
 
 struct Variable {
@@ -31,6 +34,7 @@ pub enum VariableKind {
 pub struct Mark {
     variables: usize,
     trail: usize,
+    exposed: usize,
     guesses: u32,
 }
 
@@ -78,7 +82,20 @@ impl Table {
             return left.iter().zip(right).all(|(left, right)| self.equate(left, right, nodes));
         }
         self.guesses += 1;
-        left.is_unread() || right.is_unread()
+        let is_guess = left.is_unread() || right.is_unread();
+        if is_guess {
+            self.exposed.extend([left, right]);
+        }
+        is_guess
+    }
+
+    /// Notes that the compiler may know more of this type, from code that is not read.
+    pub fn expose(&mut self, ty: &Ty) {
+        self.exposed.push(ty.clone());
+    }
+
+    pub fn exposed(&self) -> &[Ty] {
+        &self.exposed
     }
 
     fn admits(&self, variable: u32, ty: &Ty) -> bool {
@@ -141,11 +158,12 @@ impl Table {
         }
     }
 
-    /// Gives the literals whose type nothing has fixed this integer type, or `f64`.
-    pub fn default_literals(&mut self, integer: IntTy) {
+    /// Gives the literals whose type nothing has fixed this integer type, or `f64`. The variables in `open` stay free.
+    pub fn default_literals(&mut self, integer: IntTy, open: &FxHashSet<Ty>) {
         for index in 0..self.variables.len() as u32 {
             let variable = Ty::Infer(index);
             match self.kind(&variable) {
+                Some(VariableKind::Integer) if open.contains(&self.head(&variable)) => continue,
                 Some(VariableKind::Integer) => self.unify(&variable, &Ty::Int(integer)),
                 Some(VariableKind::Float) => self.unify(&variable, &Ty::Scalar("f64")),
                 _ => continue,
@@ -154,7 +172,12 @@ impl Table {
     }
 
     pub fn mark(&self) -> Mark {
-        Mark { variables: self.variables.len(), trail: self.trail.len(), guesses: self.guesses }
+        Mark {
+            variables: self.variables.len(),
+            trail: self.trail.len(),
+            exposed: self.exposed.len(),
+            guesses: self.guesses,
+        }
     }
 
     pub fn guessed_since(&self, mark: Mark) -> bool {
@@ -170,6 +193,7 @@ impl Table {
             self.variables[variable as usize].value = None;
         }
         self.variables.truncate(mark.variables);
+        self.exposed.truncate(mark.exposed);
         self.guesses = mark.guesses;
     }
 }

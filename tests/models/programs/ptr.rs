@@ -92,11 +92,13 @@ fn non_null_moves() {
     unsafe {
         a.swap(b);
         drop(a.replace(log.token(3)));
+        drop(a.read_volatile());
+        a.write_volatile(log.token(9));
         drop(a.read());
         a.write(log.token(4));
         a.drop_in_place();
         a.write(log.token(5));
     }
     drop((first, second));
-    log.expect(23451);
+    log.expect(239451);
 }

@@ -165,7 +165,8 @@ impl<'p> Run<'p> {
             is_code || self.types.has(&ty, Property::HasLoosePointers) || self.types.has(&ty, Property::HasInvariant)
         };
         (is_active || has_loop || statements.len() > MAX_PLAIN_STATEMENTS)
-            && !function.params.iter().chain([&function.result]).any(is_tracked) && !matches!(&function.code, Code::Body(body) if body.locals.iter().any(|local| self.types.has(&local.ty, Property::HasInvariant)))
+            && !function.params.iter().chain([&function.result]).any(is_tracked)
+            && !matches!(&function.code, Code::Body(body) if body.locals.iter().any(|local| self.types.has(&local.ty, Property::HasInvariant)))
     }
 
     pub(super) fn refuse(&mut self, calls: &Calls, stop: Stop) -> Ends {

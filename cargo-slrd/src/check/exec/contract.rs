@@ -101,14 +101,15 @@ impl<'p> Run<'p> {
         let keeps_count = is_counted && !effects.mutates && !has_invariants && packer.boxes.is_empty();
         let size = keeps_count.then(|| self.size_of(state, &|piece| piece.taken));
         let unwinds = effects.unwinds && self.prover.oracle.flip();
-        
+
         let mut borrows = self.retained(state, &packer, &proof, values, Some(function)).to_vec();
         self.give_away(state, effects.mutates);
-self.forget_lent_values(state, &proof)?;
+        self.forget_lent_values(state, &proof)?;
         self.check_kept(state, &borrows, false)?;
-if lends(function) && (function.is_unsafe || !has_invariants) {
+        if lends(function) && (function.is_unsafe || !has_invariants) {
             let outlets = function.params.iter().flat_map(Ty::parts).chain([&function.result]);
-let is_unique = outlets.into_iter().any(|ty| ty.mentions(&mut |part| matches!(part, Ty::Ref(_, Mutability::Mut, _))));
+            let is_unique =
+                outlets.into_iter().any(|ty| ty.mentions(&mut |part| matches!(part, Ty::Ref(_, Mutability::Mut, _))));
             let mutability = if is_unique { Mutability::Mut } else { Mutability::Shared };
             let regions = lent_regions.into_iter().chain([region]);
             borrows.extend(regions.map(|region| Borrow::Cells {
@@ -118,9 +119,19 @@ let is_unique = outlets.into_iter().any(|ty| ty.mentions(&mut |part| matches!(pa
                 links: false,
             }));
             // A bare type parameter that the result does not name has nothing in it to lend.
-let is_barren = |ty: &Ty| matches!(ty, Ty::Ref(_, _, to) if matches!(**to, Ty::Param(_)) && !function.result.mentions(&mut |part| part == &**to));
-let barren: Vec<_> = values.iter().zip(&function.params).filter(|(_, ty)| is_barren(ty)).filter_map(|((value, _), _)| state.resolve(value).pointer()).collect();
-let unchecked = packer.references.iter().filter(|each| !barren.contains(&&each.to)).map(|each| Reference { to: Pointer { unchecked: true, ..each.to.clone() }, holder: Holder::Result, guards: 0..0, ..*each });
+            let is_barren = |ty: &Ty| matches!(ty, Ty::Ref(_, _, to) if matches!(**to, Ty::Param(_)) && !function.result.mentions(&mut |part| part == &**to));
+            let barren: Vec<_> = values
+                .iter()
+                .zip(&function.params)
+                .filter(|(_, ty)| is_barren(ty))
+                .filter_map(|((value, _), _)| state.resolve(value).pointer())
+                .collect();
+            let unchecked = packer.references.iter().filter(|each| !barren.contains(&&each.to)).map(|each| Reference {
+                to: Pointer { unchecked: true, ..each.to.clone() },
+                holder: Holder::Result,
+                guards: 0..0,
+                ..*each
+            });
             borrows.extend(unchecked.filter_map(|reference| self.borrow_of(state, &reference)));
         }
         let borrows = borrows.into();
@@ -129,20 +140,21 @@ let unchecked = packer.references.iter().filter(|each| !barren.contains(&&each.t
             Seal { upholds_invariants, borrows, from_unknown_code: true, ..Seal::pattern(RegionId::OWN, self.span) };
         self.replace_targets(state, &packer, &like)?;
         self.recall_loans(state, &values.iter().map(|(_, ty)| ty.clone()).collect::<Vec<_>>())?;
-let ty = self.types.instantiate(&function.result, args);
-let result = if unwinds { None } else { Some(self.made_elsewhere(state, &ty, &like)?) };
-env.variables[0] = result.clone().map(|value| Variable { value, ty, place: None });
-// After a panic the cells come back with the parameters' invariants, with the precondition, or not at all.
-let restores_invariants = upholds_invariants && packer.targets.iter().any(|(_, ty)| self.types.has(ty, Property::HasInvariant));
-let specs = match (unwinds, has_invariants || restores_invariants || effects.unwinds_with_cells) {
-(false, _) => &function.contract.ensures[..],
-(true, false) => &function.contract.requires[..],
-(true, true) => return Ok(self.panic(state, "panics")),
-};
-let mut conjuncts = Conjunct::all(specs, &env, &Role::Postcondition);
-conjuncts.iter_mut().for_each(|conjunct| (conjunct.region, conjunct.may_alias) = (region, true));
-let before = state.next;
-self.assume(state, &conjuncts)?;
+        let ty = self.types.instantiate(&function.result, args);
+        let result = if unwinds { None } else { Some(self.made_elsewhere(state, &ty, &like)?) };
+        env.variables[0] = result.clone().map(|value| Variable { value, ty, place: None });
+        // After a panic the cells come back with the parameters' invariants, with the precondition, or not at all.
+        let restores_invariants =
+            upholds_invariants && packer.targets.iter().any(|(_, ty)| self.types.has(ty, Property::HasInvariant));
+        let specs = match (unwinds, has_invariants || restores_invariants || effects.unwinds_with_cells) {
+            (false, _) => &function.contract.ensures[..],
+            (true, false) => &function.contract.requires[..],
+            (true, true) => return Ok(self.panic(state, "panics")),
+        };
+        let mut conjuncts = Conjunct::all(specs, &env, &Role::Postcondition);
+        conjuncts.iter_mut().for_each(|conjunct| (conjunct.region, conjunct.may_alias) = (region, true));
+        let before = state.next;
+        self.assume(state, &conjuncts)?;
         if let Some(size) = size.filter(|_| !self.types.has(&function.result, Property::NeedsDrop)) {
             let after = self.size_of(state, &|piece| piece.source.0 >= before && piece.region == region);
             self.prover.assume_int(state, Constraint::equal(&size, &after))?;
@@ -150,8 +162,6 @@ self.assume(state, &conjuncts)?;
         state.record(self.span, EventKind::Called);
         Ok(result.or_else(|| self.panic(state, "panics")))
     }
-
-    
 
     /// A trusted destructor takes what the invariant describes, and leaves the fields to be dropped.
     pub(super) fn call_trusted_destructor(&mut self, id: FnId, calls: &Calls) -> Ends {
@@ -196,8 +206,8 @@ self.assume(state, &conjuncts)?;
 
 fn lends(function: &Function) -> bool {
     let has_lifetime = |ty: &Ty| ty.mentions(&mut |part| !part.lifetimes().is_empty());
-let is_outlet = |ty: &Ty| matches!(ty, Ty::Ref(_, _, to) if to.mentions(&mut |part| matches!(part, Ty::Ref(..))));
-has_lifetime(&function.result) || function.params.iter().any(is_outlet)
+    let is_outlet = |ty: &Ty| matches!(ty, Ty::Ref(_, _, to) if to.mentions(&mut |part| matches!(part, Ty::Ref(..))));
+    has_lifetime(&function.result) || function.params.iter().any(is_outlet)
 }
 
 /// The one region that the callee takes cells from, and gives them back to.

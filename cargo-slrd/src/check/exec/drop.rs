@@ -102,7 +102,7 @@ impl Run<'_> {
             return Err(self.fail_on_token(state, seal, fault.blaming(Blame::Token(seal.id, "dropped twice"))));
         }
         state.set_token(seal.id, Token::Spent(self.span));
-self.recall_loans(state, std::slice::from_ref(&seal.ty))?;
+        self.recall_loans(state, std::slice::from_ref(&seal.ty))?;
         if !self.types.has(&seal.ty, Property::DropMayUnwind) {
             return Ok(Glue::Done);
         }

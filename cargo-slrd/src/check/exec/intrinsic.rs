@@ -52,7 +52,7 @@ impl Run<'_> {
                 // A copy of a value may be dropped, which changes the cell as surely as a write.
                 self.effects.mutates |= matches!(at.base, Base::Heap(_)) && self.types.has(ty, Property::NeedsDrop);
                 let value = self.read(state, &at, ty)?;
-if self.is_users_read() { self.duplicate(state, &value, ty)? } else { value }
+                if self.is_users_read() { self.duplicate(state, &value, ty)? } else { value }
             }
             Intrinsic::Write => {
                 let at = pointer(self, state).and_then(|raw| self.dereference(state, &raw, ty))?;
@@ -95,31 +95,52 @@ if self.is_users_read() { self.duplicate(state, &value, ty)? } else { value }
     }
 
     /// Whether the user's code asked for the copy, rather than a model that puts something back.
-fn is_users_read(&self) -> bool {
-let is_model = |active: &&Activation| self.program.origin(active.function) == Origin::Model;
-let called = self.stack.iter().rev().take_while(is_model).last();
-called.is_some_and(|active| ["read", "copy", "take"].iter().any(|verb| self.program[active.function].name.contains(verb)) && self.program[active.function].is_unsafe)
-}
+    fn is_users_read(&self) -> bool {
+        let is_model = |active: &&Activation| self.program.origin(active.function) == Origin::Model;
+        let called = self.stack.iter().rev().take_while(is_model).last();
+        called.is_some_and(|active| {
+            ["read", "copy", "take"].iter().any(|verb| self.program[active.function].name.contains(verb))
+                && self.program[active.function].is_unsafe
+        })
+    }
 
-/// Values are told from their copies by what they own. A copied `&mut` owns nothing, so it loses the borrow checker's word.
-fn duplicate(&mut self, state: &mut State, value: &Value, ty: &Ty) -> Step<Value> {
-let has_unique = ty.mentions(&mut |part| matches!(part, Ty::Ref(_, Mutability::Mut, _))) || self.types.has(ty, Property::MayBorrow) && !self.types.is_copy(ty);
-let value = if has_unique && self.types.can_be_opened(ty) { self.unsealed(state, value)? } else { state.resolve(value).clone() };
-let variant = match &value {
-Value::Pointer(to) if matches!(ty, Ty::Ref(..)) => return Ok(Value::Pointer(Pointer { unchecked: true, ..to.clone() })),
-Value::Variant(variant, _) => *variant,
-Value::Record(_) => 0,
-_ => return Ok(value),
-};
-let is_tracked = |field: &Ty| self.types.has(field, Property::NeedsDrop) || self.types.has(field, Property::HasLoosePointers);
-if self.types.adt(ty).is_some_and(|adt| adt.destructor.is_some()) && !self.types.fields(ty, variant).iter().any(is_tracked) {
-return Err(Stop::unsupported(format!("a bitwise copy of a `{}`, which has a destructor but owns no memory", self.types.show(ty))));
-}
-let fields = value.fields().iter().zip(0..).map(|(part, field)| self.duplicate(state, part, &self.types.field(ty, Hop { variant, field })));
-Ok(value.with_fields(fields.collect::<Step<_>>()?))
-}
+    /// Values are told from their copies by what they own. A copied `&mut` owns nothing, so it loses the borrow checker's word.
+    fn duplicate(&mut self, state: &mut State, value: &Value, ty: &Ty) -> Step<Value> {
+        let has_unique = ty.mentions(&mut |part| matches!(part, Ty::Ref(_, Mutability::Mut, _)))
+            || self.types.has(ty, Property::MayBorrow) && !self.types.is_copy(ty);
+        let value = if has_unique && self.types.can_be_opened(ty) {
+            self.unsealed(state, value)?
+        } else {
+            state.resolve(value).clone()
+        };
+        let variant = match &value {
+            Value::Pointer(to) if matches!(ty, Ty::Ref(..)) => {
+                return Ok(Value::Pointer(Pointer { unchecked: true, ..to.clone() }));
+            }
+            Value::Variant(variant, _) => *variant,
+            Value::Record(_) => 0,
+            _ => return Ok(value),
+        };
+        let is_tracked = |field: &Ty| {
+            self.types.has(field, Property::NeedsDrop) || self.types.has(field, Property::HasLoosePointers)
+        };
+        if self.types.adt(ty).is_some_and(|adt| adt.destructor.is_some())
+            && !self.types.fields(ty, variant).iter().any(is_tracked)
+        {
+            return Err(Stop::unsupported(format!(
+                "a bitwise copy of a `{}`, which has a destructor but owns no memory",
+                self.types.show(ty)
+            )));
+        }
+        let fields = value
+            .fields()
+            .iter()
+            .zip(0..)
+            .map(|(part, field)| self.duplicate(state, part, &self.types.field(ty, Hop { variant, field })));
+        Ok(value.with_fields(fields.collect::<Step<_>>()?))
+    }
 
-fn laid_out(&self, layout: &Value) -> Step<Ty> {
+    fn laid_out(&self, layout: &Value) -> Step<Ty> {
         match layout {
             Value::Layout(ty) if self.types.may_be_zero_sized(ty) => Err(Stop::unsupported(format!(
                 "a raw allocation of `{}`, which may be zero-sized",

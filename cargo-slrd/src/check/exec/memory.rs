@@ -2,7 +2,9 @@
 
 use crate::check::heap::{Absent, Step, Stop, possible};
 use crate::check::run::{Blame, Fault, Run};
-use crate::check::state::{ Absence, Slot, Base, Blur, Borrow, Cell, EventKind, Freed, Hop, PieceId, Pointer, RegionId, Rights, Root, Seal, State, Value,
+use crate::check::state::{
+    Absence, Base, Blur, Borrow, Cell, EventKind, Freed, Hop, PieceId, Pointer, RegionId, Rights, Root, Seal, Slot,
+    State, Value,
 };
 use crate::check::types::{Property, same_type};
 use crate::findings::Code;
@@ -22,10 +24,12 @@ impl Run<'_> {
         match at.base {
             Base::Heap(address) => self.cell_for(state, address, Use::Access).map(Root::Cell),
             Base::Slot(id) => match state.slot(id) {
-Some(slot) if at.unchecked && slot.lent_at.is_some_and(|then| then != state.epoch.calls) => {
-Err(Stop::unsupported("a raw pointer into what code that is not modelled has lent, after more such code has run"))
-}
-Some(slot) => self.check_borrows(state, &slot.borrows).map(|()| Root::Slot(id)),
+                Some(slot) if at.unchecked && slot.lent_at.is_some_and(|then| then != state.epoch.calls) => {
+                    Err(Stop::unsupported(
+                        "a raw pointer into what code that is not modelled has lent, after more such code has run",
+                    ))
+                }
+                Some(slot) => self.check_borrows(state, &slot.borrows).map(|()| Root::Slot(id)),
                 // The borrow checker lets nothing else outlive its target.
                 None if !at.unchecked && at.read_only => {
                     Err(Stop::unsupported("a reference to a constant that is promoted to a static"))
@@ -98,10 +102,10 @@ Some(slot) => self.check_borrows(state, &slot.borrows).map(|()| Root::Slot(id)),
         let is_link =
             value.pointer().is_some() && !matches!(at.base, Base::Slot(crate::check::state::SlotId::Local(_)));
         let is_vacated = |slot: &Slot| matches!(state.part(&slot.value, &at.path), Some(Value::Empty(Absence::Moved)));
-if matches!(at.base, Base::Slot(id) if at.unchecked && state.slot(id).is_some_and(is_vacated)) {
-return Err(Stop::unsupported("a write through a pointer to a variable that has been moved out of"));
-}
-self.store(state, at, value)?;
+        if matches!(at.base, Base::Slot(id) if at.unchecked && state.slot(id).is_some_and(is_vacated)) {
+            return Err(Stop::unsupported("a write through a pointer to a variable that has been moved out of"));
+        }
+        self.store(state, at, value)?;
         if is_link {
             state.record(self.span, EventKind::Wrote);
         }
@@ -172,10 +176,12 @@ self.store(state, at, value)?;
                 return Err(Stop::unsupported("a write through a borrowing struct while its owner's cells are in use"));
             }
             self.effects.mutates = true;
-let is_filled = !matches!(state.value_at(root), Some(Value::Empty(_)));
-let has_resources = self.types.has(&self.types.at_path(&self.root_type(state, root), &at.path), Property::NeedsDrop);
-state.epoch.frees += u32::from(is_filled && has_resources);
-} Ok(root)
+            let is_filled = !matches!(state.value_at(root), Some(Value::Empty(_)));
+            let has_resources =
+                self.types.has(&self.types.at_path(&self.root_type(state, root), &at.path), Property::NeedsDrop);
+            state.epoch.frees += u32::from(is_filled && has_resources);
+        }
+        Ok(root)
     }
 
     pub(super) fn allocate(&mut self, state: &mut State, ty: &Ty) -> Value {
@@ -205,7 +211,7 @@ state.epoch.frees += u32::from(is_filled && has_resources);
         };
         let id = self.cell_for(state, address, Use::Free)?;
         self.effects.mutates = true;
-let held = self.root_type(state, Root::Cell(id));
+        let held = self.root_type(state, Root::Cell(id));
         let is_whole = at.path.is_empty() || at.path[..] == [Hop::field(0)] && self.types.is_transparent(&held);
         if !is_whole || !same_type(&self.types.at_path(&held, &at.path), ty) {
             let (held, ty) = (self.types.show(&held), self.types.show(ty));

@@ -17,8 +17,13 @@ impl<'p> Run<'p> {
             for state in states {
                 let mut own = self.statement(frame, statement, vec![state.clone()]);
                 let next = own.next.iter().map(|after| after.next).max().unwrap_or(state.next);
-                let may_hide = |cell: &Cell| state.cell(cell.piece.id).is_none() && self.types.has(&self.prover.layout(cell.kind).ty, Property::HasInvariant);
-if own.next.len() > 1 && !own.next.iter().any(|after| after.cells.iter().any(|cell| may_hide(cell))) && let Some(common) = own
+                let may_hide = |cell: &Cell| {
+                    state.cell(cell.piece.id).is_none()
+                        && self.types.has(&self.prover.layout(cell.kind).ty, Property::HasInvariant)
+                };
+                if own.next.len() > 1
+                    && !own.next.iter().any(|after| after.cells.iter().any(|cell| may_hide(cell)))
+                    && let Some(common) = own
                         .next
                         .iter()
                         .try_fold(State { next, ..state.clone() }, |common, after| undo_cases(&state, common, after))
@@ -79,7 +84,7 @@ fn join(a: &State, b: &State) -> Option<State> {
         a.tokens.iter().filter(|(id, _)| is_shared(id)).map(|(id, token)| (*id, token.clone())).collect(),
     );
     joined.epoch.calls = a.epoch.calls.max(b.epoch.calls);
-joined.blur(Blur::Merged);
+    joined.blur(Blur::Merged);
     Some(joined)
 }
 
@@ -96,8 +101,9 @@ fn undo_cases(before: &State, mut common: State, after: &State) -> Option<State>
     };
     let same_owners = before.live_tokens().eq(after.live_tokens().filter(|seal| !is_unfolded(seal)));
     let are_whole = after.cells.iter().all(|cell| before.cell(cell.piece.id).is_some() || after.is_whole(&cell.value));
-    let is_quiet =
-        Epoch { calls: after.epoch.calls, ..before.epoch } == after.epoch && before.slots.len() == after.slots.len() && before.regions == after.regions;
+    let is_quiet = Epoch { calls: after.epoch.calls, ..before.epoch } == after.epoch
+        && before.slots.len() == after.slots.len()
+        && before.regions == after.regions;
     if !is_quiet || has_called || !same_owners || !are_whole || after.cells.iter().any(is_new) {
         return None;
     }
@@ -108,7 +114,7 @@ fn undo_cases(before: &State, mut common: State, after: &State) -> Option<State>
         common.put(root, &[], value);
     }
     common.epoch.calls = common.epoch.calls.max(after.epoch.calls);
-common.blur(Blur::Merged);
+    common.blur(Blur::Merged);
     Some(common)
 }
 
@@ -119,10 +125,10 @@ fn has_same_owners(a: &State, b: &State) -> bool {
         state.tokens.iter().filter(|(_, token)| matches!(token, Token::Spent(_))).map(|(id, _)| *id).collect::<Vec<_>>()
     };
     let slots = a.slots.len() == b.slots.len()
-        && a.slots
-            .iter()
-            .zip(b.slots.iter())
-            .all(|(x, y)| (x.id, &x.ty, x.region, x.loan, x.lent_at, &x.borrows) == (y.id, &y.ty, y.region, y.loan, y.lent_at, &y.borrows));
+        && a.slots.iter().zip(b.slots.iter()).all(|(x, y)| {
+            (x.id, &x.ty, x.region, x.loan, x.lent_at, &x.borrows)
+                == (y.id, &y.ty, y.region, y.loan, y.lent_at, &y.borrows)
+        });
     let is_held = |id: &_| {
         a.slots
             .iter()
@@ -133,7 +139,8 @@ fn has_same_owners(a: &State, b: &State) -> bool {
     let (ours, theirs) = (spent(a), spent(b));
     let mut differing =
         ours.iter().filter(|id| !theirs.contains(id)).chain(theirs.iter().filter(|id| !ours.contains(id)));
-    slots && Epoch { calls: b.epoch.calls, ..a.epoch } == b.epoch
+    slots
+        && Epoch { calls: b.epoch.calls, ..a.epoch } == b.epoch
         && a.unwinding.is_some() == b.unwinding.is_some()
         && freed(a) == freed(b)
         && a.live_tokens().eq(b.live_tokens())

@@ -15,7 +15,11 @@ impl Run<'_> {
             Rvalue::Use(operand) => self.operand(frame, state, operand)?.0,
             Rvalue::Ref(mutability, place) => {
                 let (at, _) = self.place(frame, state, place)?;
-                if *mutability == Mutability::Mut { self.check_writable(state, &at)?; } else if let Value::Sealed(seal) = self.load(state, &at)? { self.check_not_spent(state, &seal)?; }
+                if *mutability == Mutability::Mut {
+                    self.check_writable(state, &at)?;
+                } else if let Value::Sealed(seal) = self.load(state, &at)? {
+                    self.check_not_spent(state, &seal)?;
+                }
                 Value::Pointer(Pointer { read_only: *mutability == Mutability::Shared, ..at })
             }
             Rvalue::RawRef(place) => Value::Pointer(self.raw_address(frame, state, place)?),
@@ -154,9 +158,9 @@ impl Run<'_> {
         };
         // What a shared reference points to, or one that unknown code made, may be anywhere.
         let is_exclusive = |root| match root {
-            Root::Slot(id @ SlotId::Outside(_)) => {
-                state.slot(id).is_some_and(|slot| slot.lent_at.is_none() && slot.loan.is_some_and(|loan| loan != Lifetime::Erased))
-            }
+            Root::Slot(id @ SlotId::Outside(_)) => state
+                .slot(id)
+                .is_some_and(|slot| slot.lent_at.is_none() && slot.loan.is_some_and(|loan| loan != Lifetime::Erased)),
             Root::Slot(SlotId::Local(_)) => true,
             Root::Cell(id) => state.cell(id).is_some_and(|cell| state.region(cell.piece.region).is_exclusive()),
         };

@@ -149,7 +149,16 @@ impl<'p> Run<'p> {
             frame.slots.borrow_mut()[local.0 as usize] = id;
             let name = frame.body.locals[local.0 as usize].name.as_deref().filter(|_| !frame.is_model).map(Rc::from);
             let (ty, value) = (frame.ty(local).clone(), Value::UNINITIALISED);
-            let slot = Rc::new(Slot { id, name, ty, value, region: RegionId::OWN, loan: None, lent_at: None, borrows: Rc::new([]) });
+            let slot = Rc::new(Slot {
+                id,
+                name,
+                ty,
+                value,
+                region: RegionId::OWN,
+                loan: None,
+                lent_at: None,
+                borrows: Rc::new([]),
+            });
             states.iter_mut().for_each(|state| state.add_slot(slot.clone()));
         }
         states

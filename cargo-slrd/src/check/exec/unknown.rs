@@ -51,12 +51,14 @@ impl<'p> Run<'p> {
         let proof = self.prove(state, &mut packer, Demand::new("when unknown code is given it"))?;
         self.hand_over(state, &packer, &proof)?;
         let borrows = self.retained(state, &packer, &proof, args, signature);
-let has_closure = args.iter().any(|(_, ty)| ty.mentions(&mut |part| matches!(part, Ty::Closure(..))));
-// Code that is not even declared may want a closure for ever, as `spawn` does.
-self.check_kept(state, &borrows, signature.is_none() && has_closure)?;
-if packer.seen.iter().any(|seal| is_copied_from_cell(state, seal)) {
-return Err(Stop::unsupported("unknown code that looks at a bitwise copy of a value in a cell, and may change it through a `Cell`"));
-}
+        let has_closure = args.iter().any(|(_, ty)| ty.mentions(&mut |part| matches!(part, Ty::Closure(..))));
+        // Code that is not even declared may want a closure for ever, as `spawn` does.
+        self.check_kept(state, &borrows, signature.is_none() && has_closure)?;
+        if packer.seen.iter().any(|seal| is_copied_from_cell(state, seal)) {
+            return Err(Stop::unsupported(
+                "unknown code that looks at a bitwise copy of a value in a cell, and may change it through a `Cell`",
+            ));
+        }
         self.give_away(state, true);
         self.forget_lent_values(state, &proof)?;
         let like = Seal { borrows, from_unknown_code: true, ..Seal::pattern(RegionId::OWN, self.span) };
@@ -64,33 +66,55 @@ return Err(Stop::unsupported("unknown code that looks at a bitwise copy of a val
             self.note_untracked_pointers(state, ty);
         }
         self.replace_targets(state, &packer, &like)?;
-let may_free = |ty: &&Ty| matches!(ty, Ty::Ref(_, Mutability::Mut, _)) || self.types.has(ty, Property::NeedsDrop);
-let owners: Vec<Ty> = args.iter().map(|(_, ty)| ty).filter(may_free).cloned().collect();
-self.recall_loans(state, &owners)?;
-Ok(like)
+        let may_free =
+            |ty: &&Ty| matches!(ty, Ty::Ref(_, Mutability::Mut, _)) || self.types.has(ty, Property::NeedsDrop);
+        let owners: Vec<Ty> = args.iter().map(|(_, ty)| ty).filter(may_free).cloned().collect();
+        self.recall_loans(state, &owners)?;
+        Ok(like)
     }
 
     /// Unknown code that has values of these types to itself may free whatever it has lent from them. A reference that
-/// the borrow checker still allows stays good, but the cells that were seen through one are forgotten.
-pub(super) fn recall_loans(&mut self, state: &mut State, owners: &[Ty]) -> Step<()> {
-state.epoch.calls += u32::from(!owners.is_empty());
-if !owners.iter().any(|ty| self.types.has(ty, Property::HasInvariant) || ty.mentions(&mut |part| part.is_unread())) { return Ok(()); }
-for slot in state.slots.clone().iter().filter(|slot| slot.lent_at.is_some()) {
-if !self.types.has(&slot.ty, Property::HasInvariant) || matches!(state.resolve(&slot.value), Value::Sealed(_)) { continue; }
-if slot.loan.is_some() {
-let mut packer = Packer::new(Purpose::Call);
-self.pack(state, &mut packer, &slot.value, &slot.ty, &Position::new("what unknown code lent", Holder::Result))?;
-self.prove(state, &mut packer, Demand::new("when that code runs again"))?;
-self.give_away(state, true);
-} else { state.remove_pieces(|piece| piece.region == slot.region); }
-let like = Seal { from_unknown_code: true, borrows: slot.borrows.clone(), ..Seal::pattern(slot.region, self.span) };
-let value = self.fresh(state, &slot.ty, &like);
-state.put(Root::Slot(slot.id), &[], value);
-}
-Ok(())
-}
+    /// the borrow checker still allows stays good, but the cells that were seen through one are forgotten.
+    pub(super) fn recall_loans(&mut self, state: &mut State, owners: &[Ty]) -> Step<()> {
+        state.epoch.calls += u32::from(!owners.is_empty());
+        if !owners
+            .iter()
+            .any(|ty| self.types.has(ty, Property::HasInvariant) || ty.mentions(&mut |part| part.is_unread()))
+        {
+            return Ok(());
+        }
+        for slot in state.slots.clone().iter().filter(|slot| slot.lent_at.is_some()) {
+            if !self.types.has(&slot.ty, Property::HasInvariant)
+                || matches!(state.resolve(&slot.value), Value::Sealed(_))
+            {
+                continue;
+            }
+            if slot.loan.is_some() {
+                let mut packer = Packer::new(Purpose::Call);
+                self.pack(
+                    state,
+                    &mut packer,
+                    &slot.value,
+                    &slot.ty,
+                    &Position::new("what unknown code lent", Holder::Result),
+                )?;
+                self.prove(state, &mut packer, Demand::new("when that code runs again"))?;
+                self.give_away(state, true);
+            } else {
+                state.remove_pieces(|piece| piece.region == slot.region);
+            }
+            let like = Seal {
+                from_unknown_code: true,
+                borrows: slot.borrows.clone(),
+                ..Seal::pattern(slot.region, self.span)
+            };
+            let value = self.fresh(state, &slot.ty, &like);
+            state.put(Root::Slot(slot.id), &[], value);
+        }
+        Ok(())
+    }
 
-/// Notes the closures and functions in a type that unknown code can now call.
+    /// Notes the closures and functions in a type that unknown code can now call.
     pub fn hand_out(&mut self, ty: &Ty) -> Step<()> {
         if self.types.has(ty, Property::HasUncheckedImpl) {
             let what =
@@ -218,8 +242,8 @@ Ok(())
 }
 
 fn is_copied_from_cell(state: &State, seal: &Rc<Seal>) -> bool {
-let holds = |value| state.seals_in(value).contains(seal);
-state.slots.iter().any(|slot| holds(&slot.value)) && state.cells.iter().any(|cell| holds(&cell.value))
+    let holds = |value| state.seals_in(value).contains(seal);
+    state.slots.iter().any(|slot| holds(&slot.value)) && state.cells.iter().any(|cell| holds(&cell.value))
 }
 
 /// Whether a parameter is a reference whose lifetime the rest of the signature does not name.

@@ -41,8 +41,11 @@ impl Prover {
             let Some(mut candidate) = queue.pop_front() else {
                 return if gave_up { Witnessed::Undecided } else { Witnessed::Impossible };
             };
-            if candidate.cells.len() > state.cells.len() + MAX_COUNTED_CELLS { gave_up = true; continue; }
-if self.settle(&mut candidate).is_err() {
+            if candidate.cells.len() > state.cells.len() + MAX_COUNTED_CELLS {
+                gave_up = true;
+                continue;
+            }
+            if self.settle(&mut candidate).is_err() {
                 continue;
             }
             let Some(at) = candidate.atoms.iter().position(|atom| atom.count.is_some()) else {

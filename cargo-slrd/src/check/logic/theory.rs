@@ -33,9 +33,11 @@ impl Theory {
     }
 
     /// How many different questions the solver has been asked.
-pub fn questions(&self) -> usize { self.satisfiable.len() + self.entailments.len() }
+    pub fn questions(&self) -> usize {
+        self.satisfiable.len() + self.entailments.len()
+    }
 
-pub fn system(&self) -> &System {
+    pub fn system(&self) -> &System {
         self.solver.system()
     }
 

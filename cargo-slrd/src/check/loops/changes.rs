@@ -300,9 +300,11 @@ impl<'p> Run<'p> {
         let mut state = framed.clone();
         changes.seals(framed, framed).into_iter().for_each(|id| state.set_token(id, Token::Spent(Span::default())));
         state.release_freed_addresses();
-        if changes.relinks { state.disturb(false); }
-state.epoch.frees += u32::from(changes.frees);
-state.epoch.calls += 1;
+        if changes.relinks {
+            state.disturb(false);
+        }
+        state.epoch.frees += u32::from(changes.frees);
+        state.epoch.calls += 1;
         for (place, blank) in changes.places.iter().zip(&form.0) {
             let (Some(root), Some(blank)) = (root_of(&state, place.base), blank) else { continue };
             let ty = self.types.at_path(&self.root_type(&state, root), &place.path);

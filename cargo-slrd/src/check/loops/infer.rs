@@ -112,7 +112,7 @@ impl<'p> Run<'p> {
             entry.atoms.iter().any(|atom| atom.count.is_some()) || !known.form(entry, framed).1.ints.is_empty();
         let mut disjuncts: Vec<Disjunct> = Vec::new();
         let asked = self.prover.theory.questions();
-let mut pending = VecDeque::new();
+        let mut pending = VecDeque::new();
         let mut arrivals = vec![(entry.clone(), entry.clone())];
         for _ in 0..MAX_ROUNDS {
             // A round may have met a new type of cell.
@@ -133,8 +133,10 @@ let mut pending = VecDeque::new();
                     run.prover.settle(end)
                 };
                 for (end, ()) in self.explore(&end, prepare) {
-                    if self.has_garbage(&end, &setting) || self.prover.theory.questions() > asked + MAX_QUESTIONS { return Search::GaveUp(disjuncts); }
-for widened in self.admit(&mut disjuncts, &end, &setting) {
+                    if self.has_garbage(&end, &setting) || self.prover.theory.questions() > asked + MAX_QUESTIONS {
+                        return Search::GaveUp(disjuncts);
+                    }
+                    for widened in self.admit(&mut disjuncts, &end, &setting) {
                         pending.extend((!pending.contains(&widened)).then_some(widened));
                     }
                 }
@@ -160,21 +162,27 @@ for widened in self.admit(&mut disjuncts, &end, &setting) {
     }
 
     /// Whether nothing leads to an owned cell any more. Each round would leak another, and no invariant could help.
-fn has_garbage(&self, state: &State, setting: &Setting) -> bool {
-let (_, symbols) = setting.changes.form(state, setting.framed);
-let roots = setting.names.terms.iter().copied().chain(symbols.terms.iter().map(|&(term, _)| term));
-let mut reached: BTreeSet<Term> = roots.map(|term| state.find(term)).collect();
-let mut heap = self.prover.heap_of(state, &|piece| piece.region == RegionId::OWN);
-let is_reached = |reached: &BTreeSet<Term>, term: &Term| *term != Term::Null && reached.contains(term);
-loop {
-let before = heap.cells.len() + heap.calls.len();
-let cells: Vec<_> = heap.cells.extract_if(.., |cell| is_reached(&reached, &cell.address)).collect();
-let calls: Vec<_> = heap.calls.extract_if(.., |call| call.args.iter().any(|arg| is_reached(&reached, arg))).collect();
-reached.extend(cells.into_iter().flat_map(|cell| cell.fields).chain(calls.into_iter().flat_map(|call| call.args)));
-if heap.cells.len() + heap.calls.len() == before { return !heap.cells.is_empty(); }
-}}
+    fn has_garbage(&self, state: &State, setting: &Setting) -> bool {
+        let (_, symbols) = setting.changes.form(state, setting.framed);
+        let roots = setting.names.terms.iter().copied().chain(symbols.terms.iter().map(|&(term, _)| term));
+        let mut reached: BTreeSet<Term> = roots.map(|term| state.find(term)).collect();
+        let mut heap = self.prover.heap_of(state, &|piece| piece.region == RegionId::OWN);
+        let is_reached = |reached: &BTreeSet<Term>, term: &Term| *term != Term::Null && reached.contains(term);
+        loop {
+            let before = heap.cells.len() + heap.calls.len();
+            let cells: Vec<_> = heap.cells.extract_if(.., |cell| is_reached(&reached, &cell.address)).collect();
+            let calls: Vec<_> =
+                heap.calls.extract_if(.., |call| call.args.iter().any(|arg| is_reached(&reached, arg))).collect();
+            reached.extend(
+                cells.into_iter().flat_map(|cell| cell.fields).chain(calls.into_iter().flat_map(|call| call.args)),
+            );
+            if heap.cells.len() + heap.calls.len() == before {
+                return !heap.cells.is_empty();
+            }
+        }
+    }
 
-pub(super) fn heads(&mut self, framed: &State, changes: &Changes, disjunct: &Disjunct) -> Vec<State> {
+    pub(super) fn heads(&mut self, framed: &State, changes: &Changes, disjunct: &Disjunct) -> Vec<State> {
         let assume = |run: &mut Self, state: &mut State| -> Step<usize> {
             *state = run.any_round(framed, changes, &disjunct.form)?;
             let clauses = Disjunct::clauses(std::slice::from_ref(disjunct), state, framed, changes);

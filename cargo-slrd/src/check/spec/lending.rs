@@ -7,12 +7,12 @@ use super::pack::Reference;
 use super::{Holder, Packer, Proof};
 use crate::check::heap::{Step, Stop};
 use crate::check::run::{Fault, Run};
-use crate::check::state::{Base, Blur, Borrow,  PieceId, Pointer, RegionId, Rights, Root, SlotId, State};
+use crate::check::state::{Base, Blur, Borrow, PieceId, Pointer, RegionId, Rights, Root, SlotId, State};
 use crate::check::types::Property;
-use crate::source::Span;
-use std::collections::BTreeSet;
 use crate::findings::Code;
 use crate::program::{Function, LangAdt, Lifetime, Mutability, Ty};
+use crate::source::Span;
+use std::collections::BTreeSet;
 
 /// A wish to keep access to some memory after the function has returned.
 struct Claim<'a> {
@@ -51,10 +51,10 @@ impl Run<'_> {
         for (index, Holding { piece, part }) in proof.holdings.iter().enumerate() {
             let Some((mutability, lifetimes)) = &part.borrow else { continue };
             let claim = Claim { mutability: *mutability, lifetimes, holder: &part.holder };
-let is_read = |(cell, _, reader): &(PieceId, _, Span)| cell == piece && *reader != part.span;
-if *mutability == Mutability::Mut && proof.read_ints.iter().any(is_read) {
-return Err(self.escape(state, format!("the returned value {EXPOSES}"), ""));
-}
+            let is_read = |(cell, _, reader): &(PieceId, _, Span)| cell == piece && *reader != part.span;
+            if *mutability == Mutability::Mut && proof.read_ints.iter().any(is_read) {
+                return Err(self.escape(state, format!("the returned value {EXPOSES}"), ""));
+            }
             if let Err(why) = may_keep(state, *piece, &claim, &holders(packer, proof, *piece, Some(index)), &outlives) {
                 let fault = Fault::new(
                     Code::BorrowEscape,
@@ -64,14 +64,14 @@ return Err(self.escape(state, format!("the returned value {EXPOSES}"), ""));
                 );
                 let fault = fault.remark(part.span, "it borrows the cells that this describes");
                 doubt_brief_loans(state, self.span, why);
-return Err(self.fail(state, if why == TOO_LONG { fault.help(TIE) } else { fault }));
+                return Err(self.fail(state, if why == TOO_LONG { fault.help(TIE) } else { fault }));
             }
         }
         for (index, reference) in packer.references.iter().enumerate() {
             let earlier = &packer.references[..index];
             if let Err(why) = self.may_lend(state, reference, earlier, (packer, proof), &outlives)? {
                 doubt_brief_loans(state, self.span, why);
-return Err(self.escape(
+                return Err(self.escape(
                     state,
                     format!("the returned reference {why}"),
                     if why == TOO_LONG { TIE } else { "" },
@@ -79,12 +79,13 @@ return Err(self.escape(
             }
         }
         let stored = self.sink_lifetimes(true);
-let claimed = |(borrow, lifetimes, holder): &'_ (Borrow, Vec<Lifetime>, Holder)| {
-let is_stored = *holder != Holder::Result && lifetimes.contains(&Lifetime::Erased);
-let each = if is_stored { stored.iter().map(|&each| vec![each]).collect() } else { vec![lifetimes.clone()] };
-Vec::from_iter(each.into_iter().map(|lifetimes: Vec<Lifetime>| (*borrow, lifetimes, holder.clone())))
-};
-for (borrow, lifetimes, holder) in &packer.borrows.iter().flat_map(claimed).collect::<Vec<_>>() {
+        let claimed = |(borrow, lifetimes, holder): &'_ (Borrow, Vec<Lifetime>, Holder)| {
+            let is_stored = *holder != Holder::Result && lifetimes.contains(&Lifetime::Erased);
+            let each =
+                if is_stored { stored.iter().map(|&each| vec![each]).collect() } else { vec![lifetimes.clone()] };
+            Vec::from_iter(each.into_iter().map(|lifetimes: Vec<Lifetime>| (*borrow, lifetimes, holder.clone())))
+        };
+        for (borrow, lifetimes, holder) in &packer.borrows.iter().flat_map(claimed).collect::<Vec<_>>() {
             let is_kept = match *borrow {
                 Borrow::Slot(id, mutability) => {
                     may_keep_slot(state, id, &Claim { mutability, lifetimes, holder }, &outlives).is_ok()
@@ -122,10 +123,12 @@ for (borrow, lifetimes, holder) in &packer.borrows.iter().flat_map(claimed).coll
         outlives: &Outlives,
     ) -> Step<Result<(), &'static str>> {
         let Reference { to, mutability, holder, .. } = reference;
-        
+
         let (root, is_unique) = (self.locate(state, to)?, *mutability == Mutability::Mut);
         let overlaps = |other: &Pointer| state.same_base(other.base, to.base) && other.overlaps(&to.path);
-        if is_unique && self.exposes_invariant(state, root, reference, packer, proof) { return Ok(Err(EXPOSES)); }
+        if is_unique && self.exposes_invariant(state, root, reference, packer, proof) {
+            return Ok(Err(EXPOSES));
+        }
         let conflicts = |other: &Reference| {
             let is_shared = !is_unique && other.mutability == Mutability::Shared;
             other.holder == *holder && !is_shared && (to.unchecked || other.to.unchecked) && overlaps(&other.to)
@@ -134,71 +137,112 @@ for (borrow, lifetimes, holder) in &packer.borrows.iter().flat_map(claimed).coll
             return Ok(Err("overlaps another one, and one of them is `&mut`"));
         }
         // A lifetime that is erased may be any that the caller can see in a stored value.
-let lifetimes = if reference.lifetime == Lifetime::Erased { self.sink_lifetimes(true) } else { vec![reference.lifetime] };
-Ok(lifetimes.into_iter().filter(|_| to.unchecked).try_for_each(|lifetime| {
-let claim = Claim { mutability: *mutability, lifetimes: &[lifetime], holder };
-match root {
-Root::Cell(id) => may_keep(state, id, &claim, &holders(packer, proof, id, None), outlives),
-Root::Slot(id) => {
-// A reborrow of what a parameter's own reference points to lasts no longer than the parameter.
-let others = packer.references.iter().filter(|other| other.holder != *holder && overlaps(&other.to));
-let held: Vec<(Holder, Mutability)> = others.map(|other| (other.holder.clone(), other.mutability)).collect();
-may_keep_slot(state, id, &claim, outlives).and_then(|()| is_reborrow(&claim, &held, outlives))
-}}})) }
+        let lifetimes =
+            if reference.lifetime == Lifetime::Erased { self.sink_lifetimes(true) } else { vec![reference.lifetime] };
+        Ok(lifetimes.into_iter().filter(|_| to.unchecked).try_for_each(|lifetime| {
+            let claim = Claim { mutability: *mutability, lifetimes: &[lifetime], holder };
+            match root {
+                Root::Cell(id) => may_keep(state, id, &claim, &holders(packer, proof, id, None), outlives),
+                Root::Slot(id) => {
+                    // A reborrow of what a parameter's own reference points to lasts no longer than the parameter.
+                    let others =
+                        packer.references.iter().filter(|other| other.holder != *holder && overlaps(&other.to));
+                    let held: Vec<(Holder, Mutability)> =
+                        others.map(|other| (other.holder.clone(), other.mutability)).collect();
+                    may_keep_slot(state, id, &claim, outlives).and_then(|()| is_reborrow(&claim, &held, outlives))
+                }
+            }
+        }))
+    }
 
     /// Whether a formula outside the reference's target reads something inside it.
-fn exposes_invariant(&self, state: &State, root: Root, reference: &Reference, packer: &Packer, proof: &Proof) -> bool {
-let Reference { to, guards, .. } = reference;
-if let Root::Cell(id) = root && let Some(cell) = state.cell(id) {
-let is_described = cell.piece.region != RegionId::OWN || proof.holdings.iter().any(|holding| holding.piece == id);
-let has_link = self.prover.layout(cell.kind).leaves.iter().any(|leaf| leaf.path.starts_with(&to.path));
-if is_described && has_link || proof.read_ints.iter().any(|(cell, path, _)| *cell == id && to.overlaps(path)) { return true; }
-}
-let is_inside = |place: &Pointer| state.same_base(place.base, to.base) && place.overlaps(&to.path);
-let is_own = |place: &Pointer, reader| packer.guarded[guards.clone()].iter().any(|(own, by)| own.path == place.path && *by == reader);
-packer.guarded.iter().any(|(place, reader)| is_inside(place) && !is_own(place, *reader))
-}
+    fn exposes_invariant(
+        &self,
+        state: &State,
+        root: Root,
+        reference: &Reference,
+        packer: &Packer,
+        proof: &Proof,
+    ) -> bool {
+        let Reference { to, guards, .. } = reference;
+        if let Root::Cell(id) = root
+            && let Some(cell) = state.cell(id)
+        {
+            let is_described =
+                cell.piece.region != RegionId::OWN || proof.holdings.iter().any(|holding| holding.piece == id);
+            let has_link = self.prover.layout(cell.kind).leaves.iter().any(|leaf| leaf.path.starts_with(&to.path));
+            if is_described && has_link
+                || proof.read_ints.iter().any(|(cell, path, _)| *cell == id && to.overlaps(path))
+            {
+                return true;
+            }
+        }
+        let is_inside = |place: &Pointer| state.same_base(place.base, to.base) && place.overlaps(&to.path);
+        let is_own = |place: &Pointer, reader| {
+            packer.guarded[guards.clone()].iter().any(|(own, by)| own.path == place.path && *by == reader)
+        };
+        packer.guarded.iter().any(|(place, reader)| is_inside(place) && !is_own(place, *reader))
+    }
 
-/// The lifetimes under which the caller can be given references out of the checker's sight: those inside the bounds of
-/// the function under check, and inside the containers among its parameters.
-pub fn sink_lifetimes(&self, with_result: bool) -> Vec<Lifetime> {
-let Some(function) = self.stack.first().map(|active| &self.program[active.function]) else { return Vec::new() };
-let bounds = function.generics.bounds.iter().flat_map(|bound| bound.args.types.iter().chain(bound.bindings.iter().map(|(_, ty)| ty)));
-let is_plain = |ty: &&Ty| matches!(ty, Ty::Tuple(_)) || self.types.is_lang(ty, LangAdt::Option);
-let mut pending: Vec<&Ty> = function.params.iter().collect();
-let mut containers: Vec<&Ty> = bounds.chain(with_result.then_some(&function.result)).collect();
-while let Some(ty) = pending.pop() {
-match ty {
-// The struct itself is walked when the function is left.
-Ty::Ref(_, _, target) if self.types.can_be_opened(target) && !matches!(**target, Ty::Ref(..)) => containers.extend(target.parts()),
-_ if is_plain(&ty) => pending.extend(ty.parts()),
-_ => containers.extend(ty.parts()),
-}}
-let mut sinks = BTreeSet::new();
-for ty in containers {
-ty.mentions(&mut |part| {
-if matches!(part, Ty::Ref(..)) || self.types.has(part, Property::BorrowsCells) { sinks.extend(part.lifetimes()); }
-false });
-}
-sinks.into_iter().filter(|&each| each != Lifetime::Erased).collect()
-}
+    /// The lifetimes under which the caller can be given references out of the checker's sight: those inside the bounds of
+    /// the function under check, and inside the containers among its parameters.
+    pub fn sink_lifetimes(&self, with_result: bool) -> Vec<Lifetime> {
+        let Some(function) = self.stack.first().map(|active| &self.program[active.function]) else { return Vec::new() };
+        let bounds = function
+            .generics
+            .bounds
+            .iter()
+            .flat_map(|bound| bound.args.types.iter().chain(bound.bindings.iter().map(|(_, ty)| ty)));
+        let is_plain = |ty: &&Ty| matches!(ty, Ty::Tuple(_)) || self.types.is_lang(ty, LangAdt::Option);
+        let mut pending: Vec<&Ty> = function.params.iter().collect();
+        let mut containers: Vec<&Ty> = bounds.chain(with_result.then_some(&function.result)).collect();
+        while let Some(ty) = pending.pop() {
+            match ty {
+                // The struct itself is walked when the function is left.
+                Ty::Ref(_, _, target) if self.types.can_be_opened(target) && !matches!(**target, Ty::Ref(..)) => {
+                    containers.extend(target.parts())
+                }
+                _ if is_plain(&ty) => pending.extend(ty.parts()),
+                _ => containers.extend(ty.parts()),
+            }
+        }
+        let mut sinks = BTreeSet::new();
+        for ty in containers {
+            ty.mentions(&mut |part| {
+                if matches!(part, Ty::Ref(..)) || self.types.has(part, Property::BorrowsCells) {
+                    sinks.extend(part.lifetimes());
+                }
+                false
+            });
+        }
+        sinks.into_iter().filter(|&each| each != Lifetime::Erased).collect()
+    }
 
-/// A callee may keep what it is given under any of those lifetimes, so that must be shared for at least as long.
-pub fn check_kept(&self, state: &State, borrows: &[Borrow], may_be_static: bool) -> Step<()> {
-let Some(function) = self.stack.first().map(|active| &self.program[active.function]).filter(|_| !borrows.is_empty()) else { return Ok(()) };
-let outlives = Outlives::of(function);
-let lasts = |borrow: &Borrow, sink: Lifetime| {
-let region = match *borrow { Borrow::Slot(id, _) => state.slot(id).map_or(RegionId::OWN, |slot| slot.region), Borrow::Cells { region, .. } => region };
-let claim = Claim { mutability: Mutability::Shared, lifetimes: &[sink], holder: &Holder::Result };
-state.region(region).rights == Rights::Read && may_keep_region(state, region, &claim, &outlives).is_ok()
-};
-let mut sinks = self.sink_lifetimes(false).into_iter().chain(may_be_static.then_some(Lifetime::Static));
-if sinks.all(|sink| borrows.iter().all(|borrow| lasts(borrow, sink))) { return Ok(()); }
-Err(Stop::unsupported("a reference made from a raw pointer that is given to code which may keep it")
-.help("let the callee take any lifetime, as `impl FnMut(&T)` does, or tie the lifetime to a `&self`"))
-}
+    /// A callee may keep what it is given under any of those lifetimes, so that must be shared for at least as long.
+    pub fn check_kept(&self, state: &State, borrows: &[Borrow], may_be_static: bool) -> Step<()> {
+        let Some(function) =
+            self.stack.first().map(|active| &self.program[active.function]).filter(|_| !borrows.is_empty())
+        else {
+            return Ok(());
+        };
+        let outlives = Outlives::of(function);
+        let lasts = |borrow: &Borrow, sink: Lifetime| {
+            let region = match *borrow {
+                Borrow::Slot(id, _) => state.slot(id).map_or(RegionId::OWN, |slot| slot.region),
+                Borrow::Cells { region, .. } => region,
+            };
+            let claim = Claim { mutability: Mutability::Shared, lifetimes: &[sink], holder: &Holder::Result };
+            state.region(region).rights == Rights::Read && may_keep_region(state, region, &claim, &outlives).is_ok()
+        };
+        let mut sinks = self.sink_lifetimes(false).into_iter().chain(may_be_static.then_some(Lifetime::Static));
+        if sinks.all(|sink| borrows.iter().all(|borrow| lasts(borrow, sink))) {
+            return Ok(());
+        }
+        Err(Stop::unsupported("a reference made from a raw pointer that is given to code which may keep it")
+            .help("let the callee take any lifetime, as `impl FnMut(&T)` does, or tie the lifetime to a `&self`"))
+    }
 
-fn escape(&mut self, state: &State, message: String, help: &str) -> Stop {
+    fn escape(&mut self, state: &State, message: String, help: &str) -> Stop {
         let fault = Fault::new(Code::BorrowEscape, message, self.span, "it leaves the function here");
         self.fail(state, if help.is_empty() { fault } else { fault.help(help) })
     }
@@ -206,9 +250,10 @@ fn escape(&mut self, state: &State, message: String, help: &str) -> Stop {
 
 /// How long unknown code lends for is not known, so a loan that seems too short may not be.
 fn doubt_brief_loans(state: &mut State, span: Span, why: &str) {
-if why == TOO_LONG && state.slots.iter().any(|slot| slot.lent_at.is_some()) {
-state.blur(Blur::Untracked(span, "code that is not modelled has lent this, for a time that is not known"));
-}}
+    if why == TOO_LONG && state.slots.iter().any(|slot| slot.lent_at.is_some()) {
+        state.blur(Blur::Untracked(span, "code that is not modelled has lent this, for a time that is not known"));
+    }
+}
 
 /// Who else has the piece, and how.
 fn holders(packer: &Packer, proof: &Proof, piece: PieceId, except: Option<usize>) -> Vec<(Holder, Mutability)> {
@@ -284,7 +329,8 @@ impl Outlives {
 
     /// An erased lifetime is one that the compiler has checked, in the type of a stored value.
     fn all(&self, lifetimes: &[Lifetime], claim: &Claim) -> bool {
-        claim.lifetimes.is_empty() || lifetimes.iter().all(|&start| {
+        claim.lifetimes.is_empty()
+            || lifetimes.iter().all(|&start| {
                 let mut shorter = vec![start];
                 while let Some(&(_, next)) =
                     self.0.iter().find(|(from, to)| shorter.contains(from) && !shorter.contains(to))

@@ -33,7 +33,7 @@ pub struct Proof {
     pub holdings: Vec<Holding>,
     pub ghosts: Vec<Value>,
     /// The integer fields of cells that are read, each with the formula that reads it.
-pub read_ints: Vec<(PieceId, Path, Span)>,
+    pub read_ints: Vec<(PieceId, Path, Span)>,
     /// The groups of the first goal's clause, each with its pieces.
     pub groups: Vec<(crate::check::heap::Group, Vec<PieceId>)>,
 }
@@ -155,7 +155,9 @@ impl<'p> Run<'p> {
             return proof.holdings.extend(found.taken.iter().map(|&piece| Holding { piece, part: part.clone() }));
         }
         for (cell, &id) in goal.clauses[found.clause].cells.iter().zip(&found.cells) {
-            proof.read_ints.extend(cell.ints.iter().map(|(path, _)| (id, path.clone(), parts[cell.origin.part.0].span)));
+            proof
+                .read_ints
+                .extend(cell.ints.iter().map(|(path, _)| (id, path.clone(), parts[cell.origin.part.0].span)));
         }
         let is_first = proof.groups.is_empty();
         for (group, footprint) in goal.clauses[found.clause].groups.iter().zip(&found.footprints) {
@@ -184,11 +186,15 @@ impl<'p> Run<'p> {
                 });
                 let fault =
                     Fault::new(code, format!("{subject} does not hold {occasion}"), self.span, "it must hold here");
-                let is_shared = |piece: &crate::check::state::Piece| witness.state.region(piece.region).rights == Rights::Read;
-let fault = match (code, witness.state.pieces().any(is_shared)) {
-(Code::Precondition, true) => fault.help("a callee that allocates or changes cells can be given shared ones only under `borrowed(…)`"),
-_ => fault, };
-fault
+                let is_shared =
+                    |piece: &crate::check::state::Piece| witness.state.region(piece.region).rights == Rights::Read;
+                let fault = match (code, witness.state.pieces().any(is_shared)) {
+                    (Code::Precondition, true) => fault.help(
+                        "a callee that allocates or changes cells can be given shared ones only under `borrowed(…)`",
+                    ),
+                    _ => fault,
+                };
+                fault
                     .remark(origin.map_or(part.span, |origin| origin.span), label)
                     .blaming(flaw.map_or(Blame::Nothing, Blame::Flaw))
             }
@@ -289,15 +295,17 @@ fault
     /// Gives the cells that were taken to a callee. It may not also borrow them, nor have a reference into them.
     pub fn hand_over(&mut self, state: &mut State, packer: &Packer, proof: &Proof) -> Step<()> {
         let is_unique = |part: &Part| matches!(part.borrow, Some((Mutability::Mut, _)));
-for (index, Holding { piece, part }) in proof.holdings.iter().enumerate() {
-let has_rival = proof.holdings[..index].iter().any(|other| other.piece == *piece && (is_unique(part) || is_unique(&other.part)));
-let Some(piece) = state.pieces().find(|each| each.id == *piece) else { continue };
+        for (index, Holding { piece, part }) in proof.holdings.iter().enumerate() {
+            let has_rival = proof.holdings[..index]
+                .iter()
+                .any(|other| other.piece == *piece && (is_unique(part) || is_unique(&other.part)));
+            let Some(piece) = state.pieces().find(|each| each.id == *piece) else { continue };
             let is_read_only = state.region(piece.region).rights == Rights::Read;
             let message = match &part.borrow {
                 Some(_) if piece.taken && !is_read_only => "cells are both given away and borrowed by the same call",
                 Some((Mutability::Mut, _)) if is_read_only => "cells that are only shared are lent out as unique",
                 Some(_) if has_rival => "cells are lent twice in one call, once as unique",
-_ => continue,
+                _ => continue,
             };
             return Err(self.fail(
                 state,
@@ -305,19 +313,24 @@ _ => continue,
             ));
         }
         for (index, Reference { to, mutability, .. }) in packer.references.iter().enumerate() {
-let is_rival = |other: &Reference| {
-let has_writer = *mutability == Mutability::Mut || other.mutability == Mutability::Mut;
-has_writer && (to.unchecked || other.to.unchecked) && state.same_base(to.base, other.to.base) && to.overlaps(&other.to.path)
-};
-if packer.references[..index].iter().any(is_rival) {
-let message = "a call is given two references to one place, and one of them is `&mut`";
-return Err(self.fail(state, Fault::new(Code::BorrowEscape, message, self.span, "in this call")));
-}
-let conflicts = |part: &Part| part.borrow.is_none() || is_unique(part) || *mutability == Mutability::Mut;
-if let crate::check::state::Root::Cell(id) = self.locate(state, to)?
-&& proof.holdings.iter().any(|holding| holding.piece == id && conflicts(&holding.part)) {
-return Err(Stop::unsupported("a call that is given both a cell and a reference into it"));
-} }
+            let is_rival = |other: &Reference| {
+                let has_writer = *mutability == Mutability::Mut || other.mutability == Mutability::Mut;
+                has_writer
+                    && (to.unchecked || other.to.unchecked)
+                    && state.same_base(to.base, other.to.base)
+                    && to.overlaps(&other.to.path)
+            };
+            if packer.references[..index].iter().any(is_rival) {
+                let message = "a call is given two references to one place, and one of them is `&mut`";
+                return Err(self.fail(state, Fault::new(Code::BorrowEscape, message, self.span, "in this call")));
+            }
+            let conflicts = |part: &Part| part.borrow.is_none() || is_unique(part) || *mutability == Mutability::Mut;
+            if let crate::check::state::Root::Cell(id) = self.locate(state, to)?
+                && proof.holdings.iter().any(|holding| holding.piece == id && conflicts(&holding.part))
+            {
+                return Err(Stop::unsupported("a call that is given both a cell and a reference into it"));
+            }
+        }
         Ok(())
     }
 }

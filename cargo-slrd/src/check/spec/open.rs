@@ -15,7 +15,7 @@ use std::rc::Rc;
 #[derive(Clone, Default)]
 pub struct Takeover {
     /// Each with the type whose invariant reads it.
-reads: Vec<(AdtId, Vec<Access>)>,
+    reads: Vec<(AdtId, Vec<Access>)>,
     restated: Vec<Vec<Access>>,
 }
 
@@ -31,16 +31,18 @@ impl Takeover {
     }
 
     /// The types whose invariants read this value whole; with `or_parts`, also those that read into it.
-pub fn readers(&self, or_parts: bool) -> impl Iterator<Item = AdtId> + '_ { self.reads.iter().filter(move |(_, path)| or_parts || path.is_empty()).map(|(reader, _)| *reader) }
+    pub fn readers(&self, or_parts: bool) -> impl Iterator<Item = AdtId> + '_ {
+        self.reads.iter().filter(move |(_, path)| or_parts || path.is_empty()).map(|(reader, _)| *reader)
+    }
 
-pub fn is_empty(&self) -> bool {
+    pub fn is_empty(&self) -> bool {
         self.reads.is_empty() && self.restated.is_empty()
     }
 
     pub fn through(&self, access: Access) -> Takeover {
         let rest = |path: &Vec<Access>| path.strip_prefix(&[access]).map(<[_]>::to_vec);
-let reads = self.reads.iter().filter_map(|(reader, path)| Some((*reader, rest(path)?))).collect();
-Takeover { reads, restated: self.restated.iter().filter_map(rest).collect() }
+        let reads = self.reads.iter().filter_map(|(reader, path)| Some((*reader, rest(path)?))).collect();
+        Takeover { reads, restated: self.restated.iter().filter_map(rest).collect() }
     }
 }
 
@@ -66,12 +68,13 @@ impl Run<'_> {
     }
 
     pub fn check_not_spent(&mut self, state: &State, seal: &Seal) -> Step<()> {
-let Some(Token::Spent(span)) = state.tokens.get(&seal.id) else { return Ok(()) };
-let fault = Fault::new(Code::UninitRead, "use of a value that has been dropped", self.span, "used here");
-Err(self.fail(state, fault.remark(*span, "dropped or given away here").blaming(Blame::Token(seal.id, "dropped"))))
-}
+        let Some(Token::Spent(span)) = state.tokens.get(&seal.id) else { return Ok(()) };
+        let fault = Fault::new(Code::UninitRead, "use of a value that has been dropped", self.span, "used here");
+        Err(self
+            .fail(state, fault.remark(*span, "dropped or given away here").blaming(Blame::Token(seal.id, "dropped"))))
+    }
 
-/// `home` takes the region of the last value whose invariant was taken over.
+    /// `home` takes the region of the last value whose invariant was taken over.
     fn open(
         &mut self,
         state: &mut State,
@@ -80,7 +83,7 @@ Err(self.fail(state, fault.remark(*span, "dropped or given away here").blaming(B
         home: &mut Option<RegionId>,
     ) -> Step<Value> {
         self.check_not_spent(state, seal)?;
-self.check_borrows(state, &seal.borrows)?;
+        self.check_borrows(state, &seal.borrows)?;
         let ty = &seal.ty;
         let mut like = Seal::clone(seal);
         like.upholds_invariants &= !outer.is_restated();
@@ -174,14 +177,17 @@ self.check_borrows(state, &seal.borrows)?;
         };
         let value = self.fresh(state, ty, &Seal { region, ..like.clone() });
         let id = SlotId::Outside(state.fresh_id());
-let loan = (!is_shared).then_some(if like.from_unknown_code { Region::BRIEFLY } else { *lifetime });
-let lent_at = like.from_unknown_code.then_some(state.epoch.calls);
+        let loan = (!is_shared).then_some(if like.from_unknown_code { Region::BRIEFLY } else { *lifetime });
+        let lent_at = like.from_unknown_code.then_some(state.epoch.calls);
         let slot = Slot {
             id,
             name: None,
             ty: Ty::clone(ty),
             value: value.clone(),
-            region, loan, lent_at, borrows: like.borrows.clone(),
+            region,
+            loan,
+            lent_at,
+            borrows: like.borrows.clone(),
         };
         state.add_slot(Rc::new(slot));
         self.open_along(state, &value, &outer.through(Access::Deref), home)?;

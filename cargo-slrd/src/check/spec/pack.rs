@@ -41,9 +41,9 @@ pub struct Packer<'p> {
     /// What lies behind each `&mut` that was given away.
     pub targets: Vec<(Pointer, Ty)>,
     /// The places that invariants read, each with the type whose invariant does.
-pub guarded: Vec<(Pointer, AdtId)>,
-/// The values that were only looked at.
-pub seen: Vec<Rc<Seal>>,
+    pub guarded: Vec<(Pointer, AdtId)>,
+    /// The values that were only looked at.
+    pub seen: Vec<Rc<Seal>>,
     /// What opaque values borrow, with the lifetimes that their types claim.
     pub borrows: Vec<(Borrow, Vec<Lifetime>, Holder)>,
 }
@@ -53,8 +53,9 @@ pub struct Reference {
     pub mutability: Mutability,
     pub lifetime: Lifetime,
     pub holder: Holder,
-/// Which of the guarded places the walk of its target met.
-pub guards: Range<usize>, }
+    /// Which of the guarded places the walk of its target met.
+    pub guards: Range<usize>,
+}
 
 /// Where a walk stands.
 #[derive(Clone)]
@@ -64,8 +65,8 @@ pub struct Position {
     place: Option<Pointer>,
     /// Set behind a `&`, with its lifetime: the value is only looked at.
     shared: Option<Vec<Lifetime>>,
-/// How what is looked at is held: a result's `&mut` is looked at, and is unique all the same.
-held: Mutability,
+    /// How what is looked at is held: a result's `&mut` is looked at, and is unique all the same.
+    held: Mutability,
     region: RegionId,
     takeover: Takeover,
     is_restated: bool,
@@ -79,7 +80,9 @@ impl Position {
             name,
             holder,
             place: None,
-            shared: None, held: Mutability::Shared, region: RegionId::OWN,
+            shared: None,
+            held: Mutability::Shared,
+            region: RegionId::OWN,
             takeover,
             is_restated: false,
             depth: 0,
@@ -102,14 +105,27 @@ impl Position {
 impl Packer<'_> {
     pub fn new(purpose: Purpose) -> Self {
         let (conjuncts, tokens, boxes, references, targets, guarded, seen, borrows) = Default::default();
-        Packer { purpose, wants_invariants: true, conjuncts, tokens, boxes, references, targets, guarded, seen, borrows }
+        Packer {
+            purpose,
+            wants_invariants: true,
+            conjuncts,
+            tokens,
+            boxes,
+            references,
+            targets,
+            guarded,
+            seen,
+            borrows,
+        }
     }
 
     fn guard(&mut self, at: &Position, or_parts: bool) {
-self.guarded.extend(at.place.iter().flat_map(|place| at.takeover.readers(or_parts).map(|reader| (place.clone(), reader))));
-}
+        self.guarded.extend(
+            at.place.iter().flat_map(|place| at.takeover.readers(or_parts).map(|reader| (place.clone(), reader))),
+        );
+    }
 
-/// Whether the place has been walked as the target of a `&mut`.
+    /// Whether the place has been walked as the target of a `&mut`.
     pub fn has_walked(&self, state: &State, place: &Pointer) -> bool {
         self.targets.iter().any(|(target, _)| state.same_base(target.base, place.base) && target.path == place.path)
     }
@@ -164,10 +180,11 @@ impl<'p> Run<'p> {
             return Ok(());
         }
         packer.guard(at, false);
-let mut value = state.resolve(value).clone();
+        let mut value = state.resolve(value).clone();
         let wants_invariants = packer.wants_invariants && !at.is_restated && !at.takeover.is_restated();
         if let Value::Sealed(seal) = &value {
-            let is_as_wanted = seal.upholds_invariants == wants_invariants && at.takeover.is_empty() || !self.types.can_be_opened(&seal.ty);
+            let is_as_wanted = seal.upholds_invariants == wants_invariants && at.takeover.is_empty()
+                || !self.types.can_be_opened(&seal.ty);
             if is_as_wanted || !self.types.has(ty, Property::HasInvariant) {
                 return self.pack_seal(state, packer, seal, ty, at);
             }
@@ -183,7 +200,10 @@ let mut value = state.resolve(value).clone();
                 let reference = Reference {
                     to: to.clone(),
                     mutability: *mutability,
-                    lifetime: *lifetime, holder: at.holder.clone(), guards: 0..0 };
+                    lifetime: *lifetime,
+                    holder: at.holder.clone(),
+                    guards: 0..0,
+                };
                 self.pack_reference(state, packer, reference, target, at)
             }
             (Value::Pointer(_), Ty::Ptr(..)) => Ok(()),
@@ -194,9 +214,11 @@ let mut value = state.resolve(value).clone();
     }
 
     /// What cannot be opened cannot have been broken.
-pub fn upholds_invariants(&self, seal: &Seal) -> bool { seal.upholds_invariants || !self.types.can_be_opened(&seal.ty) }
+    pub fn upholds_invariants(&self, seal: &Seal) -> bool {
+        seal.upholds_invariants || !self.types.can_be_opened(&seal.ty)
+    }
 
-/// Whether the type has one value, which takes no code to make.
+    /// Whether the type has one value, which takes no code to make.
     pub fn is_always_there(&self, ty: &Ty) -> bool {
         ty.is_unit()
             || matches!(ty, Ty::FnItem(..))
@@ -226,7 +248,10 @@ pub fn upholds_invariants(&self, seal: &Seal) -> bool { seal.upholds_invariants 
         let spent = if let Some(Token::Spent(span)) = state.tokens.get(&seal.id) { Some(*span) } else { None };
         let (code, message) = match (seal.needs_drop, spent, at.shared.is_some()) {
             (false, ..) => return Ok(()),
-(_, None, true) => { packer.seen.push(seal.clone()); return Ok(()); }
+            (_, None, true) => {
+                packer.seen.push(seal.clone());
+                return Ok(());
+            }
             (_, Some(_), true) => (Code::UninitRead, format!("`{}` is used after it has been dropped", at.name)),
             (_, Some(_), false) => {
                 (Code::DoubleDrop, format!("`{}` has been dropped, and would be dropped again", at.name))
@@ -264,7 +289,7 @@ pub fn upholds_invariants(&self, seal: &Seal) -> bool { seal.upholds_invariants 
             let behind_shared =
                 self.setting.survey.invariants[id].behind_shared.map(|lifetime| vec![lifetime.substitute(args)]);
             let looked_at = at.shared.clone().map(|lifetimes| (at.held, lifetimes));
-conjunct.part.borrow = behind_shared.map(|lifetimes| (Mutability::Shared, lifetimes)).or(looked_at);
+            conjunct.part.borrow = behind_shared.map(|lifetimes| (Mutability::Shared, lifetimes)).or(looked_at);
             packer.conjuncts.push(Conjunct { region: at.region, ..conjunct });
         }
         let inside =
@@ -275,7 +300,9 @@ conjunct.part.borrow = behind_shared.map(|lifetimes| (Mutability::Shared, lifeti
             let mut position =
                 inside.through(Access::Field { variant, field }, at.place.as_ref().map(|place| place.join(hop)));
             position.name += &self.types.path_name(ty, &[hop]);
-            if position.place.as_ref().is_some_and(|place| at.shared.is_none() && packer.has_walked(state, place)) { packer.guard(&position, true); } else {
+            if position.place.as_ref().is_some_and(|place| at.shared.is_none() && packer.has_walked(state, place)) {
+                packer.guard(&position, true);
+            } else {
                 self.pack(state, packer, part, &self.types.field(ty, hop), &position)?;
             }
         }
@@ -337,7 +364,7 @@ conjunct.part.borrow = behind_shared.map(|lifetimes| (Mutability::Shared, lifeti
             (inside.shared, inside.held) = (Some(vec![reference.lifetime]), reference.mutability);
         } else if is_walked && packer.purpose == Purpose::Exit {
             packer.guard(&inside, true);
-packer.references.push(reference);
+            packer.references.push(reference);
             return Ok(());
         } else if is_walked {
             let message = format!("`{}` is one of two `&mut` to the same place", at.name);
@@ -349,11 +376,12 @@ packer.references.push(reference);
             }
         }
         let first = packer.guarded.len();
-self.pack(state, packer, &value, ty, &inside)?;
-if at.shared.is_none() || packer.purpose != Purpose::Exit || reference.to.unchecked {
-packer.references.push(Reference { guards: first..packer.guarded.len(), ..reference });
-}
-Ok(()) }
+        self.pack(state, packer, &value, ty, &inside)?;
+        if at.shared.is_none() || packer.purpose != Purpose::Exit || reference.to.unchecked {
+            packer.references.push(Reference { guards: first..packer.guarded.len(), ..reference });
+        }
+        Ok(())
+    }
 
     /// Walks the values in a cell whose links a formula has accounted for.
     pub fn pack_payload(&mut self, state: &mut State, packer: &mut Packer<'p>, id: PieceId, at: &Position) -> Step<()> {

@@ -58,8 +58,8 @@ pub struct Slot {
     /// For what a `&mut` from outside points to: that reference's lifetime. It must be given back valid.
     pub loan: Option<Lifetime>,
     /// If unknown code lent it: [`Epoch::calls`] at that time. A raw pointer to it is good only until the next.
-pub lent_at: Option<u32>,
-/// What must stay alive while this is used.
+    pub lent_at: Option<u32>,
+    /// What must stay alive while this is used.
     pub borrows: Borrows,
 }
 
@@ -76,10 +76,10 @@ pub enum Token {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Epoch {
     /// Cells freed, and values in cells changed.
-pub frees: u32,
+    pub frees: u32,
     pub relinks: u32,
-/// Runs of unknown code that could free what it had lent.
-pub calls: u32,
+    /// Runs of unknown code that could free what it had lent.
+    pub calls: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -53,9 +53,11 @@ impl Survey {
             let unchecked = block.functions.iter().filter(|function| !checked.contains(function));
             for (&function, &adt) in unchecked.flat_map(|function| adts.iter().map(move |adt| (function, adt))) {
                 let is_inside = plan::guarding_module(program, block.module).is_some();
-// Outside an invariant's module, safe code has only the checked interface.
-                let is_unsafe = (reaches_unsafe.contains(&function) || is_inside && makes_guarded_values(program, function)) && program[adt].invariant.is_none();
-                
+                // Outside an invariant's module, safe code has only the checked interface.
+                let is_unsafe = (reaches_unsafe.contains(&function)
+                    || is_inside && makes_guarded_values(program, function))
+                    && program[adt].invariant.is_none();
+
                 if program[function].kind == FnKind::Written
                     && (is_inside || is_unsafe || program[function].has_unsafe_code)
                 {
@@ -91,8 +93,8 @@ pub fn specs(program: &Program) -> impl Iterator<Item = (ModuleId, &Spec)> {
 
 /// Whether a value with an invariant passes through the function.
 fn makes_guarded_values(program: &Program, id: FnId) -> bool {
-let is_guarded = |part: &Ty| matches!(part, Ty::Adt(adt, _) if program[*adt].invariant.is_some());
-matches!(&program[id].code, Code::Body(body) if body.locals.iter().any(|local| local.ty.mentions(&mut |part| is_guarded(part))))
+    let is_guarded = |part: &Ty| matches!(part, Ty::Adt(adt, _) if program[*adt].invariant.is_some());
+    matches!(&program[id].code, Code::Body(body) if body.locals.iter().any(|local| local.ty.mentions(&mut |part| is_guarded(part))))
 }
 
 fn leaf_tags(program: &Program) -> BTreeSet<(AdtId, u32)> {

@@ -82,9 +82,9 @@ fn needs_check(program: &Program, id: FnId, guards: &[ModuleId], dispatched: &BT
         return false;
     }
     let mut around = guards.iter().filter(|&&guard| program.is_within(function.module, guard));
-    let is_dispatched = trait_of(program, id).is_some_and(|each| dispatched.contains(&each) && program[program[each].module].origin == Origin::Local);
-    let is_guarded = around
-        .any(|&guard| is_visible_outside(program, id, guard) || is_dispatched );
+    let is_dispatched = trait_of(program, id)
+        .is_some_and(|each| dispatched.contains(&each) && program[program[each].module].origin == Origin::Local);
+    let is_guarded = around.any(|&guard| is_visible_outside(program, id, guard) || is_dispatched);
     let has_invariant_loop = || {
         let mut statements = body_statements(function).into_iter();
         statements
@@ -131,9 +131,16 @@ fn escapes(program: &Program, visibility: Visibility, module: ModuleId) -> bool 
 
 pub(super) fn trait_of(program: &Program, id: FnId) -> Option<TraitId> {
     match program[id].owner {
-Owner::Trait(id) => Some(id),
-Owner::Impl(block) => if let ImplOf::Trait(bound) = &program[block].of { Some(bound.id) } else { None },
-Owner::Free => None, }
+        Owner::Trait(id) => Some(id),
+        Owner::Impl(block) => {
+            if let ImplOf::Trait(bound) = &program[block].of {
+                Some(bound.id)
+            } else {
+                None
+            }
+        }
+        Owner::Free => None,
+    }
 }
 
 /// The traits whose impls can be run by code that is checked without knowing the type, however private they are: those

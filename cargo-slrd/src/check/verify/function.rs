@@ -10,7 +10,9 @@ use crate::check::state::{Base, Blur, Pointer, RegionId, Seal, State, Value};
 use crate::check::survey::{Discipline, body_statements, discipline};
 use crate::check::types::Property;
 use crate::findings::{Code, Diagnostic, Severity};
-use crate::program::{self, Args, FnId, FnKind, ImplOf, Mutability, Owner, Program, Rvalue, Selection, StmtKind, Ty, Visibility};
+use crate::program::{
+    self, Args, FnId, FnKind, ImplOf, Mutability, Owner, Program, Rvalue, Selection, StmtKind, Ty, Visibility,
+};
 use crate::source::Span;
 use std::rc::Rc;
 
@@ -35,13 +37,19 @@ impl<'p> Run<'p> {
         let is_destructor = self.program.adts.iter().any(|adt| adt.destructor == Some(id));
         let has_invariants = is_destructor || discipline(self.program, id) == Discipline::Invariants;
         self.handed_out.clear();
-let function = &self.program[id];
-let is_dispatched = matches!(function.owner, Owner::Impl(block) if !matches!(self.program[block].of, ImplOf::Inherent));
-let is_inlined = is_destructor && !function.params.iter().any(|ty| self.types.has(ty, Property::HasInvariant));
-if let Some(spec) = function.contract.requires.first().filter(|_| is_dispatched && !function.is_unsafe && !is_inlined) {
-let stop = Stop::doubt(Code::Spec, "a safe method of a trait cannot have a precondition").at(spec.span);
-return self.give_up(&State::default(), stop.help("generic code calls it without knowing; state this in the type's `#[invariant]`"));
-}
+        let function = &self.program[id];
+        let is_dispatched =
+            matches!(function.owner, Owner::Impl(block) if !matches!(self.program[block].of, ImplOf::Inherent));
+        let is_inlined = is_destructor && !function.params.iter().any(|ty| self.types.has(ty, Property::HasInvariant));
+        if let Some(spec) =
+            function.contract.requires.first().filter(|_| is_dispatched && !function.is_unsafe && !is_inlined)
+        {
+            let stop = Stop::doubt(Code::Spec, "a safe method of a trait cannot have a precondition").at(spec.span);
+            return self.give_up(
+                &State::default(),
+                stop.help("generic code calls it without knowing; state this in the type's `#[invariant]`"),
+            );
+        }
         self.check_subject(Subject {
             id,
             args: &self.program[id].generics.identity(),
@@ -147,14 +155,14 @@ return self.give_up(&State::default(), stop.help("generic code calls it without 
             }
             let mut env = Env::of_values(subject.args.clone(), values);
             // Callers prove nothing of a ghost's type, not even that a `NonNull` is not null.
-let facts = state.facts.clone();
-env.ghosts = function
+            let facts = state.facts.clone();
+            env.ghosts = function
                 .contract
                 .ghosts
                 .iter()
                 .map(|ghost| run.fresh(state, &ghost.ty, &like(function.span)))
                 .collect();
-state.facts = facts;
+            state.facts = facts;
             run.assume(state, &Conjunct::all(&function.contract.requires, &env, &Role::Precondition))?;
             if let Some(span) = subject.handed_at {
                 state.blur(Blur::Untracked(
@@ -281,18 +289,19 @@ state.facts = facts;
             check(self, true);
             self.effects.unwinds_broken |= !std::mem::replace(&mut self.log, kept).is_empty();
         }
-let requires = &self.program[subject.id].contract.requires;
-if !subject.has_invariants && !self.effects.unwinds_with_cells {
-let kept: Vec<Logged> = std::mem::take(&mut self.log);
-self.explore(state, |run, state| {
-let mut packer = Packer::new(Purpose::Exit);
-packer.wants_invariants = false;
-run.returned_values(state, subject, env, &mut packer)?;
-packer.conjuncts.extend(Conjunct::all(requires, env, &Role::Postcondition));
-run.prove(state, &mut packer, Demand { exact: true, needs_footprints: false, ..Demand::new(OCCASION) }).map(drop)
-});
-self.effects.unwinds_with_cells = !std::mem::replace(&mut self.log, kept).is_empty();
-}
+        let requires = &self.program[subject.id].contract.requires;
+        if !subject.has_invariants && !self.effects.unwinds_with_cells {
+            let kept: Vec<Logged> = std::mem::take(&mut self.log);
+            self.explore(state, |run, state| {
+                let mut packer = Packer::new(Purpose::Exit);
+                packer.wants_invariants = false;
+                run.returned_values(state, subject, env, &mut packer)?;
+                packer.conjuncts.extend(Conjunct::all(requires, env, &Role::Postcondition));
+                run.prove(state, &mut packer, Demand { exact: true, needs_footprints: false, ..Demand::new(OCCASION) })
+                    .map(drop)
+            });
+            self.effects.unwinds_with_cells = !std::mem::replace(&mut self.log, kept).is_empty();
+        }
     }
 
     /// The contract is assumed, but it must be well formed and have a model.

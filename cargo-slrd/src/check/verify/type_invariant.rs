@@ -27,7 +27,7 @@ impl Run<'_> {
         let is_copy = self.program.impls.iter().any(|block| {
 matches!((&block.of, &block.self_ty), (ImplOf::Trait(bound), Ty::Adt(of, _)) if Some(bound.id) == self.program.copy_trait && *of == id)
 });
-for (state, value) in &values {
+        for (state, value) in &values {
             let is_shared = |region| state.region(region).rights == crate::check::state::Rights::Read;
             if is_copy && !state.pieces().all(|piece| is_shared(piece.region)) {
                 let message = format!("`{}` is `Copy`, so two values would own the same cells", adt.name);

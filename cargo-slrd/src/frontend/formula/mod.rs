@@ -78,7 +78,7 @@ impl<'a> Typer<'a> {
             (1..READINGS).fold(read(), |typed, _| typed.or_else(|_| read()))
         });
         self.solver.settle();
-        self.solver.table.default_literals(IntTy::USIZE);
+        self.solver.table.default_literals(IntTy::USIZE, &Default::default());
         let table = &self.solver.table;
         let finish =
             |variable: &LogicVarDecl| LogicVarDecl { name: variable.name.clone(), ty: table.finish(&variable.ty) };

@@ -32,7 +32,7 @@ impl Inference<'_> {
                 })
             }
             Value::Unread(name, owner) => {
-                let args = call.args.iter().map(|argument| self.expr(argument, None)).collect();
+                let args = call.args.iter().map(|argument| self.unread_argument(argument)).collect();
                 let result = self.unread_call(&name, owner.as_slice(), args);
                 if let Some(owner) = owner.filter(|_| name.ends_with("::default")) {
                     self.unify(&result.ty, &owner);
@@ -59,7 +59,7 @@ impl Inference<'_> {
             }
             Err(Miss::NotFound) => {
                 let mut args = vec![self.unread_receiver(receiver)];
-                args.extend(call.args.iter().map(|argument| self.expr(argument, None)));
+                args.extend(call.args.iter().map(|argument| self.unread_argument(argument)));
                 return self.unread_call(&name, &steps[..derefs], args);
             }
         };
@@ -107,7 +107,7 @@ impl Inference<'_> {
         };
         let Some(depth) = steps.iter().position(is_callable) else {
             let mut args = vec![self.unread_receiver(callee)];
-            args.extend(written.iter().map(|argument| self.expr(argument, None)));
+            args.extend(written.iter().map(|argument| self.unread_argument(argument)));
             return self.unread_call("a function value", &[], args);
         };
         match &steps[depth] {

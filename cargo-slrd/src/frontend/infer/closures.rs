@@ -49,8 +49,10 @@ impl Inference<'_> {
             _ => self.solver.expected_signature(ty),
         });
         let (params, result) = wanted.map_or((None, None), |(params, result)| (Some(self.head(&params)), result));
+        let is_for_unread = expected.is_some_and(|ty| self.head(ty).is_unread());
         let params = match params {
             Some(Ty::Tuple(params)) if params.len() == closure.inputs.len() => params.to_vec(),
+            _ if is_for_unread => closure.inputs.iter().map(|_| self.unread_type()).collect(),
             _ => closure.inputs.iter().map(|_| self.fresh()).collect(),
         };
         let result = match &closure.output {

@@ -79,6 +79,14 @@ impl Inference<'_> {
             if steps.len() == 2 && self.unsizes(&next, wanted) {
                 return self.deref_along(expr, &steps).borrowed(mutability).wrap(target.clone(), ExprKind::Cast);
             }
+            // The compiler may go on to dereference it, so what is wanted does not tell its type.
+            if self.solver.table.is_free(&next)
+                && !self.solver.table.is_free(wanted)
+                && self.solver.is_undisclosed(&next)
+            {
+                guess = Some(steps.len());
+                break;
+            }
             let is_alike = same_constructor(&next, &self.head(wanted))
                 || [&next, wanted].iter().any(|ty| self.solver.table.kind(ty).is_some());
             if is_alike && self.unify(&next, wanted) {
@@ -93,6 +101,7 @@ impl Inference<'_> {
         }
         match guess {
             Some(length) => {
+                self.solver.table.expose(wanted);
                 let place = self.deref_along(expr, &steps[..length]);
                 place.wrap(wanted.clone(), |pointer| ExprKind::UnreadPlace(pointer, None)).borrowed(mutability)
             }
@@ -156,6 +165,11 @@ impl Inference<'_> {
         };
         let is_hinted = matches!(innermost, syn::Expr::Lit(_) | syn::Expr::Closure(_));
         let operand = self.expr(&cast.expr, is_hinted.then_some(&hint));
+        let is_inferred = matches!(&target, Ty::Ptr(_, pointee) if self.solver.table.is_free(pointee));
+        let names_pointee = matches!(self.known(&operand.ty), Ty::Ptr(..) | Ty::Infer(_))
+            && matches!(target, Ty::Ptr(..))
+            && !matches!(operand.kind, ExprKind::Int(_))
+            && !is_inferred;
         let operand = match (self.known(&operand.ty), &target) {
             (_, Ty::Ptr(_, pointee)) if matches!(operand.kind, ExprKind::Int(0)) => {
                 self.null(pointee).unwrap_or(operand)
@@ -169,7 +183,9 @@ impl Inference<'_> {
             _ => operand,
         };
         self.casts.push((operand.ty.clone(), target.clone()));
-        self.make(target, ExprKind::Cast(Box::new(operand)))
+        let source = operand.ty.clone();
+        let cast = self.make(target.clone(), ExprKind::Cast(Box::new(operand)));
+        if names_pointee { cast.wrap(target, |cast| ExprKind::PointerCast(source, cast)) } else { cast }
     }
 
     fn null(&self, pointee: &Ty) -> Option<Expr> {

@@ -109,7 +109,7 @@ impl Inference<'_> {
         let (target, round) = self.breakable(repeat.label.as_ref(), true, Ty::unit(), |this, label| {
             let next = this.std_call("iter::Iterator", "next", this.variable(iterator).borrowed(Mutability::Mut));
             let (option, item) = (next.ty.clone(), next.ty.parts().first().cloned().unwrap_or(Ty::Unknown));
-            let item = if item == Ty::Unknown { this.fresh() } else { item };
+            let item = if item == Ty::Unknown { this.unread_type() } else { item };
             let (pattern, body) = this.in_rib(|this| (this.pattern(&repeat.pat, &item), this.loop_body(&repeat.body)));
             let some = this.variant_pattern(&option, "Some", pattern);
             this.either(next, some, body, this.leave(label), Ty::unit())

@@ -139,7 +139,8 @@ impl<'a> Inference<'a> {
             };
         }
         self.solver.settle();
-        self.solver.table.default_literals(IntTy::I32);
+        let exposed = self.solver.exposed_variables();
+        self.solver.table.default_literals(IntTy::I32, &exposed);
         self.solver.settle();
     }
 

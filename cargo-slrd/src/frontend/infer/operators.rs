@@ -63,7 +63,7 @@ impl Inference<'_> {
                 (Ty::Ref(..) | Ty::Ptr(..), Ty::Ref(..) | Ty::Ptr(..)) => (self.coerce(right, &right_ty), result),
                 (actual, _) if actual == Ty::Never || self.unify(&actual, &right_ty) => (right, result),
                 // The only impl that was seen is not the one: the models need not have them all.
-                _ => (right, self.fresh()),
+                _ => (right, self.unread_type()),
             }
         };
         let (left, right) = (Box::new(left), Box::new(right));
@@ -87,7 +87,11 @@ impl Inference<'_> {
             return (right, result);
         }
         let is_known = self.is_primitive(left) || self.is_primitive(&right_ty);
-        let result = if is_known { left.clone() } else { self.fresh() };
+        let result = match is_known {
+            true => left.clone(),
+            false if self.solver.is_undisclosed(left) || self.solver.is_undisclosed(&right_ty) => self.unread_type(),
+            false => self.fresh(),
+        };
         (if is_known && !is_shift { self.demand(right, left) } else { right }, result)
     }
 

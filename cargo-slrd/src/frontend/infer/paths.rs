@@ -51,7 +51,7 @@ impl Inference<'_> {
                 }
             },
             Value::ConstParameter => {
-                let ty = self.fresh();
+                let ty = self.unread_type();
                 self.make(ty, ExprKind::Any)
             }
             // Naming it runs no code, but it may be called later.
@@ -201,6 +201,9 @@ impl Inference<'_> {
         for (variable, ty) in args.types[inherited..].iter().zip(&*written.types) {
             let ty = self.solver.normalize(&ty.erased());
             self.unify(variable, &ty);
+        }
+        if program[id].generics.has_unread_bounds {
+            args.types.iter().for_each(|ty| self.solver.table.expose(ty));
         }
         for bound in &program[id].generics.bounds {
             self.solver.require(&bound.substitute(args));

@@ -24,8 +24,14 @@ impl Inference<'_> {
 
     fn subpattern(&mut self, written: &syn::Pat, ty: &Ty, mode: Mode, bound: &mut Bound) -> Pattern {
         self.at(extent(written), |this| {
+            let earlier = bound.len();
             let kind = this.pattern_kind(written, ty, mode, bound);
-            Pattern { span: this.span, ty: ty.clone(), kind }
+            // The code after a pattern that is refused still names its variables.
+            let lost = if matches!(kind, PatternKind::Unsupported(_)) { &bound[earlier..] } else { &[] };
+            let pattern = |kind| Pattern { span: this.span, ty: ty.clone(), kind };
+            lost.iter().fold(pattern(kind), |inner, &(_, _, variable)| {
+                pattern(PatternKind::Bind(variable, Some(Mutability::Shared), Some(Box::new(inner))))
+            })
         })
     }
 
@@ -69,7 +75,7 @@ impl Inference<'_> {
             }
             syn::Pat::TupleStruct(record) => match self.value(record.qself.as_ref(), &record.path) {
                 Value::Variant(declared, variant) => {
-                    self.of_type(ty, declared, |this, ty| match this.fields_of(ty, variant) {
+                    self.of_variant(ty, declared, |this, ty| match this.fields_of(ty, variant) {
                         Some(fields) => {
                             let types: Vec<_> = fields.into_iter().map(|(_, ty)| ty).collect();
                             this.positional(&record.elems, &types, this.variant_tag(ty, variant), mode, bound)
@@ -81,7 +87,7 @@ impl Inference<'_> {
             },
             syn::Pat::Struct(record) => match self.record_path(record.qself.as_ref(), &record.path) {
                 Some((declared, variant)) => {
-                    self.of_type(ty, declared, |this, ty| this.named(record, ty, variant, mode, bound))
+                    self.of_variant(ty, declared, |this, ty| this.named(record, ty, variant, mode, bound))
                 }
                 None => self.unread_pattern(record.fields.iter().map(|field| &*field.pat), bound),
             },
@@ -104,6 +110,14 @@ impl Inference<'_> {
             syn::Pat::Macro(_) => PatternKind::Unsupported("a macro that was not expanded".into()),
             _ => PatternKind::Unsupported("unstable syntax".into()),
         }
+    }
+
+    /// Where the value may really be a reference, the fields would pass for copies while they are borrowed.
+    fn of_variant(&mut self, ty: &Ty, declared: Ty, kind: impl FnOnce(&mut Self, &Ty) -> PatternKind) -> PatternKind {
+        let is_in_doubt = self.solver.is_undisclosed(ty) && self.reaches_invariant(&declared);
+        let refusal = is_in_doubt.then(|| format!("a pattern of `{}` on {}", self.show(&declared), self.describe(ty)));
+        let kind = self.of_type(ty, declared, kind);
+        refusal.map_or(kind, PatternKind::Unsupported)
     }
 
     /// A pattern that has a type of its own.
@@ -209,7 +223,7 @@ impl Inference<'_> {
 
     fn unread_pattern<'p>(&mut self, parts: impl Iterator<Item = &'p syn::Pat>, bound: &mut Bound) -> PatternKind {
         let part = |written| {
-            let ty = self.fresh();
+            let ty = self.unread_type();
             self.subpattern(written, &ty, None, bound)
         };
         PatternKind::Unread(parts.map(part).collect())
@@ -224,7 +238,10 @@ impl Inference<'_> {
                 let value = self.value_expr(value);
                 self.compare(vec![(Comparison::Eq, value)], ty)
             }
-            _ => PatternKind::Unread(Vec::new()),
+            _ => {
+                self.solver.table.expose(ty);
+                PatternKind::Unread(Vec::new())
+            }
         }
     }
 

@@ -53,7 +53,7 @@ impl<'a> Inference<'a> {
             (Ty::Ptr(_, pointee), _) => operand.wrap(Ty::clone(pointee), ExprKind::Deref),
             (_, Some(target)) => self.deref_along(operand, &[ty, target]),
             _ if self.is_unsafe => return self.after(operand, format!("a dereference of {}", self.describe(&ty))),
-            _ => operand.wrap(self.fresh(), |pointer| ExprKind::UnreadPlace(pointer, None)),
+            _ => operand.wrap(self.unread_type(), |pointer| ExprKind::UnreadPlace(pointer, None)),
         };
         Expr { span: self.span, ..place }
     }
@@ -101,7 +101,10 @@ impl<'a> Inference<'a> {
         let ty = match (element, self.known(&index.ty)) {
             (Some(element), Ty::Adt(..)) => Ty::foreign(shape::SLICE, [element]),
             (Some(element), _) if self.unify(&index.ty, &Ty::Int(IntTy::USIZE)) => element,
-            _ => self.fresh(),
+            _ => {
+                self.solver.table.expose(&index.ty);
+                self.unread_type()
+            }
         };
         let references = steps.iter().take_while(|step| matches!(step, Ty::Ref(..))).count();
         let base = self.deref_along(base, &steps[..=references.min(steps.len() - 1)]);

@@ -2,8 +2,10 @@
 
 use super::Inference;
 use super::lookup::adt;
+use crate::frontend::syntax::peel;
 use crate::frontend::tree::{Arm, Expr, ExprKind, Pattern, PatternKind};
 use crate::program::*;
+use rustc_hash::FxHashSet;
 
 impl Inference<'_> {
     /// `owners` are the types that `name` was looked for in.
@@ -21,9 +23,38 @@ impl Inference<'_> {
 
     /// A value that safe code makes of these.
     pub(super) fn unread_value(&mut self, name: &str, parts: Vec<Expr>) -> Expr {
+        parts.iter().for_each(|part| self.solver.table.expose(&part.ty));
         let parts = parts.into_iter().map(|part| self.reborrowed(part)).collect();
-        let ty = self.fresh();
+        let ty = self.unread_type();
         self.make(ty, ExprKind::Unread(name.into(), parts))
+    }
+
+    /// A type that the compiler knows, and that here only its uses can tell.
+    pub(super) fn unread_type(&mut self) -> Ty {
+        let ty = self.fresh();
+        self.solver.table.expose(&ty);
+        ty
+    }
+
+    /// The callee tells the compiler the signature of a closure.
+    pub(super) fn unread_argument(&mut self, written: &syn::Expr) -> Expr {
+        self.expr(written, matches!(peel(written), syn::Expr::Closure(_)).then_some(&Ty::Unknown))
+    }
+
+    /// Whether the type, or one that its arguments or fields name, has an invariant.
+    pub(super) fn reaches_invariant(&self, ty: &Ty) -> bool {
+        let (mut rest, mut seen) = (vec![self.solver.table.resolve(ty)], FxHashSet::default());
+        while let Some(ty) = rest.pop() {
+            if let Some(id) = adt(&ty).filter(|&id| seen.insert(id)) {
+                let declared = &self.cx.program[id];
+                if declared.invariant.is_some() {
+                    return true;
+                }
+                rest.extend(declared.variants.iter().flat_map(|each| &each.fields).map(|field| field.ty.clone()));
+            }
+            rest.extend_from_slice(ty.parts());
+        }
+        false
     }
 
     /// How the method takes its receiver is not known, so it gets all that it could have.
@@ -67,7 +98,16 @@ impl Inference<'_> {
         };
         let is_anything = last == Ty::Unknown || self.solver.table.is_free(&last);
         let is_private = |&id: &FnId| is_read(id) && program[id].visibility != Visibility::Public;
+        // Others' code can dereference to a type of this crate only by way of an argument.
+        let mut may_be_ours = |ty: &Ty| match ty {
+            Ty::Adt(id, _) => !self.cx.is_model(program[*id].module),
+            _ => matches!(ty, Ty::Param(_) | Ty::Projection(..) | Ty::Unknown) || self.solver.table.is_free(ty),
+        };
+        let may_lead_here = inner.clone().any(|ty| ty.is_unread() && ty.mentions(&mut may_be_ours));
+        let is_callable =
+            |id: FnId| program[id].has_receiver && self.cx.names.is_visible(program[id].visibility, self.scope);
         owners.iter().chain(inner).any(has_member)
+            || may_lead_here && self.members.all_inherent(name).filter(is_private).any(is_callable)
             || is_anything && self.members.all_inherent(name).any(is_read)
             || self.members.of_traits(name).iter().any(is_private)
     }

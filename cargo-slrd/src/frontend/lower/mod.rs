@@ -1,6 +1,7 @@
 //! From a typed tree to the core language: the order of evaluation, and where each value lives and dies.
 
 mod captures;
+mod casts;
 mod control;
 mod operators;
 mod patterns;

@@ -9,7 +9,9 @@ impl Builder<'_> {
     /// Evaluates the expression into `target`. With none, its value is `()` and is not wanted.
     pub(super) fn write(&mut self, target: Option<Local>, expr: &Expr) {
         let span = expr.span;
+        self.refuse_lifetime_cast(expr);
         match &expr.kind {
+            ExprKind::PointerCast(_, cast) => self.write(target, cast),
             ExprKind::Extended(inner) | ExprKind::Cast(inner)
                 if self.ty(&inner.ty) == self.ty(&expr.ty) || self.ty(&inner.ty) == Ty::Never =>
             {
@@ -167,6 +169,7 @@ impl Builder<'_> {
         let ty = self.ty(&expr.ty);
         match expr.kind {
             ExprKind::Bool(value) => Operand::Bool(value),
+            ExprKind::Int(_) if ty == Ty::Unknown => Operand::Any(ty),
             ExprKind::Int(value) => Operand::Int(wrapped(value, &ty, self.cx.program.pointer_bits)),
             ExprKind::Any => Operand::Any(ty),
             ExprKind::Unit if ty.is_unit() => Operand::Unit,

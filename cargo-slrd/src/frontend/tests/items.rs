@@ -72,7 +72,7 @@ fn another_crate_gives_predicates_macros_and_attributes() {
         let loaded = load_crates(vec![input(&directory.path().join("library.rs"), Edition::E2021), target]);
         assert_eq!(loaded.complaints(), []);
         assert_eq!(loaded.function("inner::f").contract.requires.len(), 1);
-        assert_eq!(loaded.program[loaded.function("make").module].origin, Origin::Dependency);
+        assert_eq!(loaded.program[loaded.function("case::make").module].origin, Origin::Dependency);
     }
 }
 

@@ -1,6 +1,7 @@
 //! Decides whether a type implements a trait, and what its associated types are.
 
 mod builtin;
+mod exposure;
 mod impls;
 
 use super::{
@@ -72,14 +73,14 @@ impl<'p> Solver<'p> {
     /// Learns what follows from the bound holding, now or once more is known.
     pub fn require(&mut self, bound: &TraitBound) -> Outcome {
         let bound = bound.map_types(|ty| self.normalize(ty));
-        let outcome = self.solve(bound.id, &bound.args);
+        let outcome = self.solve_required(bound.id, &bound.args);
         if matches!(outcome, Outcome::Ambiguous) {
             self.pending.push(Goal::Implements(bound.id, bound.args.clone()));
         }
         for (name, value) in &bound.bindings {
             let Some(args) = self.upcast(&bound, *name) else { continue };
             let found = self.normalize(&Ty::Projection(*name, args));
-            if found != Ty::Unknown && !self.table.unify(&found, value) {
+            if !self.learn(value, &found) {
                 return Outcome::Fails;
             }
         }
@@ -103,11 +104,10 @@ impl<'p> Solver<'p> {
             let mark = self.table.mark();
             for goal in std::mem::take(&mut self.pending) {
                 let is_open = match &goal {
-                    Goal::Implements(id, args) => matches!(self.solve(*id, args), Outcome::Ambiguous),
-                    Goal::Equals(name, args, value) => self
-                        .project(*name, args)
-                        .map(|found| found == Ty::Unknown || self.table.unify(&found, value))
-                        .is_none(),
+                    Goal::Implements(id, args) => matches!(self.solve_required(*id, args), Outcome::Ambiguous),
+                    Goal::Equals(name, args, value) => {
+                        self.project(*name, args).map(|found| self.learn(value, &found)).is_none()
+                    }
                 };
                 if is_open {
                     self.pending.push(goal);
