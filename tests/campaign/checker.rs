@@ -1,0 +1,122 @@
+//! Runs `cargo slrd` on many cases at once, each a module of one crate.
+
+use serde_json::Value;
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs::{self, File};
+use std::path::Path;
+use std::process::{Command, ExitStatus};
+use std::time::{Duration, Instant};
+use std::{env, thread};
+
+const BATCH: usize = 100;
+const SECONDS_FOR_ONE: u64 = 5;
+
+/// Ordered from best to worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    Proved,
+    Unknown,
+    Refuted,
+}
+
+#[derive(Clone, Debug)]
+pub struct Answer {
+    pub verdict: Verdict,
+    pub codes: BTreeSet<String>,
+}
+
+pub struct Module {
+    pub text: String,
+    /// Only the items whose path in the module starts with this are checked.
+    pub prefix: String,
+}
+
+pub fn repository() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
+}
+
+/// The worst verdict in each module, if anything there was checked. `root` is the rest of the crate.
+pub fn check(root: &str, modules: &[Module]) -> Vec<Option<Answer>> {
+    check_in_batches(root, &modules.iter().collect::<Vec<_>>(), BATCH)
+}
+
+/// One slow case spends the time of its whole batch, so those that were cut off are tried again in smaller ones.
+fn check_in_batches(root: &str, modules: &[&Module], size: usize) -> Vec<Option<Answer>> {
+    let is_cut_off = |answer: &Option<Answer>| answer.as_ref().is_some_and(|answer| answer.codes.contains("limit"));
+    let check_batch = |batch: &[&Module]| {
+        let (start, timeout) = (Instant::now(), SECONDS_FOR_ONE + batch.len() as u64 / 10);
+        let mut answers = check_crate(root, batch, timeout);
+        if batch.len() > 1 && start.elapsed().as_secs() >= timeout {
+            let (again, places): (Vec<&Module>, Vec<_>) =
+                batch.iter().copied().zip(&mut answers).filter(|(_, answer)| is_cut_off(answer)).unzip();
+            for (place, answer) in places.into_iter().zip(check_in_batches(root, &again, batch.len().div_ceil(10))) {
+                *place = answer;
+            }
+        }
+        answers
+    };
+    modules.chunks(size).flat_map(check_batch).collect()
+}
+
+fn check_crate(root: &str, modules: &[&Module], timeout: u64) -> Vec<Option<Answer>> {
+    let folder = tempfile::tempdir().unwrap();
+    let package = "[package]\nname = \"cases\"\nedition = \"2021\"\n[lib]\npath = \"lib.rs\"\n[workspace]";
+    let macros = repository().join("slrd-macros");
+    let manifest = format!("{package}\n[dependencies]\nslrd-macros = {{ path = {macros:?} }}\n");
+    fs::write(folder.path().join("Cargo.toml"), manifest).unwrap();
+
+    let binary = env::var_os("SLRD_BINARY").unwrap_or(env!("CARGO_BIN_EXE_cargo-slrd").into());
+    let mut command = Command::new(binary);
+    command.args(["slrd", "--message-format", "json", "--timeout", &timeout.to_string()]).current_dir(folder.path());
+    let mut library = root.to_owned();
+    let file = |index| format!("case{index}.rs");
+    for (index, module) in modules.iter().enumerate() {
+        library += &format!("pub mod case{index};\n");
+        fs::write(folder.path().join(file(index)), &module.text).unwrap();
+        command.arg(format!("case{index}::{}", module.prefix));
+    }
+    fs::write(folder.path().join("lib.rs"), library).unwrap();
+
+    let [stdout, stderr] = ["stdout", "stderr"].map(|name| folder.path().join(name));
+    command.stdout(File::create(&stdout).unwrap()).stderr(File::create(&stderr).unwrap());
+    let Some(status) = run_for(&mut command, Duration::from_secs(timeout * 2)) else {
+        let overrun =
+            Answer { verdict: Verdict::Unknown, codes: ["limit", "overran --timeout"].map(From::from).into() };
+        return vec![Some(overrun); modules.len()];
+    };
+    let stderr = fs::read_to_string(stderr).unwrap();
+    assert!(matches!(status.code(), Some(0 | 1)), "{status} in {:?}\n{stderr}", folder.keep());
+    let mut answers = answers_by_file(&fs::read_to_string(stdout).unwrap());
+    (0..modules.len()).map(|index| answers.remove(&file(index))).collect()
+}
+
+fn run_for(command: &mut Command, time: Duration) -> Option<ExitStatus> {
+    let (start, mut child) = (Instant::now(), command.spawn().unwrap());
+    while child.try_wait().unwrap().is_none() {
+        if start.elapsed() > time {
+            child.kill().unwrap();
+            child.wait().unwrap();
+            return None;
+        }
+        thread::sleep(Duration::from_millis(10));
+    }
+    child.wait().ok()
+}
+
+fn answers_by_file(output: &str) -> BTreeMap<String, Answer> {
+    let mut answers = BTreeMap::new();
+    let records = output.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
+    for record in records.filter(|record| record["reason"] == "slrd-verdict") {
+        let text = |value: &Value| value.as_str().unwrap().to_owned();
+        let verdict = match record["verdict"].as_str().unwrap() {
+            "proved" => Verdict::Proved,
+            "unknown" => Verdict::Unknown,
+            "refuted" => Verdict::Refuted,
+            other => panic!("a case is {other}"),
+        };
+        let answer = answers.entry(text(&record["file"])).or_insert(Answer { verdict, codes: BTreeSet::new() });
+        answer.verdict = answer.verdict.max(verdict);
+        answer.codes.extend(record["codes"].as_array().unwrap().iter().map(text));
+    }
+    answers
+}
