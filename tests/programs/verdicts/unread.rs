@@ -1,4 +1,4 @@
-//! Types that only code which is not read can tell, and casts that change only a lifetime.
+//! Types that only code which is not read can tell, and casts that change only a lifetime or a constant.
 
 use slrd_macros::*;
 use std::collections::LinkedList;
@@ -104,7 +104,20 @@ pub mod casts {
     pub fn lengthen(mut s: Stack<&u8>) -> Stack<&'static u8> { //~ unknown unsupported
         Stack { head: mem::replace(&mut s.head, ptr::null_mut()).cast(), len: mem::take(&mut s.len) }
     }
+    pub struct Buffer<const N: usize>([u8; N]);
+    pub fn length(a: &[u8; 2]) -> u8 { unsafe { (*(a as *const [u8; 2] as *const [u8; 4]))[3] } } //~ unknown unsupported
+    pub fn constant(a: &Buffer<2>) -> u8 { unsafe { (*ptr::from_ref(a).cast::<Buffer<4>>()).0[3] } } //~ unknown unsupported
+    pub fn same_length(a: &[u8; 2]) -> u8 { unsafe { (*(a as *const [u8; 2]))[1] } }
     pub fn from_reference(x: &u8) -> u8 { unsafe { **(&x as *const &u8) } }
     pub fn inferred(mut x: &u8) -> u8 { let p: *const &u8 = &raw mut x as *const _; unsafe { **p } }
     pub fn plain(x: u8) -> u8 { unsafe { *(&raw const x).cast::<u8>() } }
+}
+
+pub mod statics {
+    use super::*;
+    use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+    static LIVE: AtomicUsize = AtomicUsize::new(0);
+
+    pub fn counted(s: &mut Stack<u8>) { LIVE.fetch_add(1, SeqCst); s.push(1) }
+    pub fn unchanged() { if LIVE.load(SeqCst) != LIVE.load(SeqCst) { never() } } //~ fails
 }

@@ -35,7 +35,7 @@ impl Inference<'_> {
                 self.make(ty, ExprKind::Call(id, args, Vec::new()))
             }
             Value::Function(id, args) => self.make(Ty::FnItem(id, args), ExprKind::Unit),
-            Value::Static(id) if is_plain(&program[id].result) => {
+            Value::Static(id) if is_plain(program, &program[id].result) => {
                 let ty = program[id].result.erased();
                 self.make(Ty::reference(Mutability::Shared, ty.clone()), ExprKind::Any).wrap(ty, ExprKind::Deref)
             }
@@ -243,9 +243,11 @@ pub fn is_constant_name(path: &str) -> bool {
     last_name(path).starts_with(char::is_uppercase)
 }
 
-/// Whether the type holds no pointer, no cell and nothing to drop.
-fn is_plain(ty: &Ty) -> bool {
+/// Whether the type holds nothing that is followed: no pointer, and no value with an invariant.
+fn is_plain(program: &Program, ty: &Ty) -> bool {
     let is_container = matches!(ty, Ty::Tuple(_) | Ty::Ref(_, Mutability::Shared, _))
-        || ty.shaped(shape::ARRAY).or(ty.shaped(shape::SLICE)).is_some();
-    matches!(ty, Ty::Bool | Ty::Int(_) | Ty::Scalar(_)) || is_container && ty.parts().iter().all(is_plain)
+        || ty.shaped(shape::ARRAY).or(ty.shaped(shape::SLICE)).is_some()
+        || matches!(ty, Ty::Adt(id, _) if program[*id].kind == AdtKind::Opaque);
+    matches!(ty, Ty::Bool | Ty::Int(_) | Ty::Scalar(_))
+        || is_container && ty.parts().iter().all(|part| is_plain(program, part))
 }

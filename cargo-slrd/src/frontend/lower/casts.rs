@@ -1,15 +1,19 @@
-//! Pointer casts that can change nothing but a lifetime. Bodies have no lifetimes, so these would go unnoticed.
+//! Pointer casts that can change nothing but a lifetime or a constant. Types in bodies have neither, so these would go unnoticed.
 
 use super::Builder;
+use crate::frontend::signatures::CONST_ARGUMENT;
 use crate::frontend::tree::{Expr, ExprKind};
 use crate::program::*;
 
 impl Builder<'_> {
-    pub(super) fn refuse_lifetime_cast(&mut self, expr: &Expr) {
+    pub(super) fn refuse_unseen_cast(&mut self, expr: &Expr) {
         let Some((from, to)) = self.cast_pointees(expr) else { return };
         let is_written = !self.cx.is_model(self.cx.program[self.id].module);
-        if is_written && to.mentions(&mut |part| self.has_lifetime(part)) && Table::default().unify(&from, &to) {
-            self.emit(expr.span, StmtKind::Unsupported("a pointer cast that may change a lifetime".into()));
+        if is_written && to.mentions(&mut |part| self.has_erased_part(part)) && Table::default().unify(&from, &to) {
+            self.emit(
+                expr.span,
+                StmtKind::Unsupported("a pointer cast that may change a lifetime, a length or a constant".into()),
+            );
         }
     }
 
@@ -31,11 +35,14 @@ impl Builder<'_> {
         }
     }
 
-    fn has_lifetime(&self, ty: &Ty) -> bool {
+    fn has_erased_part(&self, ty: &Ty) -> bool {
         match ty {
-            Ty::Adt(id, _) => !self.cx.program[*id].generics.lifetimes.is_empty(),
-            Ty::Foreign(name, _) if name.starts_with(shape::DYN) => true,
-            _ => !ty.lifetimes().is_empty(),
+            Ty::Adt(id, _) => {
+                let generics = &self.cx.syntax.adts[id.0 as usize].generics;
+                generics.lifetimes().next().is_some() || generics.const_params().next().is_some()
+            }
+            Ty::Foreign(name, _) if name.starts_with(shape::DYN) || &**name == shape::ARRAY => true,
+            _ => *ty == CONST_ARGUMENT || !ty.lifetimes().is_empty(),
         }
     }
 }

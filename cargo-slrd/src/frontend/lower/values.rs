@@ -9,7 +9,7 @@ impl Builder<'_> {
     /// Evaluates the expression into `target`. With none, its value is `()` and is not wanted.
     pub(super) fn write(&mut self, target: Option<Local>, expr: &Expr) {
         let span = expr.span;
-        self.refuse_lifetime_cast(expr);
+        self.refuse_unseen_cast(expr);
         match &expr.kind {
             ExprKind::PointerCast(_, cast) => self.write(target, cast),
             ExprKind::Extended(inner) | ExprKind::Cast(inner)
