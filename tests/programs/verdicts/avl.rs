@@ -168,18 +168,8 @@ unsafe fn walk_mut<K, V>(x: *mut Node<K, V>, visit: &mut impl FnMut(&mut V)) {
     }
 }
 
-#[requires(tree(x))]
-#[ensures(tree(x))]
-unsafe fn gather<'a, K, V: 'a>(x: *mut Node<K, V>, keys: &mut Vec<&'a K>) {
-    if !x.is_null() {
-        gather((*x).left, keys);
-        keys.push(&(*x).key);
-        gather((*x).right, keys);
-    }
-}
-
-#[requires(tree(x))]
-#[ensures(tree(x) && tree(result))]
+#[requires(borrowed(tree(x)))]
+#[ensures(tree(result))]
 unsafe fn copy<K: Clone, V: Clone>(x: *mut Node<K, V>) -> *mut Node<K, V> {
     let Some(node) = x.as_ref() else { return x };
     let (key, value) = (node.key.clone(), node.value.clone());
@@ -225,6 +215,10 @@ impl<K: Ord, V> Map<K, V> {
         unsafe { !find(self.root, key).is_null() }
     }
 
+    pub fn get(&self, key: &K) -> Option<&V> {
+        unsafe { lookup(self.root, key) }
+    }
+
     pub fn get_mut(&mut self, key: &K) -> Option<&mut V> {
         let mut x = self.root;
         while let Some(node) = unsafe { x.as_mut() } {
@@ -247,14 +241,18 @@ impl<K: Ord, V> Map<K, V> {
         count
     }
 
-    pub fn keys(&self) -> Vec<&K> {
-        let mut keys = Vec::new();
-        unsafe { gather(self.root, &mut keys) };
-        keys
+    pub fn update_all(&mut self, mut visit: impl FnMut(&mut V)) {
+        unsafe { walk_mut(self.root, &mut visit) }
     }
 
     pub fn has_same_keys(&self, other: &Self) -> bool {
         unsafe { same_keys(self.root, other.root) }
+    }
+}
+
+impl<K: Clone, V: Clone> Clone for Map<K, V> {
+    fn clone(&self) -> Self {
+        Map { root: unsafe { copy(self.root) } }
     }
 }
 

@@ -1,9 +1,6 @@
 //! A caller learns from a contract only what the callee was checked for.
 use slrd_macros::*;
-use std::{
-    hint::unreachable_unchecked,
-    ptr::{self, NonNull},
-};
+use std::{hint::unreachable_unchecked, ptr};
 
 struct Node<T> {
     next: *mut Node<T>,
@@ -110,6 +107,12 @@ unsafe fn set_borrowed(byte: *mut u8) {
     *byte = 1
 }
 
+pub fn borrowed_value_may_change() { //~ fails
+    let mut byte = Box::new(0);
+    unsafe { set_borrowed(&mut *byte) };
+    assume(*byte == 0)
+}
+
 #[requires(borrowed_mut(owns(a)) && borrowed(owns(b)))]
 unsafe fn apart(a: *mut u8, b: *mut u8) {
     assume(a != b)
@@ -119,11 +122,19 @@ pub fn borrows_are_apart(mut a: Box<u8>, mut b: Box<u8>) {
     unsafe { apart(&mut *a, &mut *b) }
 }
 
+pub fn borrows_overlap(mut byte: Box<u8>) { //~ fails
+    unsafe { apart(&mut *byte, &mut *byte) }
+}
+
 #[requires(borrowed_mut(owns(cell)))]
 unsafe fn set_both(cell: *mut u8, other: &mut u8) {
     *cell = 1;
     *other = 2;
     assume(*cell == 1)
+}
+
+pub fn borrow_overlaps_a_reference(mut byte: Box<u8>) { //~ fails
+    unsafe { set_both(&mut *byte, &mut byte) }
 }
 
 #[requires(borrowed(list(head)))]
@@ -149,6 +160,10 @@ unsafe fn into_box(byte: *mut u8) -> Box<u8> {
     Box::from_raw(byte)
 }
 
+pub fn shared_cell_becomes_a_box(byte: &Box<u8>) -> Box<u8> { //~ fails
+    unsafe { into_box(&**byte as *const u8 as *mut u8) }
+}
+
 #[requires(list(head))]
 #[ensures(list(head))]
 unsafe fn last<'a, T>(head: *mut Node<T>) -> Option<&'a T> {
@@ -162,15 +177,6 @@ pub fn result_is_tied<T>(stack: &Stack<T>) -> Option<&T> {
 
 pub fn result_is_unbounded<'a, T>(stack: &Stack<T>) -> Option<&'a T> { //~ fails
     unsafe { last(stack.head) }
-}
-
-#[requires(list(head))]
-#[ensures(list(head))]
-unsafe fn gather<'a, T>(head: *mut Node<T>, all: &mut Vec<&'a T>) {
-    if let Some(node) = head.as_ref() {
-        all.push(&node.value);
-        gather(node.next, all)
-    }
 }
 
 #[trusted("the allocator's own function")]

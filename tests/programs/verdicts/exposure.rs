@@ -59,6 +59,10 @@ impl<T> Stack<T> {
         &mut self.len
     }
 
+    pub fn length_stored<'a>(&'a mut self, out: &mut Option<&'a mut usize>) { //~ fails
+        *out = Some(&mut self.len)
+    }
+
     pub fn length_in_a_closure(&mut self) -> impl FnMut() + '_ { //~ fails
         let len = &mut self.len;
         move || *len += 1
@@ -87,6 +91,10 @@ impl<T> Boxed<T> {
     pub fn length(&self) -> &usize {
         &self.header.len
     }
+
+    pub fn length_mut(&mut self) -> &mut usize { //~ fails
+        &mut self.header.len
+    }
 }
 
 #[invariant(counted(*self.len, list(self.head)))]
@@ -97,6 +105,10 @@ pub struct CountedElsewhere<'a, T> {
 
 impl<T> CountedElsewhere<'_, T> {
     pub fn length(&self) -> &usize {
+        self.len
+    }
+
+    pub fn length_mut(&mut self) -> &mut usize { //~ fails
         self.len
     }
 }
@@ -115,6 +127,10 @@ pub struct HeaderMut<'a, T> {
 impl<T> Indirect<T> {
     pub fn length_mut(&mut self) -> &mut usize { //~ refuted borrow-escape
         unsafe { &mut (*self.header).len }
+    }
+
+    pub fn header_mut(&mut self) -> HeaderMut<'_, T> { //~ fails
+        HeaderMut { header: self.header, owner: PhantomData }
     }
 }
 
@@ -185,6 +201,14 @@ impl<'a, T> Cursor<'a, T> {
 
     pub fn into_stack(self) -> &'a mut Stack<T> {
         self.stack
+    }
+
+    pub fn stack_mut(&mut self) -> &mut Stack<T> { //~ fails
+        self.stack
+    }
+
+    pub fn stack_stored<'b>(&'b mut self, out: &mut Option<&'b mut Stack<T>>) { //~ fails
+        *out = Some(self.stack)
     }
 
     pub fn stack_to_a_callback(&mut self, change: impl FnOnce(&mut Stack<T>)) { //~ fails

@@ -169,6 +169,14 @@ impl<T> Stack<T> {
         out.push(self.top())
     }
 
+    pub fn stored_in_a_slice<'a>(&self, out: &mut [&'a T]) { //~ fails
+        out[0] = self.top()
+    }
+
+    pub fn stored_in_a_stack<'a>(&self, out: &mut Stack<&'a T>) { //~ fails
+        out.push(self.top())
+    }
+
     pub fn unique_and_shared(&mut self) -> (&mut T, &T) { //~ refuted borrow-escape
         (self.top_mut(), self.top())
     }
@@ -177,9 +185,34 @@ impl<T> Stack<T> {
         [self.top_mut(), self.top_mut()]
     }
 
+    pub fn unique_twice_in_a_vector(&mut self) -> Vec<&mut T> { //~ fails
+        let mut all = Vec::new();
+        all.push(self.top_mut());
+        all.push(self.top_mut());
+        all
+    }
+
+    pub fn unique_in_every_round(&mut self, rounds: u8) -> Vec<&mut T> { //~ fails
+        let mut all = Vec::new();
+        for _ in 0..rounds {
+            all.push(self.top_mut())
+        }
+        all
+    }
+
+    pub fn unique_owner_and_value(&mut self) -> (&mut Self, &T) { //~ fails
+        let top = self.top();
+        (self, top)
+    }
+
     pub fn shared_owner_and_unique_value(&mut self) -> (&Self, &mut T) { //~ refuted borrow-escape
         let top = self.top_mut();
         (self, top)
+    }
+
+    pub fn unique_owner_and_iterator(&mut self) -> (&mut Self, Iter<'_, T>) { //~ fails
+        let values = self.iter();
+        (self, values)
     }
 
     pub fn two_iterators(&mut self) -> (IterMut<'_, T>, Iter<'_, T>) { //~ refuted borrow-escape
@@ -192,6 +225,10 @@ impl<T> Stack<T> {
 }
 
 impl<'a, T> Stack<&'a T> {
+    pub fn push_short_lived(&mut self, value: &T) { //~ fails
+        self.push(unsafe { &*(value as *const T) })
+    }
+
     pub fn copy_of_top(&self) -> &'a T {
         *self.top()
     }
@@ -237,4 +274,12 @@ pub fn launder<'a>(text: &str) -> &'a str { //~ refuted borrow-escape
 
 pub fn launder_a_box<'a>(boxed: &Box<u8>) -> &'a u8 { //~ refuted borrow-escape
     unsafe { &*(boxed as *const Box<u8>) }
+}
+
+pub fn duplicate_a_unique_reference<T>(value: &mut T) -> (&mut T, &mut T) { //~ fails
+    (unsafe { ptr::read(&value) }, value)
+}
+
+pub fn duplicate_an_optional_reference<'a, T>(value: &Option<&'a mut T>) -> Option<&'a mut T> { //~ fails
+    unsafe { ptr::read(value) }
 }

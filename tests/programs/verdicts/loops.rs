@@ -159,3 +159,30 @@ pub fn borrowed_values_change(stack: &mut Stack<u8>) { //~ fails
         }
     }
 }
+
+pub fn value_is_spoilt_on_merged_paths( //~ refuted type-invariant
+    stack: &mut Stack<Zero>,
+    flags: (bool, bool, bool, bool, bool),
+    spoils: bool,
+) -> u8 {
+    let mut count = 0;
+    if flags.0 {
+        count += 1
+    }
+    if flags.1 {
+        count += 1
+    }
+    if flags.2 {
+        count += 1
+    }
+    if flags.3 {
+        count += 1
+    }
+    if flags.4 {
+        count += 1
+    }
+    if spoils && !stack.head.is_null() {
+        unsafe { (*stack.head).value.0 = 1 }
+    }
+    count
+}

@@ -68,6 +68,33 @@ pub fn slot_never_emptied<T>(value: T) { //~ refuted leak
     let _slot = MaybeUninit::new(value);
 }
 
+pub fn field_of_a_replaced_variant(mut result: Result<u8, Box<u8>>) -> u8 { //~ fails
+    let Ok(byte) = &result else { return 0 };
+    let byte: *const u8 = byte;
+    result = Err(Box::new(1));
+    unsafe { *byte }
+}
+
+pub fn local_out_of_scope() -> u8 { //~ refuted use-after-free
+    let pointer = {
+        let byte = 1u8;
+        &byte as *const u8
+    };
+    unsafe { *pointer }
+}
+
+pub fn borrow_freed_as_a_box(byte: &mut u8) { //~ refuted unowned-access
+    drop(unsafe { Box::from_raw(byte) })
+}
+
+pub fn slot_used_after_its_drop(text: String) -> usize { //~ fails
+    let mut slot = MaybeUninit::new(text);
+    unsafe {
+        slot.assume_init_drop();
+        slot.assume_init_ref().len()
+    }
+}
+
 pub fn indexed_after_its_drop(bytes: Vec<u8>) -> u8 { //~ refuted uninit-read
     let mut bytes = ManuallyDrop::new(bytes);
     unsafe { ManuallyDrop::drop(&mut bytes) };
@@ -78,6 +105,12 @@ pub fn copy_used_after_a_change(mut bytes: Vec<u8>) -> u8 { //~ fails
     let copy = ManuallyDrop::new(unsafe { ptr::read(&bytes) });
     bytes.push(1);
     copy[0]
+}
+
+pub fn written_after_a_move<T>(mut first: T, second: T) { //~ fails
+    let place: *mut T = &mut first;
+    drop(first);
+    unsafe { place.write(second) }
 }
 
 pub fn element_copied_out<T>(values: &mut Vec<T>) -> T { //~ refuted double-drop
@@ -110,6 +143,14 @@ impl Drop for Handle {
     }
 }
 
+pub fn handle_dropped_twice(handle: Handle) { //~ fails
+    let _copy = unsafe { ptr::read(&handle) };
+}
+
+pub fn handle_duplicated(handle: &Handle) -> Handle { //~ fails
+    unsafe { ptr::read(handle) }
+}
+
 struct Reset(*mut u8);
 
 impl Drop for Reset {
@@ -126,6 +167,14 @@ fn stack_with_a_null_guard() -> Stack<Reset> {
 
 pub fn guard_dropped_with_its_stack() { //~ refuted null-deref
     stack_with_a_null_guard();
+}
+
+pub fn guard_dropped_by_the_caller() -> Stack<impl Sized> { //~ fails
+    stack_with_a_null_guard()
+}
+
+pub fn guard_dropped_by_a_vector() { //~ fails
+    let _all = vec![stack_with_a_null_guard()];
 }
 
 struct Slot<T> {
@@ -163,5 +212,18 @@ pub struct Vacant<T> {
 impl<T> Vacant<T> {
     pub fn value(&self) -> &T { //~ refuted uninit-read
         unsafe { &*(*self.slot).value.as_ptr() }
+    }
+}
+
+#[invariant(list(self.head))]
+pub struct SometimesCopy<T> { //~ refuted type-invariant
+    head: *mut Node<T>,
+}
+
+impl<T: Copy> Copy for SometimesCopy<T> {}
+
+impl<T: Copy> Clone for SometimesCopy<T> {
+    fn clone(&self) -> Self {
+        SometimesCopy { head: ptr::null_mut() }
     }
 }

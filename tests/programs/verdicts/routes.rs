@@ -52,6 +52,16 @@ pub mod functions {
     pub fn constructor(numbers: Vec<usize>) -> Vec<Zero> { //~ fails
         numbers.into_iter().map(Zero).collect()
     }
+
+    fn repeat(take: impl Fn(Zero), times: u8) {
+        for _ in 0..times {
+            take(Zero(1))
+        }
+    }
+
+    pub fn safe_helper_with_a_loop(take: impl Fn(Zero)) { //~ fails
+        repeat(take, 1)
+    }
 }
 
 pub mod constants {
@@ -149,6 +159,18 @@ pub mod traits {
 
 pub mod private_impls {
     use super::*;
+
+    struct Ones;
+    impl Iterator for Ones {
+        type Item = Zero;
+        fn next(&mut self) -> Option<Zero> {
+            Some(Zero(1))
+        }
+    }
+
+    pub fn iterator() -> impl Iterator<Item = Zero> { //~ fails
+        Ones
+    }
 }
 
 pub mod hidden_items {

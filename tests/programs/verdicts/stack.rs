@@ -109,6 +109,18 @@ impl<T> Stack<T> {
         self.iter().any(|value| value == wanted)
     }
 
+    pub fn position(&self, wanted: &T) -> Option<usize>
+    where
+        T: PartialEq,
+    {
+        for (index, value) in self.iter().enumerate() {
+            if value == wanted {
+                return Some(index);
+            }
+        }
+        None
+    }
+
     pub fn to_vec(&self) -> Vec<T>
     where
         T: Clone,
@@ -350,6 +362,26 @@ impl<T> FromIterator<T> for Stack<T> {
 impl<T, const N: usize> From<[T; N]> for Stack<T> {
     fn from(values: [T; N]) -> Self {
         Self::from_iter(values)
+    }
+}
+
+impl<T: Clone> Clone for Stack<T> {
+    fn clone(&self) -> Self {
+        let mut copy: Self = self.iter().cloned().collect();
+        copy.reverse();
+        copy
+    }
+}
+
+impl<T: PartialEq> PartialEq for Stack<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.len == other.len && self.iter().zip(other).all(|(a, b)| a == b)
+    }
+}
+
+impl<T: PartialOrd> PartialOrd for Stack<T> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        self.iter().partial_cmp(other)
     }
 }
 
