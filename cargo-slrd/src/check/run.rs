@@ -41,6 +41,8 @@ pub struct Effects {
     pub unwinds_broken: bool,
     /// Whether it may unwind while its precondition no longer holds.
     pub unwinds_with_cells: bool,
+    /// Whether the function is not understood, so that the others are only the worst case.
+    pub is_guess: bool,
 }
 
 impl Effects {
@@ -49,6 +51,7 @@ impl Effects {
         let before = *self;
         self.unwinds |= other.unwinds;
         self.mutates |= other.mutates;
+        self.is_guess |= other.is_guess;
         self.unwinds_broken |= other.unwinds_broken;
         self.unwinds_with_cells |= other.unwinds_with_cells;
         *self != before
@@ -196,11 +199,18 @@ impl<'p> Run<'p> {
 
     fn spend(&mut self) -> Step<()> {
         self.steps += 1;
-        if self.steps > MAX_STEPS {
-            return Err(Stop::limit("this function takes too many steps to check").help("give its helpers contracts"));
+        match self.is_exhausted() {
+            false => Ok(()),
+            true if self.steps > MAX_STEPS => {
+                Err(Stop::limit("this function takes too many steps to check").help("give its helpers contracts"))
+            }
+            true => Err(Stop::limit("the time limit was reached")),
         }
-        let is_late = self.setting.options.deadline.is_some_and(|deadline| std::time::Instant::now() > deadline);
-        if is_late { Err(Stop::limit("the time limit was reached")) } else { Ok(()) }
+    }
+
+    fn is_exhausted(&self) -> bool {
+        self.steps > MAX_STEPS
+            || self.setting.options.deadline.is_some_and(|deadline| std::time::Instant::now() > deadline)
     }
 
     /// Starts the step budget again, for another attempt at the same item.
@@ -212,7 +222,7 @@ impl<'p> Run<'p> {
     /// Logs why a path was not followed, unless no heap can take it.
     pub fn give_up(&mut self, state: &State, stop: Stop) {
         let Stop::Undecided(doubt) = stop.at(self.span) else { return };
-        let is_known = |logged: &Logged| matches!(logged, Logged::Doubt(old, _) if old.span == doubt.span && old.message == doubt.message);
+        let is_known = |logged: &Logged| matches!(logged, Logged::Doubt(old, _) if old.message == doubt.message && (old.span == doubt.span || self.is_exhausted()));
         if !self.log.iter().any(is_known) && !matches!(self.prover.witness(state), Witnessed::Impossible) {
             self.log.push(Logged::Doubt(doubt, self.stack.clone()));
         }

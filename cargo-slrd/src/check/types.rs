@@ -3,7 +3,7 @@
 use super::logic::IntRange;
 use super::state::{Blueprint, Hop};
 use super::survey::Survey;
-use crate::program::{Adt, AdtId, AdtKind, Args, Generics, IntTy, LangAdt, Origin, Program, Ty, shape};
+use crate::program::{Adt, AdtId, AdtKind, Args, Generics, IntTy, LangAdt, Mutability, Origin, Program, Ty, shape};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -30,12 +30,16 @@ pub enum Property {
     /// Dropping must be executed: no contract says what it does.
     DropIsUnchecked,
     HasInvariant,
+    /// Opening it may add cells to the state.
+    HasCells,
     /// It has an invariant that speaks of someone else's cells.
     BorrowsCells,
     /// It holds raw pointers that no invariant describes.
     HasLoosePointers,
     /// Unknown code that is handed a value could call unsafe code that nothing checks.
     HasUncheckedImpl,
+    /// The same, where the value is only behind a `&`, and so cannot be dropped.
+    HasUncheckedMethod,
     MayBorrow,
 }
 
@@ -300,18 +304,25 @@ impl<'p> Types<'p> {
                 yes_if(is(LangAdt::ManuallyDrop) || is_unsafe || destructor.is_some() && is_tracked())
             }
             (HasInvariant, _) => yes_if(has_invariant),
+            (HasCells, _) => yes_if(has_invariant || is(LangAdt::Box)),
             (BorrowsCells, Ty::Adt(id, _)) => yes_if(self.survey.invariants.get(id).is_some_and(|reach| reach.borrows)),
             (HasLoosePointers, _) if has_invariant => Some(false),
-            (HasUncheckedImpl, Ty::Adt(id, _)) => yes_if(self.has_unchecked_impl(*id, ty)),
+            (HasUncheckedImpl, Ty::Ref(_, Mutability::Shared, target)) => Some(self.has(target, HasUncheckedMethod)),
+            (HasUncheckedImpl | HasUncheckedMethod, Ty::Adt(id, _)) => {
+                yes_if(self.has_unchecked_impl(*id, ty, property == HasUncheckedImpl))
+            }
             (MayBorrow, Ty::Adt(id, _)) => yes_if(!self.program[*id].generics.lifetimes.is_empty()),
             _ => None,
         }
     }
 
-    fn has_unchecked_impl(&self, id: AdtId, ty: &Ty) -> bool {
-        let Some(&is_unsafe) = self.survey.unchecked_impls.get(&id) else { return false };
-        let is_local = self.program[self.program[id].module].origin == Origin::Local;
-        is_local && (is_unsafe || self.has(ty, Property::HasInvariant))
+    fn has_unchecked_impl(&self, id: AdtId, ty: &Ty, counts_drop: bool) -> bool {
+        let adt = &self.program[id];
+        let functions =
+            self.survey.unchecked_impls.get(&id).filter(|_| self.program[adt.module].origin == Origin::Local);
+        functions.into_iter().flatten().any(|&(function, is_unsafe)| {
+            (counts_drop || adt.destructor != Some(function)) && (is_unsafe || self.has(ty, Property::HasInvariant))
+        })
     }
 }
 

@@ -8,7 +8,7 @@ use crate::check::run::{Effects, Run};
 use crate::check::spec::{
     Conjunct, Demand, Entry, Env, Holder, Memory, Packer, Position, Purpose, Reference, Role, Variable,
 };
-use crate::check::state::{Borrow, EventKind, Piece, Pointer, RegionId, Rights, Seal, State, Value};
+use crate::check::state::{Blur, Borrow, EventKind, Piece, Pointer, RegionId, Rights, Seal, State, Value};
 use crate::check::survey::{Discipline, discipline, expressions};
 use crate::check::types::Property;
 use crate::program::{Args, Code, FnId, Function, Mutability, Origin, SpecExprKind, Ty};
@@ -71,6 +71,13 @@ impl<'p> Run<'p> {
         let function = &self.program[id];
         let has_invariants = discipline(self.program, id) == Discipline::Invariants;
         args.types.iter().try_for_each(|ty| self.hand_out(ty))?;
+        let was_blurred = state.blurred;
+        if effects.is_guess {
+            state.blur(Blur::Untracked(
+                self.span,
+                "this callee is not understood, so it is taken to panic and to change every cell",
+            ));
+        }
         let typed = values
             .iter()
             .zip(&function.params)
@@ -147,7 +154,10 @@ impl<'p> Run<'p> {
         let restores_invariants =
             upholds_invariants && packer.targets.iter().any(|(_, ty)| self.types.has(ty, Property::HasInvariant));
         let specs = match (unwinds, has_invariants || restores_invariants || effects.unwinds_with_cells) {
-            (false, _) => &function.contract.ensures[..],
+            (false, _) => {
+                state.blurred = was_blurred.or(state.blurred.filter(|_| !effects.is_guess));
+                &function.contract.ensures[..]
+            }
             (true, false) => &function.contract.requires[..],
             (true, true) => return Ok(self.panic(state, "panics")),
         };

@@ -4,6 +4,7 @@ use super::Frame;
 use crate::check::heap::{Step, Stop};
 use crate::check::run::Run;
 use crate::check::state::{Base, Blur, Pointer, Root, SlotId, State, Value};
+use crate::check::types::Property;
 use crate::program::{BinaryOp, Comparison, Lifetime, Mutability, Operand, Place, Projection, Rvalue, Ty, UnaryOp};
 use slrd_core::Term;
 use std::rc::Rc;
@@ -14,11 +15,18 @@ impl Run<'_> {
         Ok(Some(match rvalue {
             Rvalue::Use(operand) => self.operand(frame, state, operand)?.0,
             Rvalue::Ref(mutability, place) => {
-                let (at, _) = self.place(frame, state, place)?;
+                let (at, ty) = self.place(frame, state, place)?;
                 if *mutability == Mutability::Mut {
                     self.check_writable(state, &at)?;
-                } else if let Value::Sealed(seal) = self.load(state, &at)? {
-                    self.check_not_spent(state, &seal)?;
+                } else {
+                    match self.load(state, &at)? {
+                        Value::Sealed(seal) => self.check_not_spent(state, &seal)?,
+                        // A model may not look at what it is given, though the real function does.
+                        Value::Empty(absence) if !frame.is_model && self.types.has(&ty, Property::NeedsDrop) => {
+                            return Err(self.absent(state, absence));
+                        }
+                        _ => {}
+                    }
                 }
                 Value::Pointer(Pointer { read_only: *mutability == Mutability::Shared, ..at })
             }

@@ -77,16 +77,12 @@ impl<'p> Run<'p> {
     /// the borrow checker still allows stays good, but the cells that were seen through one are forgotten.
     pub(super) fn recall_loans(&mut self, state: &mut State, owners: &[Ty]) -> Step<()> {
         state.epoch.calls += u32::from(!owners.is_empty());
-        if !owners
-            .iter()
-            .any(|ty| self.types.has(ty, Property::HasInvariant) || ty.mentions(&mut |part| part.is_unread()))
+        if !owners.iter().any(|ty| self.types.has(ty, Property::HasCells) || ty.mentions(&mut |part| part.is_unread()))
         {
             return Ok(());
         }
         for slot in state.slots.clone().iter().filter(|slot| slot.lent_at.is_some()) {
-            if !self.types.has(&slot.ty, Property::HasInvariant)
-                || matches!(state.resolve(&slot.value), Value::Sealed(_))
-            {
+            if !self.types.has(&slot.ty, Property::HasCells) || matches!(state.resolve(&slot.value), Value::Sealed(_)) {
                 continue;
             }
             if slot.loan.is_some() {

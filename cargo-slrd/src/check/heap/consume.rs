@@ -15,6 +15,7 @@ use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
 const MAX_SPLITS: usize = 12;
+const MAX_BRIEF_SPLITS: usize = 4;
 const MAX_PARSES: usize = 96;
 /// With two cells, an atom's first and last differ, as they do in general.
 pub(super) const TYPICAL_SIZE: usize = 2;
@@ -46,11 +47,7 @@ impl Prover {
         for round in 0..MAX_SPLITS {
             if round == 0 && is_plain(state, goal) {
                 match self.entails_whole(state, goal) {
-                    Entailment::Valid => {
-                        let taken =
-                            state.pieces().filter(|piece| is_takeable(state, goal, piece)).map(|piece| piece.id);
-                        return Ok(Consumed::Yes(Match { taken: taken.collect(), ..Match::default() }));
-                    }
+                    Entailment::Valid => return Ok(Consumed::Yes(whole_match(state, goal))),
                     Entailment::Invalid(model) => {
                         if let Some(mismatch) =
                             self.refute(state, goal, None).or_else(|| self.refute_by(state, goal, &model))
@@ -68,18 +65,11 @@ impl Prover {
             if let Some(mismatch) = self.refute(state, goal, Some(&split)) {
                 return Ok(Consumed::No(mismatch));
             }
-            match split {
-                Split::Unfold(id) => match state.atoms.iter().position(|atom| atom.piece.id == id) {
-                    Some(at) => self.unfold_by_cases(state, at)?,
-                    None => break,
-                },
-                Split::Expose(address) => _ = self.expose(state, address)?,
-                Split::Equal(a, b) => _ = self.test_equal(state, a, b)?,
-                Split::Int(constraint) => _ = self.test_int(state, &constraint)?,
-                Split::Stuck(reason) => {
-                    open_query = reason.or(open_query);
-                    break;
+            if !self.split(state, &split)? {
+                if let Split::Stuck(Some(reason)) = split {
+                    open_query = Some(reason);
                 }
+                break;
             }
         }
         let calls = goal.clauses.iter().flat_map(|clause| &clause.calls).map(|call| &call.call);
@@ -90,20 +80,45 @@ impl Prover {
         }))
     }
 
-    /// Whether the state satisfies the goal in every case, with the match for each; the state is not changed.
+    /// The match for each case of the state, if a short search finds that all of them satisfy the goal.
     pub fn cover(&mut self, state: &State, goal: &Goal) -> Option<Vec<(State, Match)>> {
+        if is_shape_only(state, goal) {
+            if self.entails_whole(state, goal) != Entailment::Valid {
+                return None;
+            }
+            if is_plain(state, goal) {
+                return Some(vec![(state.clone(), whole_match(state, goal))]);
+            }
+        }
         let mut failed = false;
         let cases = super::Oracle::explore(self, state, |prover, case| {
             super::possible(!failed)?;
-            match prover.consume(case, goal) {
-                Ok(Consumed::Yes(found)) => Ok(found),
-                other => {
-                    failed = !matches!(other, Err(Stop::Ended));
-                    Err(Stop::Ended)
+            for _ in 0..MAX_BRIEF_SPLITS {
+                match prover.guess(case, goal) {
+                    Ok(found) => return Ok(found),
+                    Err(split) if prover.split(case, &split)? => {}
+                    Err(_) => break,
                 }
             }
+            failed = true;
+            Err(Stop::Ended)
         });
         cases.into_iter().map(|(case, found)| Some((case, found.ok()?))).collect::<Option<_>>().filter(|_| !failed)
+    }
+
+    /// Narrows the state to one of the cases; false if there are none to tell apart.
+    fn split(&mut self, state: &mut State, split: &Split) -> Step<bool> {
+        match *split {
+            Split::Unfold(id) => match state.atoms.iter().position(|atom| atom.piece.id == id) {
+                Some(at) => self.unfold_by_cases(state, at)?,
+                None => return Ok(false),
+            },
+            Split::Expose(address) => _ = self.expose(state, address)?,
+            Split::Equal(a, b) => _ = self.test_equal(state, a, b)?,
+            Split::Int(ref constraint) => _ = self.test_int(state, constraint)?,
+            Split::Stuck(_) => return Ok(false),
+        }
+        Ok(true)
     }
 
     /// The solver's tags range over all values, so each one in a cell is first made one of its type's.
@@ -176,6 +191,11 @@ impl Prover {
         let useful = splits.iter().position(|split| !matches!(split, Split::Stuck(_)));
         Err(useful.map(|at| splits.swap_remove(at)).or(counted).or(splits.pop()).unwrap_or(Split::Stuck(None)))
     }
+}
+
+fn whole_match(state: &State, goal: &Goal) -> Match {
+    let taken = state.pieces().filter(|piece| is_takeable(state, goal, piece)).map(|piece| piece.id);
+    Match { taken: taken.collect(), ..Match::default() }
 }
 
 pub(super) fn is_takeable(state: &State, goal: &Goal, piece: &Piece) -> bool {

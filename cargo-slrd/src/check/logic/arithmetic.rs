@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 const MAX_ROWS: usize = 2_000;
 const MAX_BRANCHES: u32 = 256;
+const FAR: i128 = 1 << 30;
 
 pub enum IntAnswer {
     /// The values are near zero.
@@ -20,7 +21,10 @@ pub struct IntModel(BTreeMap<IntVar, i128>);
 impl IntModel {
     /// A variable that no constraint mentions is zero, which every range holds.
     pub fn evaluate(&self, expr: &Linear) -> Option<i128> {
-        expr.substitute(&|var| Some(self.0.get(&var).copied().unwrap_or(0).into())).as_constant()
+        let add = |sum: i128, &(var, factor): &(IntVar, i128)| {
+            sum.checked_add(self.0.get(&var).copied().unwrap_or(0).checked_mul(factor)?)
+        };
+        expr.terms().iter().try_fold(expr.offset(), add).filter(|&sum| !expr.has_overflowed() && sum != i128::MIN)
     }
 
     pub fn satisfies(&self, constraint: &Constraint) -> Option<bool> {
@@ -58,7 +62,15 @@ impl IntSolver {
         let vars: BTreeSet<IntVar> = constraints.iter().flat_map(|each| each.expr.vars()).collect();
         let mut all = constraints.to_vec();
         all.extend(vars.into_iter().flat_map(|var| var.range.bounds(&var.into())));
-        split_disequalities(all, &mut { MAX_BRANCHES })
+        // Most rows are the far ends of ranges, which seldom matter.
+        let is_near = |row: &&Constraint| row.relation != Relation::NonNegative || row.expr.offset() < FAR;
+        match split_disequalities(all.iter().filter(is_near).cloned().collect(), &mut { MAX_BRANCHES }) {
+            IntAnswer::Infeasible => IntAnswer::Infeasible,
+            IntAnswer::Feasible(model) if all.iter().all(|row| model.satisfies(row) == Some(true)) => {
+                IntAnswer::Feasible(model)
+            }
+            _ => split_disequalities(all, &mut { MAX_BRANCHES }),
+        }
     }
 }
 
@@ -89,17 +101,39 @@ fn split_disequalities(mut all: Vec<Constraint>, branches: &mut u32) -> IntAnswe
     answer
 }
 
-fn eliminate(constraints: Vec<Constraint>) -> IntAnswer {
+/// Substitutes the equations away, and then eliminates from the inequalities.
+fn eliminate(mut rows: Vec<Constraint>) -> IntAnswer {
+    let solved = |row: &Constraint| {
+        let vars = row.expr.vars().filter(|_| row.relation == Relation::Zero && !row.expr.has_overflowed());
+        vars.filter(|&var| row.expr.coefficient(var).abs() == 1)
+            .min()
+            .and_then(|var| Some((var, row.expr.solve_for(var)?)))
+    };
+    let mut definitions = Vec::new();
+    while let Some((at, (var, value))) = rows.iter().enumerate().find_map(|(at, row)| Some((at, solved(row)?))) {
+        rows.swap_remove(at);
+        let change = &value - &var.into();
+        for row in &mut rows {
+            let factor = row.expr.coefficient(var);
+            if factor != 0 {
+                row.expr = row.expr.plus_times(factor, &change);
+            }
+        }
+        definitions.push((var, value));
+    }
+    definitions
+        .iter()
+        .rev()
+        .fold(project(rows), |answer, (var, value)| extended(answer, *var, |model| model.evaluate(value)))
+}
+
+fn project(constraints: Vec<Constraint>) -> IntAnswer {
     let Some(rows) = tightened(constraints) else { return IntAnswer::Infeasible };
     if rows.len() > MAX_ROWS {
         return IntAnswer::Undecided;
     }
-    let mut equations = rows.iter().filter(|row| row.relation == Relation::Zero);
-    if let Some((var, value)) =
-        equations.find_map(|row| row.expr.vars().find_map(|var| Some((var, row.expr.solve_for(var)?))))
-    {
-        let rest = rows.iter().map(|row| row.substitute(&|each| (each == var).then(|| value.clone()))).collect();
-        return extended(eliminate(rest), var, |model| model.evaluate(&value));
+    if rows.iter().any(|row| row.relation == Relation::Zero && row.expr.terms().iter().any(|term| term.1.abs() == 1)) {
+        return eliminate(rows);
     }
     let both_ways =
         |row: Constraint| (row.relation == Relation::Zero).then(|| -&row.expr).into_iter().chain([row.expr]);
@@ -116,7 +150,7 @@ fn eliminate(constraints: Vec<Constraint>) -> IntAnswer {
         with_sign(-1).map(|upper| lower.times(-upper.coefficient(var)).plus_times(lower.coefficient(var), upper))
     });
     let rest = with_sign(0).cloned().chain(combined).map(|expr| Constraint { expr, relation: Relation::NonNegative });
-    extended(eliminate(rest.collect()), var, |model| {
+    extended(project(rest.collect()), var, |model| {
         let (mut least, mut greatest) = (i128::MIN, i128::MAX);
         for row in with_sign(1) {
             least = least.max(-model.evaluate(row)?.div_euclid(row.coefficient(var)));

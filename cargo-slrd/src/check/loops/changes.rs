@@ -19,6 +19,8 @@ pub struct Changes {
     places: Vec<Pointer>,
     relinks: bool,
     frees: bool,
+    /// Whether a cell may come to lie where one was freed before the loop.
+    allocates: bool,
 }
 
 /// The changed places' values with their symbols left out; `None` for a place in a cell that is not framed.
@@ -56,7 +58,11 @@ impl Changes {
                     !slot.borrows.is_empty() || state.seals_in(&slot.value).iter().any(|seal| !seal.borrows.is_empty())
                 })
         };
-        let is_news = !found.is_empty() || (relinks && !self.relinks || frees && !self.frees) && matters(head);
+        let reserved = |state: &State| state.freed.iter().take(head.freed.len()).filter(|freed| freed.reserved).count();
+        let allocates = reserved(end) < reserved(head);
+        self.allocates |= allocates;
+        let is_news =
+            allocates || !found.is_empty() || (relinks && !self.relinks || frees && !self.frees) && matters(head);
         (self.relinks, self.frees) = (self.relinks || relinks, self.frees || frees);
         self.places.retain(|old| !found.iter().any(|new| new.base == old.base && old.path.starts_with(&new.path)));
         self.places.extend(found);
@@ -217,8 +223,13 @@ impl<'p> Run<'p> {
                 borrows.extend(
                     packer.references[references..].iter().filter_map(|reference| self.borrow_of(state, reference)),
                 );
-                borrows
-                    .retain(|borrow| !matches!(borrow, Borrow::Slot(SlotId::Outside(number), _) if *number >= since));
+                let outlasting = |borrow| match borrow {
+                    Borrow::Slot(SlotId::Outside(number), mutability) if number >= since => {
+                        Borrow::Slot(SlotId::DEAD, mutability)
+                    }
+                    other => other,
+                };
+                borrows = borrows.into_iter().map(outlasting).collect();
                 let is_weightless = matches!(&value, Value::Sealed(seal) if !seal.needs_drop);
                 let like = Seal {
                     borrows: borrows.into_iter().collect(),
@@ -299,7 +310,9 @@ impl<'p> Run<'p> {
     pub(super) fn any_round(&mut self, framed: &State, changes: &Changes, form: &Form) -> Step<State> {
         let mut state = framed.clone();
         changes.seals(framed, framed).into_iter().for_each(|id| state.set_token(id, Token::Spent(Span::default())));
-        state.release_freed_addresses();
+        if changes.allocates {
+            state.release_freed_addresses();
+        }
         if changes.relinks {
             state.disturb(false);
         }

@@ -45,9 +45,9 @@ impl<'p> Run<'p> {
         let mut framed = state.clone();
         framed.remove_pieces(|piece| !frame.contains(&piece.id));
         framed.blur(Blur::Inferred(this.span));
-        let mut changes = Changes::default();
+        let (mut changes, mut counts) = (Changes::default(), false);
         loop {
-            let search = self.search(this, state, &framed, &mut changes);
+            let search = self.search(this, state, &framed, &mut changes, &mut counts);
             let found = self.log.split_off(logged);
             self.loops.printed.truncate(printed);
             self.span = this.span;
@@ -105,11 +105,19 @@ impl<'p> Run<'p> {
         state.cells.iter().filter(|cell| !is_plain(cell)).map(|cell| cell.piece.id).collect()
     }
 
-    fn search(&mut self, this: Loop<'_, 'p>, entry: &State, framed: &State, changes: &mut Changes) -> Search {
+    /// `counts` is set once a state is seen to count its cells.
+    fn search(
+        &mut self,
+        this: Loop<'_, 'p>,
+        entry: &State,
+        framed: &State,
+        changes: &mut Changes,
+        counts: &mut bool,
+    ) -> Search {
         let (known, logged) = (changes.clone(), self.log.len());
         let names = self.names(this, framed, &known);
-        let is_counted =
-            entry.atoms.iter().any(|atom| atom.count.is_some()) || !known.form(entry, framed).1.ints.is_empty();
+        let has_counts = |state: &State| state.atoms.iter().any(|atom| atom.count.is_some());
+        let is_counted = *counts || has_counts(entry) || !known.form(entry, framed).1.ints.is_empty();
         let mut disjuncts: Vec<Disjunct> = Vec::new();
         let asked = self.prover.theory.questions();
         let mut pending = VecDeque::new();
@@ -153,6 +161,11 @@ impl<'p> Run<'p> {
             for head in self.heads(framed, &known, &disjuncts[next]) {
                 let (again, _) = self.round(this, vec![head.clone()]);
                 if again.iter().fold(false, |is_news, end| changes.observe(framed, &head, end) || is_news) {
+                    return Search::Restart;
+                }
+                if !is_counted && again.iter().any(|end| has_counts(end) || !known.form(end, framed).1.ints.is_empty())
+                {
+                    *counts = true;
                     return Search::Restart;
                 }
                 arrivals.extend(again.into_iter().map(|end| (head.clone(), end)));
@@ -204,7 +217,7 @@ impl<'p> Run<'p> {
                 old.numeric.as_mut().is_some_and(|numeric| numeric.widen(&mut self.prover, &folded, &values));
             return Vec::from_iter((has_grown || old.heap.distinct.len() < before).then_some(at));
         }
-        let mut state = state.clone();
+        let mut state = folded.clone();
         let (_, symbols) = setting.changes.form(&state, setting.framed);
         let fitting: Vec<usize> = (0..disjuncts.len()).filter(|&at| disjuncts[at].form == new.form).collect();
         let clauses = fitting.iter().map(|&at| disjuncts[at].clause(&mut state, &symbols, false)).collect();

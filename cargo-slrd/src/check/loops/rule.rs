@@ -279,7 +279,12 @@ impl<'p> Run<'p> {
                     .for_each(|atom| restate(state, clause, atom, Origin { order: usize::MAX, part, span: this.span }));
             }
         };
-        self.prove_with(state, &mut packer, demand, &extend)
+        let proof = self.prove_with(state, &mut packer, demand, &extend)?;
+        // The references in the cells that it describes are not seen again.
+        let stored = packer.references.iter().filter_map(|reference| self.borrow_of(state, reference));
+        let stored: Vec<_> = stored.chain(packer.borrows.iter().map(|(borrow, ..)| *borrow)).collect();
+        self.check_kept(state, &stored, !stored.is_empty() && self.sink_lifetimes(false).is_empty())?;
+        Ok(proof)
     }
 
     pub(super) fn loop_env(&self, this: Loop, state: &State) -> Env {

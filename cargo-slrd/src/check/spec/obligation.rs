@@ -241,7 +241,11 @@ impl<'p> Run<'p> {
             if number >= since && !packer.has_walked(state, &at) {
                 packer.targets.push((at.clone(), slot.ty.clone()));
                 let position = Position::new("what a `&mut` pointed to", Holder::Caller(vec![loan])).at(at);
+                // Unknown code counts on the invariants, whatever our contract says.
+                let wanted = packer.wants_invariants;
+                packer.wants_invariants |= slot.lent_at.is_some();
                 self.pack(state, packer, &slot.value, &slot.ty, &position)?;
+                packer.wants_invariants = wanted;
             }
         }
         Ok(())

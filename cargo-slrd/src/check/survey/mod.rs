@@ -22,8 +22,8 @@ pub struct Survey {
     /// The boolean and enum fields of cells that some formula reads.
     pub leaf_tags: BTreeSet<(AdtId, u32)>,
     pub invariants: BTreeMap<AdtId, Reach>,
-    /// The types with a trait impl that no job checks, and whether such an impl may reach unsafe code.
-    pub unchecked_impls: BTreeMap<AdtId, bool>,
+    /// For each type, the functions of its trait impls that no job checks, and whether each may reach unsafe code.
+    pub unchecked_impls: BTreeMap<AdtId, Vec<(FnId, bool)>>,
     /// The functions from which unsafe code, or code that is not understood, may be reached.
     pub reaches_unsafe: BTreeSet<FnId>,
 }
@@ -34,7 +34,7 @@ impl Survey {
         let reaches_unsafe = reaches_unsafe(program);
         let checked: BTreeSet<FnId> = jobs.iter().filter_map(Job::function).collect();
         let dispatched = plan::dispatched_traits(program);
-        let mut unchecked_impls = BTreeMap::new();
+        let mut unchecked_impls: BTreeMap<AdtId, Vec<_>> = BTreeMap::new();
         for block in program.impls.iter().filter(|block| !matches!(block.of, ImplOf::Inherent)) {
             let mut adts = Vec::new();
             let arguments = if let ImplOf::Trait(bound) = &block.of { &bound.args.types[..] } else { &[] };
@@ -61,7 +61,10 @@ impl Survey {
                 if program[function].kind == FnKind::Written
                     && (is_inside || is_unsafe || program[function].has_unsafe_code)
                 {
-                    *unchecked_impls.entry(adt).or_default() |= is_unsafe || program[function].has_unsafe_code;
+                    unchecked_impls
+                        .entry(adt)
+                        .or_default()
+                        .push((function, is_unsafe || program[function].has_unsafe_code));
                 }
             }
         }

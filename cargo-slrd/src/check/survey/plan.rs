@@ -2,8 +2,8 @@
 
 use super::body_statements;
 use crate::program::{
-    AdtId, Code, FnId, FnKind, Function, ImplOf, ModuleId, Origin, Owner, Program, StmtKind, Trait, TraitId, Ty,
-    Visibility, shape,
+    AdtId, Callee, Code, FnId, FnKind, Function, ImplOf, ModuleId, Origin, Owner, Program, StmtKind, Trait, TraitId,
+    Ty, Visibility, shape,
 };
 use crate::source::Span;
 use std::collections::BTreeSet;
@@ -144,7 +144,7 @@ pub(super) fn trait_of(program: &Program, id: FnId) -> Option<TraitId> {
 }
 
 /// The traits whose impls can be run by code that is checked without knowing the type, however private they are: those
-/// that bound such code, or are used as `dyn`.
+/// that bound such code, or are used on an associated type or as `dyn`.
 pub(super) fn dispatched_traits(program: &Program) -> BTreeSet<TraitId> {
     let is_generic_entry = |function: &&Function| {
         let contract = &function.contract;
@@ -161,6 +161,14 @@ pub(super) fn dispatched_traits(program: &Program) -> BTreeSet<TraitId> {
     let mut objects = BTreeSet::new();
     for function in &program.functions {
         let Code::Body(body) = &function.code else { continue };
+        for statement in body_statements(function) {
+            if let StmtKind::Call { callee: Callee::Function(callee, args), .. } = &statement.kind
+                && let Owner::Trait(owner) = program[*callee].owner
+                && args.types.first().is_some_and(|ty| ty.mentions(&mut |part| matches!(part, Ty::Projection(..))))
+            {
+                traits.insert(owner);
+            }
+        }
         for local in &body.locals {
             local.ty.mentions(&mut |ty| {
                 if let Ty::Foreign(name, _) = ty

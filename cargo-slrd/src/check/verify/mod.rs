@@ -20,7 +20,8 @@ pub struct Checked {
     pub effects: Effects,
 }
 
-const WORST: Effects = Effects { unwinds: true, mutates: true, unwinds_broken: true, unwinds_with_cells: true };
+const WORST: Effects =
+    Effects { unwinds: true, mutates: true, unwinds_broken: true, unwinds_with_cells: true, is_guess: true };
 
 /// An internal error makes the item unknown, and leaves the others checked.
 pub fn check(setting: Setting, job: Job) -> Checked {
