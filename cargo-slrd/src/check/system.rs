@@ -4,11 +4,12 @@ use super::heap::Stop;
 use super::run::{Run, Setting};
 use super::survey::Survey;
 use super::{Options, RuleSource};
-use crate::findings::Diagnostic;
+use crate::findings::{Code, Diagnostic};
 use crate::program::{Generics, Origin, PredicateId, Program};
 use crate::source::{SourceMap, Span};
 use slrd_core::{Predicate, System};
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 /// The crate's own predicates in the solver's terms.
 pub struct PredicateSystem {
@@ -48,17 +49,12 @@ pub(super) fn translate(program: &Program, sources: &SourceMap, survey: &Survey)
         let translated =
             run.instance(id, &program[id].generics.identity().types).map_err(|stop| match stop.at(program[id].span) {
                 Stop::Undecided(doubt) => run.doubt(&doubt, &[]),
-                Stop::Ended => Diagnostic::error(
-                    crate::findings::Code::Spec,
-                    "this predicate has no meaning",
-                    program[id].span,
-                    "",
-                ),
+                Stop::Ended => Diagnostic::error(Code::Spec, "this predicate has no meaning", program[id].span, ""),
             });
         (id, translated)
     };
     let predicates = local.map(translate).collect();
-    let names = |layout: &std::rc::Rc<super::state::Layout>| KindNames {
+    let names = |layout: &Rc<super::state::Layout>| KindNames {
         type_name: run.types.adt(&layout.ty).map_or_else(|| run.types.show(&layout.ty), |adt| adt.name.clone()),
         fields: layout
             .leaves

@@ -11,13 +11,15 @@ use std::rc::Rc;
 /// A type that grows with each level of its own fields is not followed further than this.
 const MAX_DISTINCT_PARTS: usize = 1_000;
 
+type Cache<K, V> = RefCell<FxHashMap<K, V>>;
+
 pub struct Types<'p> {
     pub program: &'p Program,
     pub scope: &'p Generics,
     survey: &'p Survey,
-    fields: RefCell<FxHashMap<(Ty, u32), Rc<[Ty]>>>,
-    blueprints: RefCell<FxHashMap<Ty, Rc<Blueprint>>>,
-    traits: RefCell<FxHashMap<(Ty, Property), bool>>,
+    fields: Cache<(Ty, u32), Rc<[Ty]>>,
+    blueprints: Cache<Ty, Rc<Blueprint>>,
+    traits: Cache<(Ty, Property), bool>,
 }
 
 /// Something that is true of a type if it is true of any part.

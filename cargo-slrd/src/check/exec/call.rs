@@ -3,7 +3,7 @@
 use super::{Ends, Flow, Frame, Jump};
 use crate::check::heap::{Step, Stop};
 use crate::check::run::{Activation, Logged, Run};
-use crate::check::state::{Root, SlotId, State, Value};
+use crate::check::state::{EventKind, Root, SlotId, State, Value};
 use crate::check::survey::body_statements;
 use crate::check::types::Property;
 use crate::findings::Code as FaultCode;
@@ -231,7 +231,7 @@ impl<'p> Run<'p> {
                 .zip(arguments)
                 .for_each(|(&local, (value, _))| state.put(Root::Slot(frame.slot(local)), &[], value));
             if frame.is_outermost {
-                state.record(self.program[frame.function].span, crate::check::state::EventKind::Entered);
+                state.record(self.program[frame.function].span, EventKind::Entered);
             }
         }
         self.stack.push(Activation { function: frame.function, call: span, first_slot: frame.slot(Local(0)) });

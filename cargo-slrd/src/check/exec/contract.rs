@@ -8,10 +8,10 @@ use crate::check::run::{Effects, Run};
 use crate::check::spec::{
     Conjunct, Demand, Entry, Env, Holder, Memory, Packer, Position, Purpose, Reference, Role, Variable,
 };
-use crate::check::state::{Blur, Borrow, EventKind, Piece, Pointer, RegionId, Rights, Seal, State, Value};
+use crate::check::state::{Absence, Blur, Borrow, EventKind, Piece, Pointer, RegionId, Rights, Seal, State, Value};
 use crate::check::survey::{Discipline, discipline, expressions};
 use crate::check::types::Property;
-use crate::program::{Args, Code, FnId, Function, Mutability, Origin, SpecExprKind, Ty};
+use crate::program::{Args, Code, FnId, Function, Lifetime, Mutability, Origin, SpecExprKind, Ty};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
@@ -112,11 +112,26 @@ impl<'p> Run<'p> {
         let mut borrows = self.retained(state, &packer, &proof, values, Some(function)).to_vec();
         self.give_away(state, effects.mutates);
         self.forget_lent_values(state, &proof)?;
-        self.check_kept(state, &borrows, false)?;
+
         if lends(function) && (function.is_unsafe || !has_invariants) {
-            let outlets = function.params.iter().flat_map(Ty::parts).chain([&function.result]);
-            let is_unique =
-                outlets.into_iter().any(|ty| ty.mentions(&mut |part| matches!(part, Ty::Ref(_, Mutability::Mut, _))));
+            let outlets: Vec<&Ty> = function
+                .params
+                .iter()
+                .filter(|ty| is_outlet(ty))
+                .flat_map(Ty::parts)
+                .chain([&function.result])
+                .collect();
+            let bounds = function
+                .generics
+                .bounds
+                .iter()
+                .flat_map(|bound| bound.args.types.iter())
+                .filter(|_| has_lifetime_bound(function));
+            let is_unique = outlets
+                .iter()
+                .copied()
+                .chain(bounds)
+                .any(|ty| ty.mentions(&mut |part| matches!(part, Ty::Ref(_, Mutability::Mut, _))));
             let mutability = if is_unique { Mutability::Mut } else { Mutability::Shared };
             let regions = lent_regions.into_iter().chain([region]);
             borrows.extend(regions.map(|region| Borrow::Cells {
@@ -125,8 +140,11 @@ impl<'p> Run<'p> {
                 since: state.epoch,
                 links: false,
             }));
-            // A bare type parameter that the result does not name has nothing in it to lend.
-            let is_barren = |ty: &Ty| matches!(ty, Ty::Ref(_, _, to) if matches!(**to, Ty::Param(_)) && !function.result.mentions(&mut |part| part == &**to));
+            // An outlet only receives, and a type parameter that no outlet names has nothing in it to lend.
+            let is_barren = |ty: &Ty| {
+                is_outlet(ty) && !has_lifetime(&function.result)
+                    || matches!(ty, Ty::Ref(_, _, to) if matches!(**to, Ty::Param(_)) && !outlets.iter().any(|outlet| outlet.mentions(&mut |part| part == &**to)))
+            };
             let barren: Vec<_> = values
                 .iter()
                 .zip(&function.params)
@@ -141,6 +159,7 @@ impl<'p> Run<'p> {
             });
             borrows.extend(unchecked.filter_map(|reference| self.borrow_of(state, &reference)));
         }
+        self.check_kept(state, &borrows, false)?;
         let borrows = borrows.into();
         let upholds_invariants = if unwinds { !effects.unwinds_broken } else { has_invariants };
         let like =
@@ -184,7 +203,7 @@ impl<'p> Run<'p> {
             run.prove(state, &mut packer, Demand::new("when it is dropped"))?;
             run.give_away(state, true);
             for (at, ty) in &packer.targets[..packer.targets.len().min(1)] {
-                let moved = Value::Empty(crate::check::state::Absence::Moved);
+                let moved = Value::Empty(Absence::Moved);
                 run.store(state, at, Value::Record(vec![moved; run.types.fields(ty, 0).len()].into()))?;
             }
             Ok(if run.prover.oracle.flip() {
@@ -214,10 +233,24 @@ impl<'p> Run<'p> {
     }
 }
 
+/// Whether references can come back from a call.
 fn lends(function: &Function) -> bool {
-    let has_lifetime = |ty: &Ty| ty.mentions(&mut |part| !part.lifetimes().is_empty());
-    let is_outlet = |ty: &Ty| matches!(ty, Ty::Ref(_, _, to) if to.mentions(&mut |part| matches!(part, Ty::Ref(..))));
-    has_lifetime(&function.result) || function.params.iter().any(is_outlet)
+    has_lifetime(&function.result) || function.params.iter().any(is_outlet) || has_lifetime_bound(function)
+}
+
+fn has_lifetime(ty: &Ty) -> bool {
+    ty.mentions(&mut |part| !part.lifetimes().is_empty())
+}
+
+/// Whether it is a reference to something that can hold references.
+fn is_outlet(ty: &Ty) -> bool {
+    matches!(ty, Ty::Ref(_, _, to) if to.mentions(&mut |part| matches!(part, Ty::Ref(..))))
+}
+
+/// Whether a callback may be given a reference that outlasts the call.
+fn has_lifetime_bound(function: &Function) -> bool {
+    let mut types = function.generics.bounds.iter().flat_map(|bound| bound.args.types.iter());
+    types.any(|ty| ty.mentions(&mut |part| matches!(part, Ty::Ref(lifetime, ..) if *lifetime != Lifetime::Erased)))
 }
 
 /// The one region that the callee takes cells from, and gives them back to.

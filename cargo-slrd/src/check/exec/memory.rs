@@ -4,7 +4,7 @@ use crate::check::heap::{Absent, Step, Stop, possible};
 use crate::check::run::{Blame, Fault, Run};
 use crate::check::state::{
     Absence, Base, Blur, Borrow, Cell, EventKind, Freed, Hop, PieceId, Pointer, RegionId, Rights, Root, Seal, Slot,
-    State, Value,
+    SlotId, State, Value,
 };
 use crate::check::types::{Property, same_type};
 use crate::findings::Code;
@@ -99,8 +99,7 @@ impl Run<'_> {
 
     /// A store that the user's code asks for, which the path to a fault shows if it changes a link.
     pub(super) fn write(&mut self, state: &mut State, at: &Pointer, value: Value) -> Step<()> {
-        let is_link =
-            value.pointer().is_some() && !matches!(at.base, Base::Slot(crate::check::state::SlotId::Local(_)));
+        let is_link = value.pointer().is_some() && !matches!(at.base, Base::Slot(SlotId::Local(_)));
         let is_vacated = |slot: &Slot| matches!(state.part(&slot.value, &at.path), Some(Value::Empty(Absence::Moved)));
         if matches!(at.base, Base::Slot(id) if at.unchecked && state.slot(id).is_some_and(is_vacated)) {
             return Err(Stop::unsupported("a write through a pointer to a variable that has been moved out of"));

@@ -5,9 +5,10 @@ use super::{Flow, Frame};
 use crate::check::heap::Stop;
 use crate::check::logic::IntRange;
 use crate::check::run::Run;
-use crate::check::state::{Blur, Cell, Epoch, Root, State, Token, Value};
+use crate::check::state::{Blur, Cell, Epoch, Root, Seal, State, Token, Value};
 use crate::check::types::Property;
 use crate::program::{Stmt, StmtKind};
+use std::rc::Rc;
 
 impl<'p> Run<'p> {
     pub(super) fn statement_merging(&mut self, frame: &Frame<'p>, statement: &'p Stmt, states: Vec<State>) -> Flow {
@@ -80,9 +81,8 @@ fn join(a: &State, b: &State) -> Option<State> {
     }
     // A seal that only one side has opened must not seem opened to the other.
     let is_shared = |id| !matches!(a.tokens.get(id), Some(Token::Opened(value)) if !matches!(b.tokens.get(id), Some(Token::Opened(other)) if other == value));
-    joined.tokens = std::rc::Rc::new(
-        a.tokens.iter().filter(|(id, _)| is_shared(id)).map(|(id, token)| (*id, token.clone())).collect(),
-    );
+    joined.tokens =
+        Rc::new(a.tokens.iter().filter(|(id, _)| is_shared(id)).map(|(id, token)| (*id, token.clone())).collect());
     joined.epoch.calls = a.epoch.calls.max(b.epoch.calls);
     joined.blur(Blur::Merged);
     Some(joined)
@@ -90,10 +90,9 @@ fn join(a: &State, b: &State) -> Option<State> {
 
 /// If `after` is a case of `before` in which only numbers and tags were written, widens `common` to cover it.
 fn undo_cases(before: &State, mut common: State, after: &State) -> Option<State> {
-    let is_new =
-        |cell: &std::rc::Rc<crate::check::state::Cell>| cell.born.is_some() && before.cell(cell.piece.id).is_none();
+    let is_new = |cell: &Rc<Cell>| cell.born.is_some() && before.cell(cell.piece.id).is_none();
     let has_called = after.trace.since(&before.trace).any(|event| event.kind.replaces_heap());
-    let is_unfolded = |seal: &&std::rc::Rc<crate::check::state::Seal>| {
+    let is_unfolded = |seal: &&Rc<Seal>| {
         after
             .cells
             .iter()

@@ -3,10 +3,10 @@
 use super::Frame;
 use crate::check::heap::{Step, Stop};
 use crate::check::run::{Fault, Logged, Run};
-use crate::check::state::{Absence, Base, Hop, Pointer, RegionId, Seal, State, Value};
+use crate::check::state::{Absence, Base, Blur, Hop, Pointer, RegionId, Seal, State, TokenId, Value};
 use crate::check::types::{Property, same_type};
 use crate::findings::Code;
-use crate::program::{Local, Operand, Place, Projection, Ty};
+use crate::program::{IntTy, Local, Operand, Place, Projection, Ty};
 use std::rc::Rc;
 
 impl Run<'_> {
@@ -113,7 +113,7 @@ impl Run<'_> {
     pub(super) fn operand(&mut self, frame: &Frame, state: &mut State, operand: &Operand) -> Step<(Value, Ty)> {
         let place = match operand {
             Operand::Bool(value) => return Ok((Value::bool(*value), Ty::Bool)),
-            Operand::Int(value) => return Ok((Value::int(*value), Ty::Int(crate::program::IntTy::I32))),
+            Operand::Int(value) => return Ok((Value::int(*value), Ty::Int(IntTy::I32))),
             Operand::Unit => return Ok((Value::unit(), Ty::unit())),
             Operand::Any(ty) => {
                 let ty = self.types.instantiate(ty, &frame.args);
@@ -138,7 +138,7 @@ impl Run<'_> {
 
     pub(super) fn any(&mut self, state: &mut State, ty: &Ty) -> Step<Value> {
         if self.types.has(ty, Property::HasLoosePointers) {
-            state.blur(crate::check::state::Blur::Untracked(self.span, "the pointer in this value is not tracked"));
+            state.blur(Blur::Untracked(self.span, "the pointer in this value is not tracked"));
         }
         Ok(self.fresh(state, ty, &Seal { from_unknown_code: true, ..Seal::pattern(RegionId::OWN, self.span) }))
     }
@@ -190,7 +190,7 @@ impl Run<'_> {
 fn weightless(state: &mut State, value: &Value) -> Value {
     match state.resolve(value).clone() {
         Value::Sealed(seal) if seal.needs_drop => {
-            let id = crate::check::state::TokenId(state.fresh_id());
+            let id = TokenId(state.fresh_id());
             Value::Sealed(Rc::new(Seal { id, needs_drop: false, ..Seal::clone(&seal) }))
         }
         value => value.with_fields(value.fields().iter().map(|field| weightless(state, field)).collect()),

@@ -4,7 +4,7 @@ use super::Frame;
 use crate::check::heap::{Step, Stop};
 use crate::check::run::Run;
 use crate::check::state::{Base, Blur, Pointer, Root, SlotId, State, Value};
-use crate::check::types::Property;
+use crate::check::types::{Property, same_type};
 use crate::program::{BinaryOp, Comparison, Lifetime, Mutability, Operand, Place, Projection, Rvalue, Ty, UnaryOp};
 use slrd_core::Term;
 use std::rc::Rc;
@@ -196,7 +196,7 @@ impl Run<'_> {
             (_, Ty::Ptr(..), _) => Err(Stop::unsupported("a pointer that is made from an integer")),
             (_, Ty::Int(int), _) => Ok(self.guessed_int(state, *int)),
             (_, Ty::Scalar(_), _) => self.any(state, to),
-            _ if crate::check::types::same_type(from, to) => Ok(value),
+            _ if same_type(from, to) => Ok(value),
             _ => self.convert_opaquely(state, value, from, to),
         }
     }

@@ -1,9 +1,10 @@
 //! Control flow.
 
 use super::{Ends, Flow, Frame, Jump};
-use crate::check::heap::Stop;
+use crate::check::heap::{Step, Stop};
 use crate::check::run::Run;
-use crate::check::state::{EventKind, RegionId, Slot, State, Value};
+use crate::check::state::{EventKind, RegionId, Root, Slot, State, Value};
+use crate::check::types::Property;
 use crate::program::{Branch, Local, Operand, Place, Stmt, StmtKind};
 use crate::source::Span;
 use std::rc::Rc;
@@ -44,7 +45,7 @@ impl<'p> Run<'p> {
                 let mut ends = self.call(frame, callee, args, frame.ty(*result), states);
                 self.span = span;
                 for (state, value) in &mut ends.returned {
-                    state.put(crate::check::state::Root::Slot(frame.slot(*result)), &[], value.clone());
+                    state.put(Root::Slot(frame.slot(*result)), &[], value.clone());
                     self.note_result(frame, state, *result);
                 }
                 flow_of(ends)
@@ -88,7 +89,7 @@ impl<'p> Run<'p> {
     pub(super) fn for_each(
         &mut self,
         states: &[State],
-        mut step: impl FnMut(&mut Self, &mut State) -> crate::check::heap::Step<Option<Value>>,
+        mut step: impl FnMut(&mut Self, &mut State) -> Step<Option<Value>>,
     ) -> Ends {
         states.iter().flat_map(|state| self.explore(state, &mut step)).collect()
     }
@@ -177,7 +178,7 @@ impl<'p> Run<'p> {
     pub(super) fn drop_locals(&mut self, frame: &Frame<'p>, locals: &[Local], mut flow: Flow) -> Flow {
         let span = self.span;
         for &local in locals.iter().rev() {
-            if !self.types.has(frame.ty(local), crate::check::types::Property::NeedsDrop) {
+            if !self.types.has(frame.ty(local), Property::NeedsDrop) {
                 continue;
             }
             let Flow { next, jumps } = std::mem::take(&mut flow);

@@ -6,9 +6,9 @@ use super::call::{Arguments, Calls};
 use crate::check::heap::{Step, Stop};
 use crate::check::run::Run;
 use crate::check::spec::{Demand, Holder, Packer, Position, Proof, Purpose, Reference};
-use crate::check::state::{Base, Blur, Borrow, Borrows, RegionId, Root, Seal, State, Value};
-use crate::check::types::Property;
-use crate::program::{Function, Mutability, Origin, Ty};
+use crate::check::state::{Base, Blur, Borrow, Borrows, Region, RegionId, Root, Seal, State, Value};
+use crate::check::types::{Property, same_type};
+use crate::program::{Function, Lifetime, Mutability, Origin, Ty};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
@@ -61,7 +61,8 @@ impl<'p> Run<'p> {
         }
         self.give_away(state, true);
         self.forget_lent_values(state, &proof)?;
-        let like = Seal { borrows, from_unknown_code: true, ..Seal::pattern(RegionId::OWN, self.span) };
+        let lent_for = self.common_loan(state, &packer, args).unwrap_or(Region::BRIEFLY);
+        let like = Seal { borrows, from_unknown_code: true, lent_for, ..Seal::pattern(RegionId::OWN, self.span) };
         for (_, ty) in &packer.targets {
             self.note_untracked_pointers(state, ty);
         }
@@ -108,6 +109,29 @@ impl<'p> Run<'p> {
             state.put(Root::Slot(slot.id), &[], value);
         }
         Ok(())
+    }
+
+    /// If all that a callee can lend from is one reference parameter's, the lifetime of that parameter.
+    fn common_loan(&self, state: &State, packer: &Packer, args: &Arguments) -> Option<Lifetime> {
+        let is_reference = |ty: &Ty| matches!(ty, Ty::Ref(..));
+        let loan = |reference: &Reference| {
+            let Base::Slot(id) = reference.to.base else { return None };
+            let slot = state.slot(id)?;
+            let mut lifetimes =
+                slot.loan.iter().chain(&state.region(slot.region).lifetimes).filter(|&&each| each != Lifetime::Erased);
+            let first = *lifetimes.next()?;
+            lifetimes.all(|&other| other == first).then_some(first)
+        };
+        let first = loan(packer.references.first()?)?;
+        let is_parameters = self.program[self.stack.first()?.function]
+            .params
+            .iter()
+            .any(|ty| matches!(ty, Ty::Ref(lifetime, ..) if *lifetime == first));
+        let owns_nothing = args.iter().all(|(_, ty)| {
+            is_reference(ty) || !self.types.has(ty, Property::MayBorrow) && !self.types.has(ty, Property::NeedsDrop)
+        });
+        (is_parameters && owns_nothing && packer.references.iter().all(|each| loan(each) == Some(first)))
+            .then_some(first)
     }
 
     /// Notes the closures and functions in a type that unknown code can now call.
@@ -208,7 +232,7 @@ impl<'p> Run<'p> {
             }
             let root = self.locate(state, at)?;
             let declared = self.types.at_path(&self.root_type(state, root), &at.path);
-            let ty = if crate::check::types::same_type(&declared, ty) { &declared } else { ty };
+            let ty = if same_type(&declared, ty) { &declared } else { ty };
             let value = self.fresh_borrowing(state, ty, like);
             self.store(state, at, value)?;
         }

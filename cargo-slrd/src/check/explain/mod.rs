@@ -6,7 +6,8 @@ use super::heap::Doubt;
 use super::run::{Activation, Fault, Logged, Run, Shown};
 use super::state::{Blur, Event, EventKind};
 use crate::findings::{Code, Diagnostic, Remark, Step};
-use crate::program::{Origin, Problem};
+use crate::fragment::first_rule_outside;
+use crate::program::{FnKind, Origin, Problem};
 use picture::Painter;
 use std::collections::BTreeMap;
 
@@ -59,7 +60,7 @@ impl Run<'_> {
         (diagnostic.notes, diagnostic.help) = (doubt.notes.clone(), doubt.help.clone());
         diagnostic.secondary.extend(self.calls(stack));
         let system = self.prover.theory.system();
-        diagnostic.secondary.extend(crate::fragment::first_rule_outside(
+        diagnostic.secondary.extend(first_rule_outside(
             system,
             doubt.predicates.iter().copied(),
             &self.instances.rules,
@@ -70,7 +71,7 @@ impl Run<'_> {
     /// The user's calls that led into the code at fault.
     fn calls(&self, stack: &[Activation]) -> Vec<Remark> {
         let inlined = stack.iter().skip(1).filter(|active| self.program.origin(active.function) != Origin::Model);
-        let written = inlined.filter(|active| self.program[active.function].kind != crate::program::FnKind::Closure);
+        let written = inlined.filter(|active| self.program[active.function].kind != FnKind::Closure);
         written
             .map(|active| Remark {
                 span: active.call,

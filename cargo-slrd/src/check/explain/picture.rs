@@ -1,8 +1,9 @@
 //! A witness as boxes and arrows, in the source's own names.
 
 use crate::check::heap::Flaw;
+use crate::check::logic::Linear;
 use crate::check::run::{Blame, Run, Shown};
-use crate::check::state::{Base, Cell, Event, Freed, Hop, Pointer, Slot, SlotId, State, Token, Value};
+use crate::check::state::{Absence, Base, Cell, Event, Freed, Hop, Pointer, Slot, SlotId, State, Token, Value};
 use crate::findings::{CellName, CellStatus, Content, Entry, Picture, PictureCell};
 use crate::program::{LangAdt, Origin, Ty};
 use slrd_core::Term;
@@ -167,9 +168,8 @@ impl<'a, 'p> Painter<'a, 'p> {
     ) {
         let (state, types) = (self.state(), &self.run.types);
         let value = state.resolve(value);
-        let is_constrained = |int: &crate::check::logic::Linear| {
-            int.vars().all(|var| state.facts.ints().iter().any(|fact| fact.expr.coefficient(var) != 0))
-        };
+        let is_constrained =
+            |int: &Linear| int.vars().all(|var| state.facts.ints().iter().any(|fact| fact.expr.coefficient(var) != 0));
         let content = match value {
             _ if name.matches('.').count() > MAX_DEPTH => return,
             Value::Pointer(Pointer { base: Base::Slot(id), path, .. }) => {
@@ -208,7 +208,7 @@ impl<'a, 'p> Painter<'a, 'p> {
             Value::Tag(tag) if matches!(state.find(*tag), Term::Tag(_)) => {
                 Content::Text(self.run.tag_name(state.find(*tag), ty))
             }
-            Value::Empty(crate::check::state::Absence::Moved) if owner.is_some() => Content::Text("moved out".into()),
+            Value::Empty(Absence::Moved) if owner.is_some() => Content::Text("moved out".into()),
             Value::Empty(_) if owner.is_some() => Content::Text("uninitialised".into()),
             Value::Sealed(seal) if matches!(self.shown.fault.blame, Blame::Token(id, _) if id == seal.id) => {
                 let is_spent = scene.is_at_fault && matches!(state.tokens.get(&seal.id), Some(Token::Spent(_)));

@@ -4,7 +4,7 @@ use super::matcher::{Parse, Sample};
 use super::refine::{View, distinct_among, marker};
 use super::{Clause, Goal, GroupId, Layer, Match, Prover};
 use crate::check::logic::{Constraint, IntVar, Linear, Relation, map_terms, simplify, terms};
-use crate::check::state::{PieceId, State, Value};
+use crate::check::state::{PieceId, RegionId, State, Value};
 use slrd_core::{Entailment, Model, Reason, SymbolicHeap, Term, Var};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -168,7 +168,7 @@ impl Prover {
             return Ok(());
         }
         let region = state.pieces().find(|piece| footprint.contains(&piece.id)).map(|piece| piece.region);
-        let view = View::of(state, region.unwrap_or(crate::check::state::RegionId::OWN));
+        let view = View::of(state, region.unwrap_or(RegionId::OWN));
         let mut others: Vec<Term> =
             view.addresses(state).filter(|(piece, _)| !footprint.contains(&piece.id)).map(|(_, term)| term).collect();
         loop {

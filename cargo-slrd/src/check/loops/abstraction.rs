@@ -4,12 +4,13 @@ use super::changes::{Changes, Form, Symbols};
 use super::fold::Bounds;
 use super::names::Names;
 use super::numeric::{Dimensions, Numeric};
-use crate::check::heap::{Clause, GoalCall, GoalCell, Group, Layer, Literal, Origin, PartId, Prover};
+use crate::check::heap::{Clause, GoalCall, GoalCell, Group, GroupId, Layer, Literal, Origin, PartId, Prover};
 use crate::check::logic::{IntRange, Linear, map_terms, terms};
 use crate::check::state::{Base, Piece, RegionId, State};
 use crate::source::Span;
 use slrd_core::{Predicate, SymbolicHeap, Term, Var};
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 /// Variables from here on stand for the changing symbols in order, and then for existentials.
 const FIRST_OWN: u32 = 1 << 30;
@@ -65,7 +66,7 @@ impl Disjunct {
                 .position(|group| count.is_none() && group.count.is_none() && group.region == Some(region));
             let new =
                 Group { layer: Layer::TAKEN, count, region: Some(region), part: PartId(0), site: Default::default() };
-            joinable.map_or_else(|| clause.add_group(new), crate::check::heap::GroupId)
+            joinable.map_or_else(|| clause.add_group(new), GroupId)
         };
         let (cell_regions, call_regions) = self.regions.split_at(heap.cells.len());
         for (cell, &region) in heap.cells.into_iter().zip(cell_regions) {
@@ -208,12 +209,12 @@ impl Prover {
             pairs.extend(roots.map(|root| (Term::Null, root)));
         }
         let mut bare = State { facts: Default::default(), freed: Default::default(), ..folded.clone() };
-        std::rc::Rc::make_mut(&mut bare.atoms)
+        Rc::make_mut(&mut bare.atoms)
             .iter_mut()
             .for_each(|atom| atom.call.args.iter_mut().for_each(|arg| *arg = folded.find(*arg)));
-        std::rc::Rc::make_mut(&mut bare.cells)
+        Rc::make_mut(&mut bare.cells)
             .iter_mut()
-            .for_each(|cell| std::rc::Rc::make_mut(cell).address = folded.find(cell.address));
+            .for_each(|cell| Rc::make_mut(cell).address = folded.find(cell.address));
         let mut kept = Vec::new();
         for (a, b) in pairs {
             if self.supposing(exact, a, b, true).is_none() && self.supposing(&bare, a, b, true).is_some() {

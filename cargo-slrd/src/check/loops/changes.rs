@@ -5,7 +5,8 @@ use crate::check::logic::Linear;
 use crate::check::run::Run;
 use crate::check::spec::{Demand, Holder, Packer, Position, Purpose};
 use crate::check::state::{
-    Base, Borrow, Epoch, Hop, Path, Pointer, RegionId, Rights, Root, Seal, SlotId, State, Token, TokenId, Value,
+    Base, Blueprint, Borrow, Epoch, Hop, Path, Pointer, RegionId, Rights, Root, Seal, SlotId, State, Token, TokenId,
+    Value,
 };
 use crate::check::types::Property;
 use crate::program::{LangAdt, Ty};
@@ -36,8 +37,12 @@ pub struct Symbols {
 }
 
 impl Changes {
-    /// Adds what differs between a round's start and its end, and says whether that was anything.
-    pub fn observe(&mut self, framed: &State, head: &State, end: &State) -> bool {
+    /// Adds what differs between a round's start and its ends, and says whether that was anything.
+    pub fn observe(&mut self, framed: &State, head: &State, ends: &[State]) -> bool {
+        ends.iter().filter(|end| self.observe_one(framed, head, end)).count() > 0
+    }
+
+    fn observe_one(&mut self, framed: &State, head: &State, end: &State) -> bool {
         let slots = head
             .slots
             .iter()
@@ -248,11 +253,7 @@ impl<'p> Run<'p> {
         for (root, path, seal) in sealed {
             let value = seal.map_or(Value::UNINITIALISED, |(ty, like, is_weightless)| {
                 let needs_drop = !is_weightless && self.types.has(&ty, Property::NeedsDrop);
-                crate::check::state::Blueprint::Sealed { ty: ty.erased(), needs_drop }.build(
-                    state,
-                    &mut std::iter::empty(),
-                    &like,
-                )
+                Blueprint::Sealed { ty: ty.erased(), needs_drop }.build(state, &mut std::iter::empty(), &like)
             });
             state.put(root, &path, value);
         }
@@ -350,7 +351,7 @@ impl<'p> Run<'p> {
             Value::Sealed(seal) => {
                 let borrows = seal.borrows.iter().map(|&borrow| dated(borrow, state.epoch)).collect();
                 let like = Seal { borrows, born: self.span, ..Seal::clone(seal) };
-                crate::check::state::Blueprint::Sealed { ty: seal.ty.clone(), needs_drop: seal.needs_drop }.build(
+                Blueprint::Sealed { ty: seal.ty.clone(), needs_drop: seal.needs_drop }.build(
                     state,
                     &mut std::iter::empty(),
                     &like,

@@ -1,7 +1,7 @@
 //! Folding the cells that no variable names into predicates. A sample suggests each fold, and the solver decides it.
 
 use crate::check::heap::{Clause, Goal, GoalCall, Group, Layer, Literal, Origin, Parse, PartId, Prover, Sample};
-use crate::check::logic::{Constraint, Linear, terms};
+use crate::check::logic::{Constraint, Linear, Theory, terms};
 use crate::check::run::Run;
 use crate::check::state::{Atom, Piece, PieceId, Rights, State};
 use crate::check::survey::formulas;
@@ -53,7 +53,7 @@ impl Run<'_> {
             }
         }
         let theory = &mut self.prover.theory;
-        let is_recursive = |theory: &crate::check::logic::Theory, predicate| {
+        let is_recursive = |theory: &Theory, predicate| {
             theory
                 .rules(predicate)
                 .iter()

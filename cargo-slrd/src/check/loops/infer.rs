@@ -7,10 +7,10 @@ use super::changes::Changes;
 use super::rule::Invariant;
 use super::{Loop, Tactic};
 use crate::check::exec::Flow;
-use crate::check::heap::{Goal, Step, Stop};
+use crate::check::heap::{Clause, Goal, Step, Stop};
 use crate::check::logic::Linear;
 use crate::check::run::Run;
-use crate::check::state::{Blur, PieceId, RegionId, Rights, State};
+use crate::check::state::{Blur, Cell, Leaf, PieceId, RegionId, Rights, State};
 use slrd_core::Term;
 use std::collections::{BTreeSet, VecDeque};
 
@@ -88,9 +88,9 @@ impl<'p> Run<'p> {
 
     /// The cells that a formula could not describe in full.
     fn unfoldable_cells(&self, state: &State) -> Vec<PieceId> {
-        let is_plain = |cell: &crate::check::state::Cell| {
+        let is_plain = |cell: &Cell| {
             let layout = self.prover.layout(cell.kind);
-            let is_term = |leaf: &crate::check::state::Leaf| {
+            let is_term = |leaf: &Leaf| {
                 state
                     .part(&cell.value, &leaf.path)
                     .is_some_and(|value| value.pointer().is_none_or(|to| to.term().is_some()))
@@ -160,7 +160,7 @@ impl<'p> Run<'p> {
             };
             for head in self.heads(framed, &known, &disjuncts[next]) {
                 let (again, _) = self.round(this, vec![head.clone()]);
-                if again.iter().fold(false, |is_news, end| changes.observe(framed, &head, end) || is_news) {
+                if changes.observe(framed, &head, &again) {
                     return Search::Restart;
                 }
                 if !is_counted && again.iter().any(|end| has_counts(end) || !known.form(end, framed).1.ints.is_empty())
@@ -263,7 +263,7 @@ impl<'p> Run<'p> {
     }
 }
 
-fn covering(state: &State, clauses: Vec<crate::check::heap::Clause>, is_counted: bool) -> Goal {
+fn covering(state: &State, clauses: Vec<Clause>, is_counted: bool) -> Goal {
     let needs_footprints = is_counted || state.pieces().any(|piece| piece.region != RegionId::OWN);
     Goal { exact: true, rights: Rights::Read, needs_footprints, ..Goal::new(clauses) }
 }

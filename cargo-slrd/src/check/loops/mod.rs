@@ -7,7 +7,10 @@ mod infer;
 mod names;
 mod numeric;
 mod print;
+mod print_numbers;
+mod regions;
 mod rule;
+mod text;
 
 pub use print::Printed;
 

@@ -4,12 +4,13 @@ use super::Loop;
 use super::changes::Changes;
 use crate::check::logic::Linear;
 use crate::check::run::Run;
-use crate::check::state::{Base, Hop, Pointer, SlotId, State, Value};
+use crate::check::state::{Base, Hop, Pointer, Slot, SlotId, State, Value};
 use crate::check::survey::{expressions, statements};
 use crate::check::types::Property;
 use crate::program::{Callee, Local, Operand, Rvalue, SpecExprKind, Stmt, StmtKind};
 use slrd_core::Term;
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 /// What stays the same in every round.
 pub struct Names {
@@ -73,7 +74,7 @@ impl Run<'_> {
     fn live_slots(&self, this: Loop, state: &State) -> BTreeSet<SlotId> {
         let used: BTreeSet<SlotId> = used_later(this).into_iter().map(|local| this.frame.slot(local)).collect();
         let first = this.frame.slot(Local(0));
-        let is_live = |slot: &&std::rc::Rc<crate::check::state::Slot>| match slot.id {
+        let is_live = |slot: &&Rc<Slot>| match slot.id {
             SlotId::Outside(_) => true,
             id => used.contains(&id) || id <= first || self.types.has(&slot.ty, Property::NeedsDrop),
         };

@@ -5,6 +5,7 @@
 use super::Loop;
 use super::abstraction::Disjunct;
 use super::changes::{Changes, Form};
+use super::regions::{Regions, copy_of, is_lent_on, mixed_regions};
 use crate::check::exec::Flow;
 use crate::check::heap::{Clause, GoalCall, Group, Layer, Literal, Origin, PartId, Step, Stop};
 use crate::check::logic::{Constraint, IntRange};
@@ -12,11 +13,10 @@ use crate::check::run::{Blame, Fault, Run};
 use crate::check::spec::{
     Conjunct, Demand, Env, Holder, Packer, Part, Proof, Purpose, Role, Sense, Translation, Variable,
 };
-use crate::check::state::{Atom, Blur, EventKind, PieceId, Region, RegionId, Rights, State};
+use crate::check::state::{Atom, Blur, EventKind, PieceId, RegionId, Rights, State};
 use crate::findings::Code;
-use crate::program::{Local, Mutability, Spec};
+use crate::program::{Local, Spec};
 use crate::source::Span;
-use std::collections::BTreeMap;
 
 const MAX_RESTARTS: usize = 64;
 const MAX_FORMS: usize = 64;
@@ -28,14 +28,6 @@ pub enum Invariant<'a, 'p> {
         disjuncts: &'a [Disjunct],
         frame: &'a [PieceId],
     },
-}
-
-/// The region of each part of a written invariant. One that has only been empty has none yet.
-#[derive(Clone, Default)]
-struct Regions {
-    learnt: BTreeMap<(Span, Span), RegionId>,
-    guessed: BTreeMap<(Span, Span), RegionId>,
-    fallback: Option<RegionId>,
 }
 
 /// A round has shown the head to be less general than it must be.
@@ -120,7 +112,7 @@ impl<'p> Run<'p> {
             for (head, copies) in heads {
                 let (again, flow) = self.round(this, vec![head.clone()]);
                 exits.absorb(flow);
-                if again.iter().fold(false, |is_news, end| changes.observe(framed, &head, end) || is_news) {
+                if changes.observe(framed, &head, &again) {
                     return Err(Restart);
                 }
                 for end in &again {
@@ -303,22 +295,6 @@ impl<'p> Run<'p> {
     }
 }
 
-/// Cells that we have by `borrowed_mut` are moved into an invariant that says so, not copied.
-fn is_lent_on(part: &Part) -> bool {
-    matches!(part.borrow, Some((Mutability::Mut, _)))
-}
-
-fn copy_of(state: &State, source: RegionId, mutability: Mutability) -> Region {
-    let region = state.region(source).clone();
-    match region.rights {
-        Rights::Read => region,
-        _ => {
-            let rights = if mutability == Mutability::Mut { Rights::Values } else { Rights::Read };
-            Region { rights, lifetimes: vec![Region::BRIEFLY], copy_of: region.copy_of.or(Some(source)) }
-        }
-    }
-}
-
 /// Adds a framed atom to the clause, with the size and the region that it had.
 fn restate(state: &mut State, clause: &mut Clause, atom: &Atom, origin: Origin) {
     let count = atom.count.map(|old| {
@@ -336,58 +312,4 @@ fn restate(state: &mut State, clause: &mut Clause, atom: &Atom, origin: Origin) 
         site,
     });
     clause.calls.push(GoalCall { call: atom.call.clone(), group, origin });
-}
-
-fn mixed_regions() -> Stop {
-    Stop::unsupported("an invariant that describes owned cells in one round and borrowed ones in another")
-}
-
-impl Regions {
-    fn of(&self, site: (Span, Span)) -> RegionId {
-        self.learnt.get(&site).or(self.guessed.get(&site)).copied().or(self.fallback).unwrap_or(RegionId::OWN)
-    }
-
-    /// Whether a guess was wrong; an error if what was learnt is. Only the first `known` regions outlast a round.
-    fn learn(
-        &mut self,
-        state: &State,
-        proof: &Proof,
-        known: usize,
-        copies: &[(RegionId, RegionId)],
-    ) -> Result<bool, ()> {
-        let source =
-            |region: RegionId| copies.iter().find(|(copy, _)| *copy == region).map_or(region, |&(_, source)| source);
-        let region_of = |pieces: &[PieceId]| {
-            state.pieces().find(|piece| pieces.contains(&piece.id)).map(|piece| source(piece.region))
-        };
-        let found: Vec<_> = proof
-            .groups
-            .iter()
-            .filter(|(group, _)| group.region.is_none())
-            .map(|(group, pieces)| (group.site, region_of(pieces)))
-            .collect();
-        if proof.groups.is_empty() && !proof.holdings.is_empty() {
-            // All the pieces were owned, so no part may be taken to be borrowed.
-            let is_owned = |region: &RegionId| *region == RegionId::OWN;
-            return if self.learnt.values().chain(&self.fallback).all(is_owned) { Ok(false) } else { Err(()) };
-        }
-        let mut was_wrong = false;
-        for (at, &(site, region)) in found.iter().enumerate() {
-            let Some(region) = region else {
-                let neighbour = found[at..].iter().chain(found[..at].iter().rev()).find_map(|&(_, region)| region);
-                if copies.is_empty() {
-                    neighbour.into_iter().for_each(|region| _ = self.guessed.entry(site).or_insert(region));
-                }
-                continue;
-            };
-            was_wrong |= self.of(site) != region;
-            if region.0 as usize >= known || *self.learnt.entry(site).or_insert(region) != region {
-                return Err(());
-            }
-            if copies.is_empty() {
-                self.fallback.get_or_insert(region);
-            }
-        }
-        Ok(was_wrong)
-    }
 }

@@ -225,6 +225,10 @@ impl Run<'_> {
         else {
             return Ok(());
         };
+        // The lifetimes of an `unsafe fn` are its caller's to justify, and the caller is checked for them.
+        if function.is_unsafe {
+            return Ok(());
+        }
         let outlives = Outlives::of(function);
         let lasts = |borrow: &Borrow, sink: Lifetime| {
             let region = match *borrow {

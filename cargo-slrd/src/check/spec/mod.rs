@@ -2,6 +2,8 @@
 
 mod compare;
 mod evaluate;
+mod failure;
+mod handover;
 mod lending;
 mod obligation;
 mod open;

@@ -166,7 +166,7 @@ impl Run<'_> {
             // A `&` can be copied out of whatever holds it; a `&mut` can only be borrowed through it.
             let held_for = if *mutability == Mutability::Mut { around.lifetimes } else { Vec::new() };
             let copy_of = around.copy_of.or(like.from_unknown_code.then_some(RegionId::OWN));
-            let unseen = Vec::from_iter(like.from_unknown_code.then_some(Region::BRIEFLY));
+            let unseen = Vec::from_iter(like.from_unknown_code.then_some(like.lent_for));
             state.add_region(Region {
                 rights: Rights::Read,
                 lifetimes: [held_for, unseen, vec![*lifetime]].concat(),
@@ -177,7 +177,7 @@ impl Run<'_> {
         };
         let value = self.fresh(state, ty, &Seal { region, ..like.clone() });
         let id = SlotId::Outside(state.fresh_id());
-        let loan = (!is_shared).then_some(if like.from_unknown_code { Region::BRIEFLY } else { *lifetime });
+        let loan = (!is_shared).then_some(if like.from_unknown_code { like.lent_for } else { *lifetime });
         let lent_at = like.from_unknown_code.then_some(state.epoch.calls);
         let slot = Slot {
             id,

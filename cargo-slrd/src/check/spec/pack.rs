@@ -5,12 +5,13 @@ use super::{Conjunct, Env, Holder, Part, Role, Variable};
 use crate::check::heap::{Step, Stop};
 use crate::check::run::{Blame, Fault, Run};
 use crate::check::state::{
-    Base, Borrow, Hop, PieceId, Pointer, RegionId, Rights, Root, Seal, State, Token, TokenId, Value,
+    Base, Borrow, Hop, INITIALISED, PieceId, Pointer, RegionId, Rights, Root, Seal, State, Token, TokenId, Value,
 };
 use crate::check::survey::Access;
 use crate::check::types::Property;
 use crate::findings::Code;
 use crate::program::{AdtId, LangAdt, Lifetime, Mutability, Ty};
+use crate::source::Span;
 use std::collections::BTreeSet;
 use std::ops::Range;
 use std::rc::Rc;
@@ -131,7 +132,7 @@ impl Packer<'_> {
     }
 
     /// Marks the values and boxes as gone.
-    pub fn commit(&mut self, state: &mut State, span: crate::source::Span) {
+    pub fn commit(&mut self, state: &mut State, span: Span) {
         std::mem::take(&mut self.tokens).into_iter().for_each(|id| state.set_token(id, Token::Spent(span)));
         if !self.boxes.is_empty() {
             state.update_pieces(|piece| piece.taken |= self.boxes.iter().any(|&(id, _)| id == piece.id));
@@ -393,8 +394,7 @@ impl<'p> Run<'p> {
             at = at.looking();
         }
         self.pack(state, packer, &cell.value, &layout.ty, &at)?;
-        for (leaf, _) in layout.leaves.iter().zip(leaves).filter(|(_, term)| *term == crate::check::state::INITIALISED)
-        {
+        for (leaf, _) in layout.leaves.iter().zip(leaves).filter(|(_, term)| *term == INITIALISED) {
             let path = [&leaf.path[..], &[Hop::field(0)]].concat();
             if let Some(value) = state.part(&cell.value, &path).cloned() {
                 let position = Position {

@@ -1,8 +1,9 @@
 //! How the values of a type are built, and which parts of a cell the logic sees.
 
-use super::{Hop, Path, RegionId, Rights, Seal, State, Token, TokenId, Value};
+use super::{Hop, Path, Region, RegionId, Rights, Seal, State, Token, TokenId, Value};
 use crate::check::logic::IntRange;
 use crate::program::Ty;
+use crate::source::Span;
 use slrd_core::{Tag, Term};
 use std::rc::Rc;
 
@@ -113,7 +114,7 @@ impl Blueprint {
 
 impl Seal {
     /// A pattern for [`Blueprint::build`]: valid values that borrow nothing.
-    pub fn pattern(region: RegionId, born: crate::source::Span) -> Seal {
+    pub fn pattern(region: RegionId, born: Span) -> Seal {
         Seal {
             id: TokenId(u32::MAX),
             ty: Ty::Never,
@@ -122,6 +123,7 @@ impl Seal {
             upholds_invariants: true,
             borrows: Rc::new([]),
             from_unknown_code: false,
+            lent_for: Region::BRIEFLY,
             born,
         }
     }

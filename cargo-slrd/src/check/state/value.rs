@@ -2,7 +2,7 @@
 
 use super::{Epoch, RegionId};
 use crate::check::logic::Linear;
-use crate::program::{Mutability, Ty};
+use crate::program::{Lifetime, Mutability, Ty};
 use crate::source::Span;
 use slrd_core::{Tag, Term};
 use smallvec::SmallVec;
@@ -46,6 +46,8 @@ pub struct Seal {
     pub borrows: Borrows,
     /// Whether unknown code made it, so that what it borrows may be cells that the state already describes.
     pub from_unknown_code: bool,
+    /// If so: how long what it refers to is known to last.
+    pub lent_for: Lifetime,
     /// Where it came into being.
     pub born: Span,
 }

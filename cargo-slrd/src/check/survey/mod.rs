@@ -10,7 +10,7 @@ pub use walk::{expressions, formulas, statements};
 
 use crate::program::{
     AdtId, Callee, Code, FnId, FnKind, Function, ImplOf, ModuleId, Origin, Owner, Program, Spec, SpecExpr,
-    SpecExprKind, StmtKind, Ty,
+    SpecExprKind, Stmt, StmtKind, Ty,
 };
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -117,7 +117,7 @@ fn is_in_cell(expr: &SpecExpr) -> bool {
     }
 }
 
-pub fn body_statements(function: &Function) -> Vec<&crate::program::Stmt> {
+pub fn body_statements(function: &Function) -> Vec<&Stmt> {
     if let Code::Body(body) = &function.code { statements(&body.statements) } else { Vec::new() }
 }
 

@@ -1,18 +1,14 @@
 //! A function against its contract: assume the precondition, run the body, and check every way out.
 
 use crate::check::exec::Ends;
-use crate::check::heap::{Step, Stop, Witness, Witnessed};
-use crate::check::run::{Fault, Logged, Run};
-use crate::check::spec::{
-    Conjunct, Demand, Entry, Env, Holder, Memory, Packer, Position, Purpose, Role, Sense, Variable,
-};
-use crate::check::state::{Base, Blur, Pointer, RegionId, Seal, State, Value};
-use crate::check::survey::{Discipline, body_statements, discipline};
+use crate::check::heap::{Stop, Witness, Witnessed};
+use crate::check::run::{Activation, Fault, Run};
+use crate::check::spec::{Conjunct, Entry, Env, Memory, Role};
+use crate::check::state::{Blur, RegionId, Seal, State};
+use crate::check::survey::{Discipline, discipline};
 use crate::check::types::Property;
 use crate::findings::{Code, Diagnostic, Severity};
-use crate::program::{
-    self, Args, FnId, FnKind, ImplOf, Mutability, Owner, Program, Rvalue, Selection, StmtKind, Ty, Visibility,
-};
+use crate::program::{self, Args, FnId, FnKind, ImplOf, Owner, Program, Selection, Ty, Visibility};
 use crate::source::Span;
 use std::rc::Rc;
 
@@ -22,14 +18,14 @@ const MAX_HANDED_OUT: usize = 64;
 
 /// A function as it is being checked.
 #[derive(Clone, Copy)]
-struct Subject<'a> {
-    id: FnId,
-    args: &'a Args,
-    has_invariants: bool,
+pub(super) struct Subject<'a> {
+    pub id: FnId,
+    pub args: &'a Args,
+    pub has_invariants: bool,
     /// For `Drop::drop`.
-    is_destructor: bool,
+    pub is_destructor: bool,
     /// Where unknown code was given it, if it is checked for that reason.
-    handed_at: Option<Span>,
+    pub handed_at: Option<Span>,
 }
 
 impl<'p> Run<'p> {
@@ -116,7 +112,7 @@ impl<'p> Run<'p> {
             let mut ends = self.run_body(&frame, vec![(state, arguments)]);
             let end = Span { start: function.extent.end.saturating_sub(1), ..function.extent };
             let end = if function.kind == FnKind::Written { end } else { function.span };
-            self.stack.push(crate::check::run::Activation {
+            self.stack.push(Activation {
                 function: subject.id,
                 call: function.span,
                 first_slot: frame.slot(program::Local(0)),
@@ -138,7 +134,7 @@ impl<'p> Run<'p> {
     }
 
     /// The states that the precondition allows.
-    fn entries(&mut self, subject: Subject) -> Vec<(State, Env)> {
+    pub(super) fn entries(&mut self, subject: Subject) -> Vec<(State, Env)> {
         let function = &self.program[subject.id];
         let logged = self.log.len();
         self.span = function.span;
@@ -201,168 +197,6 @@ impl<'p> Run<'p> {
             None => Ends::returning(state),
         })
     }
-
-    /// What the caller gets back: the result, and what its `&mut` parameters point to.
-    fn returned_values(&mut self, state: &mut State, subject: Subject, env: &Env, packer: &mut Packer<'p>) -> Step<()> {
-        for (index, variable) in env.variables.iter().enumerate().skip(1) {
-            let Some(Variable { value, ty: Ty::Ref(lifetime, Mutability::Mut, target), .. }) = variable else {
-                continue;
-            };
-            let Some(at) = state.resolve(value).pointer().map(|at| Pointer::to(at.base)) else { continue };
-            if packer.has_walked(state, &at) {
-                continue;
-            }
-            packer.targets.push((at.clone(), Ty::clone(target)));
-            let held = self.load(state, &at)?;
-            let position =
-                Position::new(self.parameter_name(subject.id, index), Holder::Caller(vec![*lifetime])).at(at);
-            if index == 1 && self.program[subject.id].kind == FnKind::Closure {
-                // A closure that is called once moves its captures out.
-                let captures = held.fields().iter().zip(target.parts()).filter(|(capture, _)| state.is_whole(capture));
-                for (capture, ty) in captures.collect::<Vec<_>>() {
-                    self.pack(
-                        state,
-                        packer,
-                        capture,
-                        ty,
-                        &Position::new("a capture", Holder::Caller(vec![*lifetime])),
-                    )?;
-                }
-            } else if index != 1 || !subject.is_destructor {
-                self.pack(state, packer, &held, target, &position)?;
-            }
-        }
-        self.pack_loans(state, packer, 0)
-    }
-
-    fn leave(&mut self, state: &mut State, subject: Subject, env: &Env, result: &Value) -> Step<()> {
-        const OCCASION: &str = "when the function returns";
-        let function = &self.program[subject.id];
-        let ty = self.types.instantiate(&function.result, subject.args);
-        let mut packer = Packer::new(Purpose::Exit);
-        packer.wants_invariants = subject.has_invariants;
-        if subject.has_invariants {
-            self.hand_out(&ty)?;
-        }
-        self.pack(state, &mut packer, result, &ty, &Position::new("result", Holder::Result))?;
-        self.returned_values(state, subject, env, &mut packer)?;
-        let mut env = env.clone();
-        env.variables[0] = Some(Variable { value: result.clone(), ty, place: None });
-        packer.conjuncts.extend(Conjunct::all(&function.contract.ensures, &env, &Role::Postcondition));
-        let is_borrowed = |reference: &crate::check::spec::Reference| matches!(reference.to.base, Base::Heap(_));
-        let needs_footprints = packer.references.iter().any(is_borrowed) || !packer.borrows.is_empty();
-        let proof =
-            self.prove(state, &mut packer, Demand { exact: true, needs_footprints, ..Demand::new(OCCASION) })?;
-        if !function.is_unsafe {
-            self.check_lending(state, function, &packer, &proof)?;
-        }
-        self.return_lent_cells(state, OCCASION, &|_| true)?;
-        self.check_values_dropped(state, OCCASION, &|_| false)
-    }
-
-    /// The invariants of the reference parameters must hold, up to leaks. Under an exact contract they need not, but
-    /// callers are then told so.
-    fn leave_unwinding(&mut self, state: &State, subject: Subject, env: &Env) {
-        const OCCASION: &str = "while the panic unwinds";
-        if !self.effects.unwinds && !matches!(self.prover.witness(state), Witnessed::Impossible) {
-            self.effects.unwinds = true;
-        }
-        let check = |run: &mut Self, wants_invariants| {
-            run.explore(state, |run, state| {
-                let mut packer = Packer::new(Purpose::Exit);
-                packer.wants_invariants = wants_invariants;
-                run.returned_values(state, subject, env, &mut packer)?;
-                let has_claims = packer.references.iter().any(|each| each.to.unchecked) || !packer.borrows.is_empty();
-                let proof =
-                    run.prove(state, &mut packer, Demand { needs_footprints: has_claims, ..Demand::new(OCCASION) })?;
-                if !run.program[subject.id].is_unsafe {
-                    run.check_lending(state, &run.program[subject.id], &packer, &proof)?;
-                }
-                run.return_lent_cells(state, OCCASION, &|_| true)
-            });
-        };
-        check(self, subject.has_invariants);
-        let has_invariant =
-            |each: &Variable| matches!(each.ty, Ty::Ref(..)) && self.types.has(&each.ty, Property::HasInvariant);
-        if !subject.has_invariants && env.variables.iter().flatten().any(has_invariant) {
-            let kept: Vec<Logged> = std::mem::take(&mut self.log);
-            check(self, true);
-            self.effects.unwinds_broken |= !std::mem::replace(&mut self.log, kept).is_empty();
-        }
-        let requires = &self.program[subject.id].contract.requires;
-        if !subject.has_invariants && !self.effects.unwinds_with_cells {
-            let kept: Vec<Logged> = std::mem::take(&mut self.log);
-            self.explore(state, |run, state| {
-                let mut packer = Packer::new(Purpose::Exit);
-                packer.wants_invariants = false;
-                run.returned_values(state, subject, env, &mut packer)?;
-                packer.conjuncts.extend(Conjunct::all(requires, env, &Role::Postcondition));
-                run.prove(state, &mut packer, Demand { exact: true, needs_footprints: false, ..Demand::new(OCCASION) })
-                    .map(drop)
-            });
-            self.effects.unwinds_with_cells = !std::mem::replace(&mut self.log, kept).is_empty();
-        }
-    }
-
-    /// The contract is assumed, but it must be well formed and have a model.
-    pub(super) fn check_trusted(&mut self, id: FnId) {
-        let function = &self.program[id];
-        let has_invariants = discipline(self.program, id) == Discipline::Invariants;
-        let subject =
-            Subject { id, args: &function.generics.identity(), has_invariants, is_destructor: false, handed_at: None };
-        for (state, env) in self.entries(subject) {
-            self.explore(&state, |run, state| {
-                let value = run.fresh(state, &function.result, &Seal::pattern(RegionId::OWN, function.span));
-                let mut env =
-                    Env { old: Some(Rc::new(Entry { env: env.clone(), memory: Memory::of(state) })), ..env.clone() };
-                env.variables[0] = Some(Variable { value, ty: function.result.clone(), place: None });
-                run.translate(
-                    state,
-                    &Conjunct::all(&function.contract.ensures, &env, &Role::Postcondition),
-                    Sense::Assume,
-                )
-                .map(drop)
-            });
-        }
-        (self.effects.mutates, self.effects.unwinds_with_cells) = (true, true);
-        self.effects.unwinds = may_unwind(self.program, id, &mut Vec::new());
-    }
-}
-
-/// From the text alone. A function with no body is foreign, and cannot unwind into Rust.
-fn may_unwind(program: &Program, id: FnId, seen: &mut Vec<FnId>) -> bool {
-    let function = &program[id];
-    let is_first = seen.is_empty();
-    if seen.contains(&id) {
-        return false;
-    }
-    seen.push(id);
-    let body = match &function.code {
-        program::Code::Body(body) => body,
-        program::Code::Absent => return !is_first && !(function.is_unsafe && function.owner == program::Owner::Free),
-        program::Code::Intrinsic(intrinsic) => {
-            return matches!(
-                intrinsic,
-                program::Intrinsic::Panic | program::Intrinsic::Observe | program::Intrinsic::DropInPlace
-            );
-        }
-    };
-    let has_destructor = |ty: &Ty| {
-        matches!(ty, Ty::Param(_) | Ty::Projection(..) | Ty::Unknown)
-            || matches!(ty, Ty::Adt(adt, _) if program[*adt].destructor.is_some())
-    };
-    let may_drop = |local: &program::LocalDecl| {
-        !program.is_copy(&local.ty, &function.generics)
-            && !matches!(local.ty, Ty::Ref(..))
-            && local.ty.mentions(&mut |part| has_destructor(part))
-    };
-    program.origin(id) != program::Origin::Model && body.locals.iter().any(may_drop)
-        || body_statements(function).into_iter().any(|statement| match &statement.kind {
-            StmtKind::Call { callee: program::Callee::Function(callee, _), .. } => may_unwind(program, *callee, seen),
-            StmtKind::Call { .. } | StmtKind::Unsupported(_) => true,
-            StmtKind::Init(_, Rvalue::Binary(op, Ty::Int(_), ..)) => !matches!(op, program::BinaryOp::Compare(_)),
-            _ => false,
-        })
 }
 
 pub(super) fn safety_warning(program: &Program, id: FnId) -> Option<Diagnostic> {

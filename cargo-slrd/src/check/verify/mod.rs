@@ -1,13 +1,15 @@
 //! Checking one item.
 
+mod exit;
 mod function;
+mod trusted;
 mod type_invariant;
 
 use super::loops::Tactic;
 use super::run::{Effects, Logged, Run, Setting};
 use super::state::Blur;
 use super::survey::Job;
-use crate::findings::{Code, Diagnostic, InferredInvariant, ItemFinding, Verdict};
+use crate::findings::{Code, Diagnostic, InferredInvariant, ItemFinding, Severity, Verdict};
 use crate::program::{FnId, Program};
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -73,7 +75,7 @@ fn check_job(setting: Setting, job: Job) -> Checked {
 }
 
 fn finding(program: &Program, job: Job, diagnostics: Vec<Diagnostic>) -> ItemFinding {
-    let errors = diagnostics.iter().filter(|each| each.severity == crate::findings::Severity::Error);
+    let errors = diagnostics.iter().filter(|each| each.severity == Severity::Error);
     let verdict = errors
         .map(|each| if each.code.refutes() { Verdict::Refuted } else { Verdict::Unknown })
         .max()

@@ -1,9 +1,9 @@
 //! What an invariant asks of its type, apart from any function.
 
 use crate::check::heap::{Stop, Witnessed};
-use crate::check::run::Run;
+use crate::check::run::{Fault, Run};
 use crate::check::spec::{Demand, Holder, Packer, Position, Purpose};
-use crate::check::state::{RegionId, Seal, State};
+use crate::check::state::{RegionId, Rights, Seal, State};
 use crate::check::survey::Access;
 use crate::findings::{Code, Diagnostic, Severity};
 use crate::program::{AdtId, ImplOf, Ty, Visibility};
@@ -28,15 +28,10 @@ impl Run<'_> {
 matches!((&block.of, &block.self_ty), (ImplOf::Trait(bound), Ty::Adt(of, _)) if Some(bound.id) == self.program.copy_trait && *of == id)
 });
         for (state, value) in &values {
-            let is_shared = |region| state.region(region).rights == crate::check::state::Rights::Read;
+            let is_shared = |region| state.region(region).rights == Rights::Read;
             if is_copy && !state.pieces().all(|piece| is_shared(piece.region)) {
                 let message = format!("`{}` is `Copy`, so two values would own the same cells", adt.name);
-                let fault = crate::check::run::Fault::new(
-                    Code::TypeInvariant,
-                    message,
-                    adt.span,
-                    "copies are made without any check",
-                );
+                let fault = Fault::new(Code::TypeInvariant, message, adt.span, "copies are made without any check");
                 self.fail(state, fault.remark(span, "this owns cells"));
             }
             if self.setting.survey.invariants[&id].takes_over {

@@ -1,0 +1,117 @@
+//! What must be true of borrowed and owned values at the moment when they are let go of.
+
+use super::obligation::{Demand, Holding, Proof};
+use super::{Holder, Packer, Part, Position, Purpose, Reference};
+use crate::check::heap::{Step, Stop};
+use crate::check::run::{Blame, Fault, Run};
+use crate::check::state::{Base, PieceId, Pointer, Rights, Root, Seal, SlotId, State};
+use crate::findings::Code;
+use crate::program::Mutability;
+
+impl<'p> Run<'p> {
+    /// Whatever came from outside behind a `&mut`, or was lent with `borrowed_mut`, and is let go of here, must be left
+    /// valid. Only what was first seen from the symbol `since` on is walked, and nothing twice.
+    pub fn pack_loans(&mut self, state: &mut State, packer: &mut Packer<'p>, since: u32) -> Step<()> {
+        for slot in state.slots.clone().iter() {
+            let (Some(loan), SlotId::Outside(number)) = (slot.loan, slot.id) else { continue };
+            let at = Pointer::to(Base::Slot(slot.id));
+            if number >= since && !packer.has_walked(state, &at) {
+                packer.targets.push((at.clone(), slot.ty.clone()));
+                let position = Position::new("what a `&mut` pointed to", Holder::Caller(vec![loan])).at(at);
+                // Unknown code counts on the invariants, whatever our contract says.
+                let wanted = packer.wants_invariants;
+                packer.wants_invariants |= slot.lent_at.is_some();
+                self.pack(state, packer, &slot.value, &slot.ty, &position)?;
+                packer.wants_invariants = wanted;
+            }
+        }
+        Ok(())
+    }
+
+    /// The values in cells that were lent with `borrowed_mut` must be left valid.
+    pub fn return_lent_cells(
+        &mut self,
+        state: &mut State,
+        occasion: &str,
+        is_let_go: &dyn Fn(PieceId) -> bool,
+    ) -> Step<()> {
+        let mut packer = Packer::new(Purpose::Keep);
+        for cell in state.cells.clone().iter().filter(|cell| is_let_go(cell.piece.id)) {
+            if state.region(cell.piece.region).rights != Rights::Values {
+                continue;
+            }
+            if let Some(seal) =
+                state.seals_in(&cell.value).into_iter().find(|seal| seal.needs_drop && !state.is_live(seal))
+            {
+                let fault = Fault::new(
+                    Code::DoubleDrop,
+                    "a value is taken out of a borrowed cell",
+                    self.span,
+                    "its owner will drop it too",
+                );
+                return Err(self.fail_on_token(state, &seal, fault.blaming(Blame::Token(seal.id, "taken"))));
+            }
+            self.pack_payload(state, &mut packer, cell.piece.id, &Position::new("", Holder::Result))?;
+        }
+        self.prove(state, &mut packer, Demand::new(occasion)).map(drop)
+    }
+
+    /// A value that is still live, and that nothing has claimed, is never dropped.
+    pub fn check_values_dropped(
+        &mut self,
+        state: &mut State,
+        occasion: &str,
+        is_kept: &dyn Fn(&Seal) -> bool,
+    ) -> Step<()> {
+        let Some(seal) = state.live_tokens().find(|seal| !is_kept(seal)).cloned() else { return Ok(()) };
+        let message = format!("a value of type `{}` leaks {occasion}", self.types.show(&seal.ty));
+        let fault = Fault::new(Code::Leak, message, self.span, "neither dropped nor handed on by here")
+            .remark(seal.born, "it comes from here");
+        let holder = state.freed.iter().find(|freed| state.seals_in(&freed.cell.value).contains(&seal));
+        let fault = fault
+            .remark(holder.map(|freed| freed.span).unwrap_or_default(), "its cell is freed here without dropping it");
+        Err(self.fail_on_token(state, &seal, fault.blaming(Blame::Token(seal.id, "never dropped"))))
+    }
+
+    /// Gives the cells that were taken to a callee. It may not also borrow them, nor have a reference into them.
+    pub fn hand_over(&mut self, state: &mut State, packer: &Packer, proof: &Proof) -> Step<()> {
+        let is_unique = |part: &Part| matches!(part.borrow, Some((Mutability::Mut, _)));
+        for (index, Holding { piece, part }) in proof.holdings.iter().enumerate() {
+            let has_rival = proof.holdings[..index]
+                .iter()
+                .any(|other| other.piece == *piece && (is_unique(part) || is_unique(&other.part)));
+            let Some(piece) = state.pieces().find(|each| each.id == *piece) else { continue };
+            let is_read_only = state.region(piece.region).rights == Rights::Read;
+            let message = match &part.borrow {
+                Some(_) if piece.taken && !is_read_only => "cells are both given away and borrowed by the same call",
+                Some((Mutability::Mut, _)) if is_read_only => "cells that are only shared are lent out as unique",
+                Some(_) if has_rival => "cells are lent twice in one call, once as unique",
+                _ => continue,
+            };
+            return Err(self.fail(
+                state,
+                Fault::new(Code::BorrowEscape, message, self.span, "in this call").remark(part.span, "borrowed here"),
+            ));
+        }
+        for (index, Reference { to, mutability, .. }) in packer.references.iter().enumerate() {
+            let is_rival = |other: &Reference| {
+                let has_writer = *mutability == Mutability::Mut || other.mutability == Mutability::Mut;
+                has_writer
+                    && (to.unchecked || other.to.unchecked)
+                    && state.same_base(to.base, other.to.base)
+                    && to.overlaps(&other.to.path)
+            };
+            if packer.references[..index].iter().any(is_rival) {
+                let message = "a call is given two references to one place, and one of them is `&mut`";
+                return Err(self.fail(state, Fault::new(Code::BorrowEscape, message, self.span, "in this call")));
+            }
+            let conflicts = |part: &Part| part.borrow.is_none() || is_unique(part) || *mutability == Mutability::Mut;
+            if let Root::Cell(id) = self.locate(state, to)?
+                && proof.holdings.iter().any(|holding| holding.piece == id && conflicts(&holding.part))
+            {
+                return Err(Stop::unsupported("a call that is given both a cell and a reference into it"));
+            }
+        }
+        Ok(())
+    }
+}

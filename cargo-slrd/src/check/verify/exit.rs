@@ -1,0 +1,113 @@
+//! What must hold when a function is left, by a return or by a panic.
+
+use super::function::Subject;
+use crate::check::heap::{Step, Witnessed};
+use crate::check::run::{Logged, Run};
+use crate::check::spec::{Conjunct, Demand, Env, Holder, Packer, Position, Purpose, Reference, Role, Variable};
+use crate::check::state::{Base, Pointer, State, Value};
+use crate::check::types::Property;
+use crate::program::{FnKind, Mutability, Ty};
+
+impl<'p> Run<'p> {
+    /// What the caller gets back: the result, and what its `&mut` parameters point to.
+    fn returned_values(&mut self, state: &mut State, subject: Subject, env: &Env, packer: &mut Packer<'p>) -> Step<()> {
+        for (index, variable) in env.variables.iter().enumerate().skip(1) {
+            let Some(Variable { value, ty: Ty::Ref(lifetime, Mutability::Mut, target), .. }) = variable else {
+                continue;
+            };
+            let Some(at) = state.resolve(value).pointer().map(|at| Pointer::to(at.base)) else { continue };
+            if packer.has_walked(state, &at) {
+                continue;
+            }
+            packer.targets.push((at.clone(), Ty::clone(target)));
+            let held = self.load(state, &at)?;
+            let position =
+                Position::new(self.parameter_name(subject.id, index), Holder::Caller(vec![*lifetime])).at(at);
+            if index == 1 && self.program[subject.id].kind == FnKind::Closure {
+                // A closure that is called once moves its captures out.
+                let captures = held.fields().iter().zip(target.parts()).filter(|(capture, _)| state.is_whole(capture));
+                for (capture, ty) in captures.collect::<Vec<_>>() {
+                    self.pack(
+                        state,
+                        packer,
+                        capture,
+                        ty,
+                        &Position::new("a capture", Holder::Caller(vec![*lifetime])),
+                    )?;
+                }
+            } else if index != 1 || !subject.is_destructor {
+                self.pack(state, packer, &held, target, &position)?;
+            }
+        }
+        self.pack_loans(state, packer, 0)
+    }
+
+    pub(super) fn leave(&mut self, state: &mut State, subject: Subject, env: &Env, result: &Value) -> Step<()> {
+        const OCCASION: &str = "when the function returns";
+        let function = &self.program[subject.id];
+        let ty = self.types.instantiate(&function.result, subject.args);
+        let mut packer = Packer::new(Purpose::Exit);
+        packer.wants_invariants = subject.has_invariants;
+        if subject.has_invariants {
+            self.hand_out(&ty)?;
+        }
+        self.pack(state, &mut packer, result, &ty, &Position::new("result", Holder::Result))?;
+        self.returned_values(state, subject, env, &mut packer)?;
+        let mut env = env.clone();
+        env.variables[0] = Some(Variable { value: result.clone(), ty, place: None });
+        packer.conjuncts.extend(Conjunct::all(&function.contract.ensures, &env, &Role::Postcondition));
+        let is_borrowed = |reference: &Reference| matches!(reference.to.base, Base::Heap(_));
+        let needs_footprints = packer.references.iter().any(is_borrowed) || !packer.borrows.is_empty();
+        let proof =
+            self.prove(state, &mut packer, Demand { exact: true, needs_footprints, ..Demand::new(OCCASION) })?;
+        if !function.is_unsafe {
+            self.check_lending(state, function, &packer, &proof)?;
+        }
+        self.return_lent_cells(state, OCCASION, &|_| true)?;
+        self.check_values_dropped(state, OCCASION, &|_| false)
+    }
+
+    /// The invariants of the reference parameters must hold, up to leaks. Under an exact contract they need not, but
+    /// callers are then told so.
+    pub(super) fn leave_unwinding(&mut self, state: &State, subject: Subject, env: &Env) {
+        const OCCASION: &str = "while the panic unwinds";
+        if !self.effects.unwinds && !matches!(self.prover.witness(state), Witnessed::Impossible) {
+            self.effects.unwinds = true;
+        }
+        let check = |run: &mut Self, wants_invariants| {
+            run.explore(state, |run, state| {
+                let mut packer = Packer::new(Purpose::Exit);
+                packer.wants_invariants = wants_invariants;
+                run.returned_values(state, subject, env, &mut packer)?;
+                let has_claims = packer.references.iter().any(|each| each.to.unchecked) || !packer.borrows.is_empty();
+                let proof =
+                    run.prove(state, &mut packer, Demand { needs_footprints: has_claims, ..Demand::new(OCCASION) })?;
+                if !run.program[subject.id].is_unsafe {
+                    run.check_lending(state, &run.program[subject.id], &packer, &proof)?;
+                }
+                run.return_lent_cells(state, OCCASION, &|_| true)
+            });
+        };
+        check(self, subject.has_invariants);
+        let has_invariant =
+            |each: &Variable| matches!(each.ty, Ty::Ref(..)) && self.types.has(&each.ty, Property::HasInvariant);
+        if !subject.has_invariants && env.variables.iter().flatten().any(has_invariant) {
+            let kept: Vec<Logged> = std::mem::take(&mut self.log);
+            check(self, true);
+            self.effects.unwinds_broken |= !std::mem::replace(&mut self.log, kept).is_empty();
+        }
+        let requires = &self.program[subject.id].contract.requires;
+        if !subject.has_invariants && !self.effects.unwinds_with_cells {
+            let kept: Vec<Logged> = std::mem::take(&mut self.log);
+            self.explore(state, |run, state| {
+                let mut packer = Packer::new(Purpose::Exit);
+                packer.wants_invariants = false;
+                run.returned_values(state, subject, env, &mut packer)?;
+                packer.conjuncts.extend(Conjunct::all(requires, env, &Role::Postcondition));
+                run.prove(state, &mut packer, Demand { exact: true, needs_footprints: false, ..Demand::new(OCCASION) })
+                    .map(drop)
+            });
+            self.effects.unwinds_with_cells = !std::mem::replace(&mut self.log, kept).is_empty();
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! A function whose contract is assumed.
+
+use super::function::Subject;
+use crate::check::run::Run;
+use crate::check::spec::{Conjunct, Entry, Env, Memory, Role, Sense, Variable};
+use crate::check::state::{RegionId, Seal};
+use crate::check::survey::{Discipline, body_statements, discipline};
+use crate::program::{self, FnId, Program, Rvalue, StmtKind, Ty};
+use std::rc::Rc;
+
+impl Run<'_> {
+    /// The contract is assumed, but it must be well formed and have a model.
+    pub(super) fn check_trusted(&mut self, id: FnId) {
+        let function = &self.program[id];
+        let has_invariants = discipline(self.program, id) == Discipline::Invariants;
+        let subject =
+            Subject { id, args: &function.generics.identity(), has_invariants, is_destructor: false, handed_at: None };
+        for (state, env) in self.entries(subject) {
+            self.explore(&state, |run, state| {
+                let value = run.fresh(state, &function.result, &Seal::pattern(RegionId::OWN, function.span));
+                let mut env =
+                    Env { old: Some(Rc::new(Entry { env: env.clone(), memory: Memory::of(state) })), ..env.clone() };
+                env.variables[0] = Some(Variable { value, ty: function.result.clone(), place: None });
+                run.translate(
+                    state,
+                    &Conjunct::all(&function.contract.ensures, &env, &Role::Postcondition),
+                    Sense::Assume,
+                )
+                .map(drop)
+            });
+        }
+        (self.effects.mutates, self.effects.unwinds_with_cells) = (true, true);
+        self.effects.unwinds = may_unwind(self.program, id, &mut Vec::new());
+    }
+}
+
+/// From the text alone. A function with no body is foreign, and cannot unwind into Rust.
+fn may_unwind(program: &Program, id: FnId, seen: &mut Vec<FnId>) -> bool {
+    let function = &program[id];
+    let is_first = seen.is_empty();
+    if seen.contains(&id) {
+        return false;
+    }
+    seen.push(id);
+    let body = match &function.code {
+        program::Code::Body(body) => body,
+        program::Code::Absent => return !(is_first || function.is_unsafe && function.owner == program::Owner::Free),
+        program::Code::Intrinsic(intrinsic) => {
+            return matches!(
+                intrinsic,
+                program::Intrinsic::Panic | program::Intrinsic::Observe | program::Intrinsic::DropInPlace
+            );
+        }
+    };
+    let has_destructor = |ty: &Ty| {
+        matches!(ty, Ty::Param(_) | Ty::Projection(..) | Ty::Unknown)
+            || matches!(ty, Ty::Adt(adt, _) if program[*adt].destructor.is_some())
+    };
+    let may_drop = |local: &program::LocalDecl| {
+        !program.is_copy(&local.ty, &function.generics)
+            && !matches!(local.ty, Ty::Ref(..))
+            && local.ty.mentions(&mut |part| has_destructor(part))
+    };
+    program.origin(id) != program::Origin::Model && body.locals.iter().any(may_drop)
+        || body_statements(function).into_iter().any(|statement| match &statement.kind {
+            StmtKind::Call { callee: program::Callee::Function(callee, _), .. } => may_unwind(program, *callee, seen),
+            StmtKind::Call { .. } | StmtKind::Unsupported(_) => true,
+            StmtKind::Init(_, Rvalue::Binary(op, Ty::Int(_), ..)) => !matches!(op, program::BinaryOp::Compare(_)),
+            _ => false,
+        })
+}
