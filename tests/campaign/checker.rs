@@ -6,10 +6,17 @@ use std::fs::{self, File};
 use std::path::Path;
 use std::process::{Command, ExitStatus};
 use std::time::{Duration, Instant};
-use std::{env, thread};
+use std::{env, slice, thread};
 
-const BATCH: usize = 100;
-const SECONDS_FOR_ONE: u64 = 5;
+/// `--timeout` is for a whole run. Each case has its own thread, so that a slow one does not keep others waiting.
+#[derive(Clone, Copy)]
+pub struct Pace {
+    pub batch: usize,
+    pub seconds: u64,
+    /// For a second try of each case that was cut off. One that calls by contract needs it: it may be checked
+    /// again after its callees, and that waits for the slowest case.
+    pub seconds_alone: Option<u64>,
+}
 
 /// Ordered from best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,29 +43,24 @@ pub fn repository() -> &'static Path {
 }
 
 /// The worst verdict in each module, if anything there was checked. `root` is the rest of the crate.
-pub fn check(root: &str, modules: &[Module]) -> Vec<Option<Answer>> {
-    check_in_batches(root, &modules.iter().collect::<Vec<_>>(), BATCH)
-}
-
-/// One slow case spends the time of its whole batch, so those that were cut off are tried again in smaller ones.
-fn check_in_batches(root: &str, modules: &[&Module], size: usize) -> Vec<Option<Answer>> {
-    let is_cut_off = |answer: &Option<Answer>| answer.as_ref().is_some_and(|answer| answer.codes.contains("limit"));
-    let check_batch = |batch: &[&Module]| {
-        let (start, timeout) = (Instant::now(), SECONDS_FOR_ONE + batch.len() as u64 / 10);
-        let mut answers = check_crate(root, batch, timeout);
-        if batch.len() > 1 && start.elapsed().as_secs() >= timeout {
-            let (again, places): (Vec<&Module>, Vec<_>) =
-                batch.iter().copied().zip(&mut answers).filter(|(_, answer)| is_cut_off(answer)).unzip();
-            for (place, answer) in places.into_iter().zip(check_in_batches(root, &again, batch.len().div_ceil(10))) {
-                *place = answer;
+pub fn check(root: &str, modules: &[Module], pace: Pace) -> Vec<Option<Answer>> {
+    let check_batch = |batch: &[Module]| {
+        let start = Instant::now();
+        let mut answers = check_crate(root, batch, pace.seconds);
+        let Some(seconds) = pace.seconds_alone.filter(|_| start.elapsed().as_secs() >= pace.seconds) else {
+            return answers;
+        };
+        for (module, answer) in batch.iter().zip(&mut answers) {
+            if answer.as_ref().is_some_and(|answer| answer.codes.contains("limit")) {
+                *answer = check_crate(root, slice::from_ref(module), seconds).remove(0);
             }
         }
         answers
     };
-    modules.chunks(size).flat_map(check_batch).collect()
+    modules.chunks(pace.batch).flat_map(check_batch).collect()
 }
 
-fn check_crate(root: &str, modules: &[&Module], timeout: u64) -> Vec<Option<Answer>> {
+fn check_crate(root: &str, modules: &[Module], timeout: u64) -> Vec<Option<Answer>> {
     let folder = tempfile::tempdir().unwrap();
     let package = "[package]\nname = \"cases\"\nedition = \"2021\"\n[lib]\npath = \"lib.rs\"\n[workspace]";
     let macros = repository().join("slrd-macros");
@@ -68,6 +70,7 @@ fn check_crate(root: &str, modules: &[&Module], timeout: u64) -> Vec<Option<Answ
     let binary = env::var_os("SLRD_BINARY").unwrap_or(env!("CARGO_BIN_EXE_cargo-slrd").into());
     let mut command = Command::new(binary);
     command.args(["slrd", "--message-format", "json", "--timeout", &timeout.to_string()]).current_dir(folder.path());
+    command.args(["--jobs", &modules.len().to_string()]);
     let mut library = root.to_owned();
     let file = |index| format!("case{index}.rs");
     for (index, module) in modules.iter().enumerate() {
@@ -85,7 +88,8 @@ fn check_crate(root: &str, modules: &[&Module], timeout: u64) -> Vec<Option<Answ
         return vec![Some(overrun); modules.len()];
     };
     let stderr = fs::read_to_string(stderr).unwrap();
-    assert!(matches!(status.code(), Some(0 | 1)), "{status} in {:?}\n{stderr}", folder.keep());
+    let has_run = matches!(status.code(), Some(0 | 1)) || stderr.contains("nothing to check");
+    assert!(has_run, "{status} in {:?}\n{stderr}", folder.keep());
     let mut answers = answers_by_file(&fs::read_to_string(stdout).unwrap());
     (0..modules.len()).map(|index| answers.remove(&file(index))).collect()
 }

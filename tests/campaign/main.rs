@@ -35,7 +35,7 @@ fn generated_programs() {
 #[test]
 #[ignore = "needs valgrind, and takes minutes"]
 fn mutants() {
-    let tally = mutants::campaign(setting("SLRD_SEED", 2), setting("SLRD_CASES", usize::MAX));
+    let tally = mutants::campaign(&env::var("SLRD_SUBJECTS").unwrap_or_default());
     tally.publish("mutants");
     tally.assert_sound();
     tally.assert_telling();

@@ -30,6 +30,7 @@ pub struct Function {
     pub body: Vec<Statement>,
     /// How many statements there are, nested ones included.
     pub size: usize,
+    pub has_calls: bool,
 }
 
 pub struct Statement {

@@ -4,6 +4,7 @@ use super::family::{Family, Head};
 use super::program::{Action, Callee, Expression, Function, NULL, Operator, Place, Slot, Statement, Type, Word};
 use super::read_formula::attribute;
 use crate::edits::tokens;
+use std::cell::Cell;
 use syn::{BinOp, Expr, Pat, Stmt, UnOp};
 
 #[derive(Clone)]
@@ -23,11 +24,20 @@ pub fn function(family: &Family, function: &syn::ItemFn) -> Option<Function> {
     }
     let requires = attribute(family, &scope, &function.attrs, "requires")?;
     let ensures = attribute(family, &at_exit, &function.attrs, "ensures")?;
-    let mut reader = Reader { family, head, slots: scope.len(), scope, size: 0, open_loops: 0 };
+    let mut reader =
+        Reader { family, head, slots: scope.len(), scope, size: 0, open_loops: 0, has_calls: Cell::new(false) };
     let body = reader.block(&function.block)?;
     let returns = reader.head.results.is_empty() || matches!(body.last()?.action, Action::Return(_));
-    let Reader { head, slots, size, .. } = reader;
-    returns.then_some(Function { parameters: head.parameters, slots, requires, ensures, body, size })
+    let Reader { head, slots, size, has_calls, .. } = reader;
+    returns.then_some(Function {
+        parameters: head.parameters,
+        slots,
+        requires,
+        ensures,
+        body,
+        size,
+        has_calls: has_calls.get(),
+    })
 }
 
 pub fn head(signature: &syn::Signature) -> Option<Head> {
@@ -100,6 +110,7 @@ struct Reader<'a> {
     slots: usize,
     size: usize,
     open_loops: usize,
+    has_calls: Cell<bool>,
 }
 
 impl Reader<'_> {
@@ -271,6 +282,7 @@ impl Reader<'_> {
             None if name == self.head.name => (Callee::Itself, &self.head),
             None => return (name == "coin").then_some((Expression::Coin, Type::Boolean)),
         };
+        self.has_calls.set(true);
         let ty = if let [single] = head.results[..] { single } else { Type::Unit };
         Some((Expression::Call(callee, self.all_typed(call.args.iter().collect(), &head.parameters)?), ty))
     }

@@ -23,8 +23,8 @@ pub struct Executable<'a> {
 
 impl<'a> Executable<'a> {
     /// Keeps the mutants that compile.
-    pub fn build(subject: &Subject, mutants: Vec<&'a Mutant>) -> Self {
-        let parsed = mutants.into_iter().filter_map(|mutant| {
+    pub fn build(subject: &'a Subject) -> Self {
+        let parsed = subject.mutants.iter().filter_map(|mutant| {
             let mut body = syn::parse_str(&subject.body(mutant)).ok()?;
             Strip.visit_block_mut(&mut body);
             Instrument { is_in_body: true }.visit_block_mut(&mut body);
@@ -101,8 +101,8 @@ impl Instrument {
         Instrument { is_in_body: true }.visit_block_mut(body);
         signature.constness = None;
         // A nested function is mutated as part of the one around it.
-        let gap = (!self.is_in_body).then(|| syn::parse_str(GAP).unwrap());
-        body.stmts.splice(..0, [parse_quote!(runtime::burn();)].into_iter().chain(gap));
+        let gap = (!self.is_in_body).then(|| syn::parse_str::<syn::Stmt>(GAP).unwrap());
+        *body = parse_quote!({ runtime::burn(); #gap #body });
     }
 }
 

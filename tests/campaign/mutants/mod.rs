@@ -3,10 +3,9 @@
 mod executable;
 mod subject;
 
-use crate::checker::{self, Answer, Module, Verdict};
+use crate::checker::{self, Answer, Module, Pace, Verdict};
 use crate::tally::{Case, Tally};
 use executable::Executable;
-use fastrand::Rng;
 use subject::{Mutant, Subject};
 
 /// Each program, and its driver in `drivers/`.
@@ -26,25 +25,25 @@ const SUBJECTS: [(&str, &str); 13] = [
     ("tests/programs/verdicts/stack.rs", "stack"),
 ];
 
-/// Tries about so many edits, drawn evenly from all that there are.
-pub fn campaign(seed: u64, count: usize) -> Tally {
-    let mut rng = Rng::with_seed(seed);
-    let subjects = SUBJECTS.map(|(path, driver)| Subject::read(path, driver));
-    let possible: usize = subjects.iter().map(|subject| subject.mutants.len()).sum();
-    let mut tally = Tally::default();
-    let mut tried = 0;
-    for subject in &subjects {
-        let drawn: Vec<_> = subject.mutants.iter().filter(|_| rng.usize(..possible) < count).collect();
-        tried += drawn.len();
-        eprintln!("{}: {} edits", subject.path, drawn.len());
-        let executable = Executable::build(subject, drawn);
-        let answers = answers(subject, &executable.mutants().collect::<Vec<_>>());
+const ONE_FUNCTION: Pace = Pace { batch: 25, seconds: 4, seconds_alone: Some(3) };
+const WHOLE_PROGRAM: Pace = Pace { batch: 10, seconds: 15, seconds_alone: Some(5) };
+
+/// Tries every edit of the subjects whose path contains `filter`.
+pub fn campaign(filter: &str) -> Tally {
+    let mut cases = Vec::new();
+    for (path, driver) in SUBJECTS.into_iter().filter(|(path, _)| path.contains(filter)) {
+        let subject = Subject::read(path, driver);
+        let executable = Executable::build(&subject);
+        let answers = answers(&subject, &executable.mutants().collect::<Vec<_>>());
+        let mut tally = Tally::default();
         for ((mutant, behaviour), answer) in executable.mutants().zip(executable.run()).zip(answers) {
             tally.0.push(Case { description: subject.describe(mutant), behaviour, answer });
         }
+        println!("{path}: {} edits", subject.mutants.len());
+        tally.publish(&format!("mutants/{driver}"));
+        cases.extend(tally.0);
     }
-    println!("{tried} of {possible} edits tried");
-    tally
+    Tally(cases)
 }
 
 /// The changed function is checked first, as that settles most mutants. The others need the whole program.
@@ -52,10 +51,11 @@ fn answers(subject: &Subject, mutants: &[&Mutant]) -> Vec<Answer> {
     let module =
         |mutant: &Mutant, prefix: &str| Module { text: mutant.edit.apply(&subject.text), prefix: prefix.into() };
     let alone: Vec<_> = mutants.iter().map(|mutant| module(mutant, &subject.functions[mutant.function].path)).collect();
-    let mut answers = checker::check("", &alone);
+    let mut answers = checker::check("", &alone, ONE_FUNCTION);
     answers.iter_mut().for_each(|answer| _ = answer.take_if(|answer| answer.verdict == Verdict::Proved));
 
     let open = mutants.iter().zip(&answers).filter(|(_, answer)| answer.is_none());
-    let mut whole = checker::check("", &open.map(|(mutant, _)| module(mutant, "")).collect::<Vec<_>>()).into_iter();
+    let mut whole =
+        checker::check("", &open.map(|(mutant, _)| module(mutant, "")).collect::<Vec<_>>(), WHOLE_PROGRAM).into_iter();
     answers.into_iter().map(|answer| answer.or_else(|| whole.next()?).expect("a subject has verdicts")).collect()
 }

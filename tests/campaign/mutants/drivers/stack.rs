@@ -22,7 +22,10 @@ fn read(stack: &Stack<Payload>) {
         0 => stack.get(choose(stack.len + 2)).into_iter().collect(),
         1 => [stack.last(), stack.middle()].into_iter().flatten().collect(),
         2 => stack.greatest().into_iter().collect(),
-        3 => return _ = stack.contains(&Payload::new(0)),
+        3 => {
+            stack.contains(&Payload::new(0));
+            return;
+        }
         4 => return drop(stack.to_vec()),
         5 => stack.references(),
         6 => return stack.each(Payload::touch),
