@@ -17,7 +17,7 @@ mod types;
 mod verify;
 
 pub use spec::RuleSource;
-pub use system::{PredicateSystem, predicate_system};
+pub use system::{Named, PredicateSystem, predicate_system};
 
 use crate::findings::{Code, Diagnostic, Findings, ItemFinding, Verdict};
 use crate::program::{FnId, Origin, Program};

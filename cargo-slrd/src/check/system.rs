@@ -5,9 +5,9 @@ use super::run::{Run, Setting};
 use super::survey::Survey;
 use super::{Options, RuleSource};
 use crate::findings::{Code, Diagnostic};
-use crate::program::{Generics, Origin, PredicateId, Program};
+use crate::program::{Generics, Origin, PredicateId, Program, Ty};
 use crate::source::{SourceMap, Span};
-use slrd_core::{Predicate, System};
+use slrd_core::{Predicate, System, Tag, Term};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
@@ -19,13 +19,19 @@ pub struct PredicateSystem {
     pub rules: BTreeMap<Predicate, Vec<RuleSource>>,
     /// Indexed by `CellKind`.
     pub kinds: Vec<KindNames>,
-    /// Indexed by `Tag`.
-    pub tags: Vec<String>,
+    pub parameters: BTreeMap<Predicate, Vec<Named>>,
 }
 
 pub struct KindNames {
     pub type_name: String,
-    pub fields: Vec<String>,
+    pub fields: Vec<Named>,
+}
+
+/// A field or a parameter.
+pub struct Named {
+    pub name: String,
+    /// Indexed by `Tag`.
+    pub tags: Vec<String>,
 }
 
 pub fn predicate_system(program: &Program, sources: &SourceMap) -> PredicateSystem {
@@ -54,14 +60,25 @@ pub(super) fn translate(program: &Program, sources: &SourceMap, survey: &Survey)
         (id, translated)
     };
     let predicates = local.map(translate).collect();
+    let named = |name: &str, ty: &Ty| {
+        let tags = match run.types.tag_count(ty) {
+            Some(count) => (0..count).map(|index| run.tag_name(Term::Tag(Tag(index)), ty)).collect(),
+            None => vec!["uninitialised".into(), "initialised".into()],
+        };
+        Named { name: name.trim_start_matches('.').into(), tags }
+    };
+    let parameters = run.instances.known.iter().filter_map(|known| {
+        Some((known.predicate.clone().ok()?, known.parameters.iter().map(|(name, ty)| named(name, ty)).collect()))
+    });
+    let parameters = parameters.collect();
     let names = |layout: &Rc<super::state::Layout>| KindNames {
         type_name: run.types.adt(&layout.ty).map_or_else(|| run.types.show(&layout.ty), |adt| adt.name.clone()),
         fields: layout
             .leaves
             .iter()
-            .map(|leaf| run.types.path_name(&layout.ty, &leaf.path).trim_start_matches('.').into())
+            .map(|leaf| named(&run.types.path_name(&layout.ty, &leaf.path), &run.types.at_path(&layout.ty, &leaf.path)))
             .collect(),
     };
     let (kinds, system) = (run.prover.layouts.iter().map(names).collect(), run.prover.theory.system().clone());
-    PredicateSystem { system, predicates, rules: run.instances.rules, kinds, tags: Vec::new() }
+    PredicateSystem { system, predicates, rules: run.instances.rules, kinds, parameters }
 }

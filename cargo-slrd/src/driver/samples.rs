@@ -1,6 +1,6 @@
 //! Small heaps that each predicate describes, to show what it means.
 
-use crate::check::{self, PredicateSystem};
+use crate::check::{self, Named, PredicateSystem};
 use crate::findings::{CellName, CellStatus, Content, Entry, Picture, PictureCell};
 use crate::program::{Origin, Program};
 use crate::source::{SourceMap, Span};
@@ -34,12 +34,11 @@ pub fn of_predicates(program: &Program, sources: &SourceMap) -> Vec<Samples> {
 
 /// The predicate's smallest models, in the source's names.
 pub fn pictures(system: &PredicateSystem, predicate: Predicate, count: usize) -> Vec<Picture> {
-    let names = system.rules.get(&predicate).and_then(|rules| rules.first()).map_or(&[][..], |rule| &rule.variables);
-    let parameters = &names[..names.len().min(system.system.arity(predicate))];
+    let parameters = system.parameters.get(&predicate).map_or(&[][..], Vec::as_slice);
     smallest_models(&system.system, predicate, count).iter().map(|model| picture(system, parameters, model)).collect()
 }
 
-fn picture(system: &PredicateSystem, parameters: &[String], model: &Model) -> Picture {
+fn picture(system: &PredicateSystem, parameters: &[Named], model: &Model) -> Picture {
     let arguments: Vec<_> =
         (0..).zip(parameters).filter_map(|(var, name)| Some((name, model.value(Var(var))?))).collect();
     let held = || model.cells().iter().flat_map(|cell| &cell.fields);
@@ -51,10 +50,10 @@ fn picture(system: &PredicateSystem, parameters: &[String], model: &Model) -> Pi
             || arguments.iter().any(|&(_, argument)| argument == value)
             || held().filter(|&&field| field == value).count() > 1
     };
-    let entry = |name: &String, value: Value| {
+    let entry = |Named { name, tags }: &Named, value: Value| {
         let content = match value {
             Value::Null => Content::Null,
-            Value::Tag(tag) => Content::Text(system.tags.get(tag.0 as usize).cloned().unwrap_or_default()),
+            Value::Tag(tag) => Content::Text(tags.get(tag.0 as usize).cloned().unwrap_or_default()),
             Value::Location(location) if matters(location) => Content::Cell(name_of(location)),
             Value::Location(_) => Content::Text("any".into()),
         };

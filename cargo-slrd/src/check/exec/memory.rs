@@ -168,6 +168,14 @@ impl Run<'_> {
             );
             return Err(self.fail(state, fault.help("it was reached through a `&`, and `&mut` never comes from `&`")));
         }
+        if let Root::Slot(id) = root
+            && is_borrowed_opaquely(state, id)
+            && self.types.has(&self.types.at_path(&self.root_type(state, root), &at.path), Property::NeedsDrop)
+        {
+            return Err(Stop::unsupported(
+                "a change to a value that code which is not modelled has borrowed through a raw pointer",
+            ));
+        }
         if let Root::Cell(id) = root {
             let kind = state.cell(id).map(|cell| cell.kind);
             let is_twin = |cell: &Rc<Cell>| cell.piece.region == RegionId::OWN && Some(cell.kind) == kind;
@@ -239,6 +247,7 @@ impl Run<'_> {
         let freed = Freed { aliases: state.facts.aliases(cell.address), cell, span: self.span, reserved: true };
         Rc::make_mut(&mut state.freed).push(freed);
         state.disturb(true);
+        state.epoch.calls += 1;
         state.record(self.span, EventKind::Freed);
         self.effects.mutates = true;
         Ok(())
@@ -279,4 +288,13 @@ impl Run<'_> {
             self.prover.layouts.iter().filter(|layout| same_type(&self.types.at_path(&layout.ty, &at.path), target));
         fitting.next().filter(|_| fitting.next().is_none()).map(|layout| layout.ty.clone())
     }
+}
+
+fn is_borrowed_opaquely(state: &State, id: SlotId) -> bool {
+    let borrows_it =
+        |borrows: &[Borrow]| borrows.iter().any(|borrow| matches!(borrow, Borrow::Slot(other, _) if *other == id));
+    let is_borrower = |slot: &&Rc<Slot>| {
+        slot.name.is_some() && state.seals_in(&slot.value).iter().any(|seal| borrows_it(&seal.borrows))
+    };
+    state.slots.iter().any(|slot| is_borrower(&slot) || borrows_it(&slot.borrows))
 }

@@ -5,7 +5,7 @@ use super::{Flow, Frame};
 use crate::check::heap::Stop;
 use crate::check::logic::IntRange;
 use crate::check::run::Run;
-use crate::check::state::{Blur, Cell, Epoch, Root, Seal, State, Token, Value};
+use crate::check::state::{Blur, Cell, Epoch, Freed, Root, Seal, State, Token, Value};
 use crate::check::types::Property;
 use crate::program::{Stmt, StmtKind};
 use std::rc::Rc;
@@ -83,7 +83,12 @@ fn join(a: &State, b: &State) -> Option<State> {
     let is_shared = |id| !matches!(a.tokens.get(id), Some(Token::Opened(value)) if !matches!(b.tokens.get(id), Some(Token::Opened(other)) if other == value));
     joined.tokens =
         Rc::new(a.tokens.iter().filter(|(id, _)| is_shared(id)).map(|(id, token)| (*id, token.clone())).collect());
-    joined.epoch.calls = a.epoch.calls.max(b.epoch.calls);
+    let (x, y) = (a.epoch, b.epoch);
+    joined.epoch =
+        Epoch { frees: x.frees.max(y.frees), relinks: x.relinks.max(y.relinks), calls: x.calls.max(y.calls) };
+    // A pointer to a cell that only one side has freed still leads to no cell.
+    let common = a.freed.iter().zip(b.freed.iter()).take_while(|(x, y)| x.aliases == y.aliases);
+    joined.freed = Rc::new(common.map(|(x, y)| Freed { reserved: x.reserved && y.reserved, ..x.clone() }).collect());
     joined.blur(Blur::Merged);
     Some(joined)
 }
@@ -118,8 +123,6 @@ fn undo_cases(before: &State, mut common: State, after: &State) -> Option<State>
 }
 
 fn has_same_owners(a: &State, b: &State) -> bool {
-    let freed =
-        |state: &State| state.freed.iter().map(|freed| (freed.aliases.clone(), freed.reserved)).collect::<Vec<_>>();
     let spent = |state: &State| {
         state.tokens.iter().filter(|(_, token)| matches!(token, Token::Spent(_))).map(|(id, _)| *id).collect::<Vec<_>>()
     };
@@ -139,9 +142,7 @@ fn has_same_owners(a: &State, b: &State) -> bool {
     let mut differing =
         ours.iter().filter(|id| !theirs.contains(id)).chain(theirs.iter().filter(|id| !ours.contains(id)));
     slots
-        && Epoch { calls: b.epoch.calls, ..a.epoch } == b.epoch
         && a.unwinding.is_some() == b.unwinding.is_some()
-        && freed(a) == freed(b)
         && a.live_tokens().eq(b.live_tokens())
         && !differing.any(is_held)
 }

@@ -8,7 +8,7 @@ use crate::check::run::Run;
 use crate::check::spec::{Demand, Holder, Packer, Position, Proof, Purpose, Reference};
 use crate::check::state::{Base, Blur, Borrow, Borrows, Region, RegionId, Root, Seal, State, Value};
 use crate::check::types::{Property, same_type};
-use crate::program::{Function, Lifetime, Mutability, Origin, Ty};
+use crate::program::{Function, Lifetime, Mutability, Origin, Ty, shape};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
@@ -27,7 +27,7 @@ impl<'p> Run<'p> {
         result: &Ty,
         signature: Option<&Function>,
     ) -> Step<Option<Value>> {
-        let like = self.hand_to_unknown(state, args, signature)?;
+        let like = self.hand_to_unknown(state, args, result, signature)?;
         if self.prover.oracle.flip() {
             self.made_elsewhere(state, result, &like).map(Some)
         } else {
@@ -37,12 +37,18 @@ impl<'p> Run<'p> {
 
     /// A coercion to a slice, a trait object or a function pointer: from here on, unknown code may use the value.
     pub(super) fn convert_opaquely(&mut self, state: &mut State, value: Value, from: &Ty, to: &Ty) -> Step<Value> {
-        let like = self.hand_to_unknown(state, &vec![(value, from.clone())], None)?;
+        let like = self.hand_to_unknown(state, &vec![(value, from.clone())], to, None)?;
         self.made_elsewhere(state, to, &like)
     }
 
     /// The result is the pattern for the values that the callee makes.
-    fn hand_to_unknown(&mut self, state: &mut State, args: &Arguments, signature: Option<&Function>) -> Step<Seal> {
+    fn hand_to_unknown(
+        &mut self,
+        state: &mut State,
+        args: &Arguments,
+        result: &Ty,
+        signature: Option<&Function>,
+    ) -> Step<Seal> {
         let mut packer = Packer::new(Purpose::Call);
         for (value, ty) in args {
             self.hand_out(ty)?;
@@ -50,10 +56,12 @@ impl<'p> Run<'p> {
         }
         let proof = self.prove(state, &mut packer, Demand::new("when unknown code is given it"))?;
         self.hand_over(state, &packer, &proof)?;
+        state.epoch.frees +=
+            u32::from(proof.holdings.iter().any(|holding| matches!(holding.part.borrow, Some((Mutability::Mut, _)))));
         let borrows = self.retained(state, &packer, &proof, args, signature);
-        let has_closure = args.iter().any(|(_, ty)| ty.mentions(&mut |part| matches!(part, Ty::Closure(..))));
-        // Code that is not even declared may want a closure for ever, as `spawn` does.
-        self.check_kept(state, &borrows, signature.is_none() && has_closure)?;
+        if !borrows.is_empty() {
+            self.check_not_kept(state, &packer, &borrows, (args, result), signature)?;
+        }
         if packer.seen.iter().any(|seal| is_copied_from_cell(state, seal)) {
             return Err(Stop::unsupported(
                 "unknown code that looks at a bitwise copy of a value in a cell, and may change it through a `Cell`",
@@ -66,7 +74,10 @@ impl<'p> Run<'p> {
         for (_, ty) in &packer.targets {
             self.note_untracked_pointers(state, ty);
         }
+        // The `&mut`s were made before the call, so what the callee does through them outdates nothing that it lends.
+        let frees = state.epoch.frees;
         self.replace_targets(state, &packer, &like)?;
+        state.epoch.frees = frees;
         let may_free =
             |ty: &&Ty| matches!(ty, Ty::Ref(_, Mutability::Mut, _)) || self.types.has(ty, Property::NeedsDrop);
         let owners: Vec<Ty> = args.iter().map(|(_, ty)| ty).filter(may_free).cloned().collect();
@@ -107,6 +118,51 @@ impl<'p> Run<'p> {
             };
             let value = self.fresh(state, &slot.ty, &like);
             state.put(Root::Slot(slot.id), &[], value);
+        }
+        Ok(())
+    }
+
+    /// The ways in which a callee can keep a borrow, other than in its result or behind a `&mut`.
+    fn check_not_kept(
+        &self,
+        state: &State,
+        packer: &Packer,
+        borrows: &[Borrow],
+        (args, result): (&Arguments, &Ty),
+        signature: Option<&Function>,
+    ) -> Step<()> {
+        let holds_reference = |ty: &Ty| ty.mentions(&mut |part| matches!(part, Ty::Ref(..)));
+        let is_cell = |ty: &Ty| matches!(ty, Ty::Ref(_, Mutability::Shared, to) if self.types.adt(to).is_some() && !self.types.can_be_opened(to) && holds_reference(to));
+        if args.len() > 1 && args.iter().any(|(_, ty)| is_cell(ty)) {
+            return Err(Stop::unsupported("a reference made from a raw pointer that may be stored through a `&`"));
+        }
+        let is_code = |part: &Ty| {
+            matches!(part, Ty::Param(_) | Ty::Projection(..) | Ty::Closure(..) | Ty::Foreign(..) | Ty::Unknown)
+                && part.shaped(shape::SLICE).is_none()
+        };
+        let is_carrier = |ty: &Ty| {
+            ty.mentions(&mut |part| is_code(part))
+                || ty.parts().iter().any(|inner| self.types.has(inner, Property::MayBorrow))
+        };
+        // Code that is not even declared may want what a closure captures for ever, as `spawn` does.
+        let is_argument = |reference: &Reference| {
+            args.iter().any(|(value, _)| value.pointer() == Some(&reference.to) && matches!(value, Value::Pointer(_)))
+        };
+        let has_closure = args.iter().any(|(_, ty)| ty.mentions(&mut |part| matches!(part, Ty::Closure(..))));
+        let is_captured = has_closure
+            && (packer.references.iter().any(|each| each.to.unchecked && !is_argument(each))
+                || args
+                    .iter()
+                    .any(|(_, ty)| matches!(ty, Ty::Closure(..)) && self.types.has(ty, Property::BorrowsCells)));
+        let names_static = |function: &Function| {
+            function.params.iter().any(|ty| ty.mentions(&mut |part| part.lifetimes().contains(&Lifetime::Static)))
+        };
+        let may_be_static = signature.map_or(is_captured, names_static);
+        if may_be_static
+            || args.iter().any(|(_, ty)| is_carrier(ty))
+            || result.mentions(&mut |part| matches!(part, Ty::Param(_) | Ty::Projection(..)))
+        {
+            self.check_kept(state, borrows, may_be_static)?;
         }
         Ok(())
     }

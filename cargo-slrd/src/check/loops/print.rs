@@ -6,7 +6,7 @@ use super::changes::Changes;
 use super::text::Text;
 use crate::check::logic::{IntVar, Linear, Relation, terms};
 use crate::check::run::Run;
-use crate::check::state::{Base, Hop, Pointer, SlotId, State, Value};
+use crate::check::state::{Base, Hop, Pointer, Slot, SlotId, State, Value};
 use crate::check::survey::expressions;
 use crate::program::{LangAdt, Local, SpecExpr, SpecExprKind, Ty};
 use crate::source::Span;
@@ -74,12 +74,13 @@ impl<'p> Run<'p> {
         let mut visible: Vec<_> =
             locals.filter_map(|local| head.slot(this.frame.slot(local))).filter(|slot| slot.name.is_some()).collect();
         visible.sort_by_key(|slot| slot.id);
+        let leads_outside = |slot: &Slot| {
+            matches!(head.resolve(&slot.value).pointer(), Some(Pointer { base: Base::Slot(SlotId::Outside(_)), .. }))
+        };
         let is_fixed = |id| !changes.touches(Base::Slot(id));
-        for (at, slot) in visible
-            .iter()
-            .enumerate()
-            .filter(|(_, slot)| live.contains(&slot.id) || is_fixed(slot.id) && ensured.contains(&slot.id))
-        {
+        for (at, slot) in visible.iter().enumerate().filter(|(_, slot)| {
+            live.contains(&slot.id) || is_fixed(slot.id) && (ensured.contains(&slot.id) || leads_outside(slot))
+        }) {
             if let Some(name) =
                 slot.name.as_ref().filter(|_| !visible[at + 1..].iter().any(|later| later.name == slot.name))
             {

@@ -10,7 +10,7 @@ use crate::check::run::{Fault, Run};
 use crate::check::state::{Base, Blur, Borrow, PieceId, Pointer, RegionId, Rights, Root, SlotId, State};
 use crate::check::types::Property;
 use crate::findings::Code;
-use crate::program::{Function, LangAdt, Lifetime, Mutability, Ty};
+use crate::program::{Function, LangAdt, Lifetime, Mutability, Origin, Ty};
 use crate::source::Span;
 use std::collections::BTreeSet;
 
@@ -206,7 +206,19 @@ impl Run<'_> {
                 _ => containers.extend(ty.parts()),
             }
         }
-        let mut sinks = BTreeSet::new();
+        let mut sinks: BTreeSet<Lifetime> =
+            function.generics.bounds.iter().flat_map(|bound| bound.args.lifetimes.iter().copied()).collect();
+        // The lifetime of a type of std, such as a formatter's, is not one under which it keeps what it is shown.
+        let is_opaque_holder = |ty: &Ty| match self.types.adt(ty) {
+            Some(adt) => adt.invariant.is_none() && self.program[adt.module].origin != Origin::Model,
+            None => matches!(ty, Ty::Foreign(..)),
+        };
+        for ty in &function.params {
+            ty.mentions(&mut |part| {
+                sinks.extend(part.lifetimes().iter().filter(|_| is_opaque_holder(part)));
+                false
+            });
+        }
         for ty in containers {
             ty.mentions(&mut |part| {
                 if matches!(part, Ty::Ref(..)) || self.types.has(part, Property::BorrowsCells) {
