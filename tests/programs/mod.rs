@@ -1,12 +1,16 @@
 //! Whole programs, and what the command must say of them.
 //!
-//! - `written` and `inferred`: each program is proved. The `.toml` beside it lists faulty variants, which are not.
+//! - `written` and `inferred`: each program is proved. The `.toml` beside it lists faulty variants, which are not. A
+//!   `.toml` that stands alone is for the example of its name.
 //! - `verdicts`: a comment such as `//~ refuted leak` gives the verdict on its line. Every other item is proved.
+//!   `// With: stack.rs` appends that file of `parts`.
 
 mod variants;
 mod verdicts;
 
 use crate::support::{Project, Run, repository};
+use std::collections::BTreeSet;
+use std::fs;
 use std::path::PathBuf;
 
 struct Program {
@@ -15,12 +19,22 @@ struct Program {
 }
 
 fn programs(folder: &str) -> Vec<Program> {
-    let entries = std::fs::read_dir(repository().join("tests/programs").join(folder)).unwrap();
-    let mut paths: Vec<PathBuf> = entries.map(|entry| entry.unwrap().path()).collect();
-    paths.retain(|path| path.extension().is_some_and(|extension| extension == "rs"));
-    paths.sort();
+    let entries = fs::read_dir(repository().join("tests/programs").join(folder)).unwrap();
+    let files = entries.map(|entry| entry.unwrap().path()).filter(|path| path.is_file());
+    let paths: BTreeSet<PathBuf> = files.map(|path| path.with_extension("rs")).collect();
     assert!(!paths.is_empty(), "no programs in {folder}");
-    paths.into_iter().map(|path| Program { source: std::fs::read_to_string(&path).unwrap(), path }).collect()
+    paths.into_iter().map(Program::read).collect()
+}
+
+impl Program {
+    fn read(path: PathBuf) -> Program {
+        let example = repository().join("examples").join(path.file_stem().unwrap()).join("src/lib.rs");
+        let own = fs::read_to_string(if path.exists() { &path } else { &example }).unwrap();
+        let parts = own.lines().filter_map(|line| line.strip_prefix("// With: "));
+        let parts: String =
+            parts.map(|name| fs::read_to_string(path.with_file_name("parts").join(name)).unwrap()).collect();
+        Program { source: own + &parts, path }
+    }
 }
 
 /// The checker takes code to compile, so a program that does not would test nothing.
