@@ -1,10 +1,18 @@
 //! Why a rule lies outside the decidable fragment, and what to change, in the user's own names.
 
-use crate::check::RuleSource;
 use crate::findings::Remark;
+use crate::source::Span;
 use slrd_core::paper::{Defect, Membership, Violation, membership};
 use slrd_core::{Predicate, System};
 use std::collections::BTreeMap;
+
+/// Where the user wrote a rule.
+#[derive(Clone, Debug)]
+pub struct RuleSource {
+    pub span: Span,
+    /// Indexed by `Var`: `x`, `x.next`, `mid`.
+    pub variables: Vec<String>,
+}
 
 pub type RuleSources = BTreeMap<Predicate, Vec<RuleSource>>;
 

@@ -10,6 +10,7 @@ mod findings;
 mod fragment;
 mod frontend;
 mod mso;
+mod outcome;
 mod program;
 mod report;
 mod smtlib;

@@ -1,10 +1,9 @@
 //! Compares a run with the baseline.
 
 use super::file::quoted;
-use super::{Baseline, Record, tidy};
-use crate::coverage;
-use crate::driver::{Crate, Outcome};
+use super::{Baseline, Record};
 use crate::findings::{Code, Diagnostic, Verdict};
+use crate::outcome::{self, Crate, Outcome, tidy};
 use crate::source::{FileId, SourceMap, Span};
 use std::collections::BTreeSet;
 
@@ -31,7 +30,7 @@ impl Gate<'_> {
             errors.extend(new_trust(krate, &before));
             krate.diagnostics.extend(errors);
             // Trust that is new has its error already.
-            coverage::deny(krate, |code, path| {
+            outcome::deny(krate, |code, path| {
                 code == Code::Trusted || count(&now.unchecked, path) <= count(&before.unchecked, path)
             });
         }

@@ -3,15 +3,12 @@
 mod file;
 mod gate;
 mod moves;
-mod specification;
-mod tidy;
 
 pub use file::Baseline;
 pub use gate::Gate;
-pub use specification::{Specification, specifications};
 
-use crate::driver::{Crate, Outcome};
 use crate::findings::{Severity, Verdict};
+use crate::outcome::{Crate, Outcome};
 use crate::workspace::{Denied, TargetName};
 use serde::Deserialize;
 use std::collections::{BTreeMap, BTreeSet};

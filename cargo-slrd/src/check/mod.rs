@@ -1,7 +1,7 @@
 //! Symbolic execution of a program against its specifications.
 //!
-//! The folders depend one way: `logic`, `state` and `heap` know no statements, `spec` and `exec` give formulas and
-//! code their meaning, `loops` and `verify` drive them, and `explain` puts the outcome into words.
+//! `logic`, `state` and `heap` know no statements. On them, `spec`, `exec` and `loops` add methods to one [`run::Run`],
+//! since formulas, code and loops contain each other. `verify` drives it, and `explain` puts the outcome into words.
 
 mod exec;
 mod explain;
@@ -16,7 +16,6 @@ mod system;
 mod types;
 mod verify;
 
-pub use spec::RuleSource;
 pub use system::{Named, PredicateSystem, predicate_system};
 
 use crate::findings::{Code, Diagnostic, Findings, ItemFinding, Verdict};

@@ -1,10 +1,11 @@
 //! The crate's predicates on their own, for the commands that describe them.
 
+use super::Options;
 use super::heap::Stop;
 use super::run::{Run, Setting};
 use super::survey::Survey;
-use super::{Options, RuleSource};
 use crate::findings::{Code, Diagnostic};
+use crate::fragment::RuleSources;
 use crate::program::{Generics, Origin, PredicateId, Program, Ty};
 use crate::source::{SourceMap, Span};
 use slrd_core::{Predicate, System, Tag, Term};
@@ -16,7 +17,7 @@ pub struct PredicateSystem {
     pub system: System,
     pub predicates: Vec<(PredicateId, Result<Predicate, Diagnostic>)>,
     /// For each predicate of the system, where its rules come from.
-    pub rules: BTreeMap<Predicate, Vec<RuleSource>>,
+    pub rules: RuleSources,
     /// Indexed by `CellKind`.
     pub kinds: Vec<KindNames>,
     pub parameters: BTreeMap<Predicate, Vec<Named>>,

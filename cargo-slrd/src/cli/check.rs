@@ -3,11 +3,11 @@
 use super::options::{Common, Wanted};
 use super::{Status, baseline};
 use crate::baseline::Gate;
-use crate::driver::Outcome;
+use crate::outcome::{Outcome, deny};
 use crate::report::{self, Extras, Format, Terminal};
+use crate::smtlib;
 use crate::source::SourceFile;
 use crate::workspace::Workspace;
-use crate::{coverage, smtlib};
 use anyhow::{Context, Result, bail};
 use std::collections::BTreeMap;
 use std::io;
@@ -88,7 +88,7 @@ impl Args {
                 let file = outcome.sources.add(SourceFile { path, text, is_model: false });
                 Gate { file, selected: &|path| wanted.selects(path) }.apply(baseline, &mut outcome);
             }
-            None => outcome.crates.iter_mut().for_each(|krate| coverage::deny(krate, |_, _| false)),
+            None => outcome.crates.iter_mut().for_each(|krate| deny(krate, |_, _| false)),
         }
         Ok(outcome)
     }

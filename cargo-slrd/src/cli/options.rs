@@ -1,7 +1,8 @@
 //! The flags that subcommands share.
 
 use super::threads;
-use crate::driver::{Driver, Outcome};
+use crate::driver::Driver;
+use crate::outcome::Outcome;
 use crate::report::{Color, Terminal, Verbosity};
 use crate::workspace::{self, Denied, Request, Settings, TargetFlags, Workspace};
 use anyhow::Result;

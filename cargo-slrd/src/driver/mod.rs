@@ -1,17 +1,14 @@
 //! Runs the front end and the checker on each target, in each configuration that matters.
 
-mod outcome;
 pub mod predicates;
 pub mod samples;
 
-pub use outcome::{Crate, Item, Outcome};
-pub use samples::Samples;
-
 use crate::findings::{Findings, Remark};
+use crate::outcome::{self, Crate, Item, Outcome};
 use crate::program::{Origin, Program};
 use crate::source::SourceMap;
 use crate::workspace::{Denied, Target, Unit, Workspace};
-use crate::{baseline, check, coverage, frontend};
+use crate::{check, coverage, frontend};
 use rayon::ThreadPool;
 use slrd_core::Budget;
 use std::time::{Duration, Instant};
@@ -87,7 +84,7 @@ fn describe<'w>(target: &'w Target, program: &Program, findings: Findings) -> Cr
     let proofs = coverage::Proofs::new(program, &findings);
     let unsafe_functions = proofs.unsafe_functions();
     let foundations: Vec<_> = findings.items.iter().map(|item| proofs.rests_on([item])).collect();
-    let specifications = baseline::specifications(program, &findings);
+    let specifications = outcome::specifications(program, &findings);
     let items = findings.items.into_iter().zip(foundations).map(|(item, rests_on)| {
         let function = item.function.map(|function| &program[function]);
         Item {

@@ -2,21 +2,14 @@
 
 use crate::check::{self, Named, PredicateSystem};
 use crate::findings::{CellName, CellStatus, Content, Entry, Picture, PictureCell};
+use crate::outcome::Samples;
 use crate::program::{Origin, Program};
-use crate::source::{SourceMap, Span};
+use crate::source::SourceMap;
 use slrd_core::paper::smallest_models;
 use slrd_core::{Location, Model, ModelCell, Predicate, Value, Var};
 use std::collections::BTreeSet;
 
 const MODELS_SHOWN: usize = 4;
-
-pub struct Samples {
-    pub path: String,
-    pub span: Span,
-    pub body: Span,
-    /// Smallest first, or what is wrong with the predicate.
-    pub models: Result<Vec<Picture>, String>,
-}
 
 pub fn of_predicates(program: &Program, sources: &SourceMap) -> Vec<Samples> {
     let system = check::predicate_system(program, sources);

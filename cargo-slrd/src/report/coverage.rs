@@ -2,7 +2,7 @@
 
 use super::{Places, counted};
 use crate::coverage::{Callee, Status, UnsafeFunction};
-use crate::driver::{Crate, Outcome};
+use crate::outcome::{Crate, Outcome};
 
 pub fn table(outcome: &Outcome, places: Places) -> String {
     let mut lines = Vec::new();

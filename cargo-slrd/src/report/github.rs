@@ -2,8 +2,8 @@
 
 use super::terminal::printable;
 use super::{Places, human};
-use crate::driver::{Crate, Outcome};
 use crate::findings::Diagnostic;
+use crate::outcome::{Crate, Outcome};
 
 pub fn annotations(outcome: &Outcome, places: Places) -> String {
     outcome.crates.iter().flat_map(Crate::messages).map(|(_, diagnostic)| annotation(places, diagnostic)).collect()

@@ -1,7 +1,7 @@
 //! Inferred loop invariants, as Rust to paste.
 
 use super::Places;
-use crate::driver::Outcome;
+use crate::outcome::Outcome;
 use std::collections::BTreeSet;
 
 pub fn listing(outcome: &Outcome, places: Places) -> String {

@@ -2,8 +2,8 @@
 
 use super::{Extras, Places, Verbosity, human};
 use crate::coverage::{Callee, UnsafeFunction};
-use crate::driver::{Crate, Item, Outcome};
 use crate::findings::{Diagnostic, InferredInvariant, Remark};
+use crate::outcome::{Crate, Item, Outcome};
 use crate::source::Span;
 use serde_json::{Value, json};
 

@@ -16,7 +16,7 @@ mod terminal;
 pub use summary::recorded;
 pub use terminal::{Color, Terminal, Verbosity};
 
-use crate::driver::{Crate, Outcome};
+use crate::outcome::{Crate, Outcome};
 use place::Places;
 use std::io;
 

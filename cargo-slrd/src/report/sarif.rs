@@ -1,8 +1,8 @@
 //! A SARIF 2.1.0 log, for code scanning services.
 
 use super::{Places, human};
-use crate::driver::{Item, Outcome};
 use crate::findings::{Code, Diagnostic, Remark};
+use crate::outcome::{Item, Outcome};
 use crate::source::Span;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;

@@ -2,8 +2,8 @@
 
 use super::human::one_line;
 use super::{Format, Places, Terminal, Verbosity, counted};
-use crate::driver::{Crate, Outcome};
 use crate::findings::{Severity, Verdict};
+use crate::outcome::{Crate, Outcome};
 use codespan_reporting::term::termcolor::Color;
 use std::path::Path;
 

@@ -15,7 +15,7 @@ mod views;
 pub use evaluate::{Entry, Env, Memory, Variable};
 pub use obligation::{Demand, Proof};
 pub use pack::{Packer, Position, Purpose, Reference};
-pub use predicates::{Instances, RuleSource};
+pub use predicates::Instances;
 pub use translate::{Conjunct, Part, Role, Sense, Translation};
 
 use crate::program::Lifetime;

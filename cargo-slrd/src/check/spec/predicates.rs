@@ -9,6 +9,7 @@ use crate::check::logic::{simplify, terms};
 use crate::check::run::Run;
 use crate::check::state::{Blueprint, Hop, State, Value};
 use crate::check::survey::{expressions, formulas};
+use crate::fragment::RuleSource;
 use crate::program::{Args, FormulaKind, PredicateId, Program, Ty};
 use crate::source::Span;
 use slrd_core::{Call, Predicate, SymbolicHeap, Term, Var};
@@ -28,13 +29,6 @@ pub struct Instance {
     pub predicate: Step<Predicate>,
     /// The name and type of each of the solver's parameters.
     pub parameters: Vec<(String, Ty)>,
-}
-
-#[derive(Clone, Debug)]
-pub struct RuleSource {
-    pub span: Span,
-    /// Indexed by `Var`: `x`, `x.next`, `mid`.
-    pub variables: Vec<String>,
 }
 
 impl Instances {

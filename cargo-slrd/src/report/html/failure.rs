@@ -1,8 +1,8 @@
 //! One diagnostic: the source, the heap, and the way there.
 
 use super::{Listings, prose, svg};
-use crate::driver::Item;
 use crate::findings::{Diagnostic, Picture, Remark};
+use crate::outcome::Item;
 use maud::{Markup, html};
 
 pub fn article(listings: &Listings, item: Option<&Item>, diagnostic: &Diagnostic) -> Markup {

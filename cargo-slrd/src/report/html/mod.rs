@@ -5,7 +5,7 @@ mod source;
 
 use super::picture::svg;
 use super::{Places, coverage, summary};
-use crate::driver::{Crate, Item, Outcome, Samples};
+use crate::outcome::{Crate, Item, Outcome, Samples};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use source::Listings;
 

@@ -1,8 +1,8 @@
 //! Source code on the page: excerpts, and whole files with each function's verdict in the margin.
 
 use super::Places;
-use crate::driver::{Crate, Outcome};
 use crate::findings::Verdict;
+use crate::outcome::{Crate, Outcome};
 use crate::source::Span;
 use maud::{Markup, html};
 use std::collections::BTreeMap;

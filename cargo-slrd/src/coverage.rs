@@ -1,9 +1,5 @@
 //! Which unsafe code the proofs cover, and what the proofs rest on.
 
-mod deny;
-
-pub use deny::deny;
-
 use crate::findings::{Findings, ItemFinding, Verdict};
 use crate::program::{self, FnId, FnKind, Origin, Program, Stmt, StmtKind};
 use crate::source::Span;

@@ -1,9 +1,14 @@
 //! The results of a whole run, free of any one program's identifiers, so that configurations can be merged.
 
-use super::Samples;
-use crate::baseline::Specification;
+mod deny;
+mod specification;
+pub mod tidy;
+
+pub use deny::deny;
+pub use specification::{Specification, specifications};
+
 use crate::coverage::{Callee, UnsafeFunction};
-use crate::findings::{Code, Diagnostic, InferredInvariant, Queries, Remark, Severity, Verdict};
+use crate::findings::{Code, Diagnostic, InferredInvariant, Picture, Queries, Remark, Severity, Verdict};
 use crate::source::{SourceMap, Span};
 use crate::workspace::{Target, Workspace};
 use std::collections::BTreeSet;
@@ -44,6 +49,14 @@ pub struct Item {
     pub queries: Vec<Queries>,
     /// Whether it fails only in ways that the baseline records.
     pub excused: bool,
+}
+
+pub struct Samples {
+    pub path: String,
+    pub span: Span,
+    pub body: Span,
+    /// Smallest first, or what is wrong with the predicate.
+    pub models: Result<Vec<Picture>, String>,
 }
 
 impl Outcome<'_> {

@@ -1,7 +1,7 @@
 //! The `deny` setting.
 
-use super::{Basis, Callee, Status};
-use crate::driver::Crate;
+use super::Crate;
+use crate::coverage::{Basis, Callee, Status};
 use crate::findings::{Code, Diagnostic, Verdict};
 use crate::source::Span;
 use crate::workspace::Denied;
