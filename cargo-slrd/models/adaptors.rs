@@ -86,8 +86,6 @@ opaque_iterators! {
     Copied[I] where [I: Iterator] => <I::Item as Reference>::Referent;
     Cycle[I] where [I: Iterator] => I::Item;
     Empty[T] => T;
-    Enumerate[I] where [I: Iterator] => (usize, I::Item);
-    Filter[I, P] where [I: Iterator] => I::Item;
     FlatMap[I, U, F] where [U: IntoIterator] => U::Item;
     Flatten[I] where [I: Iterator] => <I::Item as IntoIterator>::Item;
     Fuse[I] where [I: Iterator] => I::Item;
@@ -95,20 +93,20 @@ opaque_iterators! {
     Once[T] => T;
     Peekable[I] where [I: Iterator] => I::Item;
     Repeat[T] => T;
-    Skip[I] where [I: Iterator] => I::Item;
     SkipWhile[I, P] where [I: Iterator] => I::Item;
     StepBy[I] where [I: Iterator] => I::Item;
-    Take[I] where [I: Iterator] => I::Item;
-    TakeWhile[I, P] where [I: Iterator] => I::Item;
     Zip[A, B] where [A: Iterator, B: Iterator] => (A::Item, B::Item);
 }
 
+// These hold items too, whose destructors may panic.
+impl<I, U, F> Drop for FlatMap<I, U, F> { fn drop(&mut self); }
+impl<I> Drop for Flatten<I> { fn drop(&mut self); }
+impl<I> Drop for Peekable<I> { fn drop(&mut self); }
+
 impl<I: Iterator> Peekable<I> { pub fn peek(&mut self) -> Option<&I::Item>; }
 
-#[opaque] pub struct FilterMap<I, F>;
 #[opaque] pub struct MapWhile<I, F>;
 #[opaque] pub struct RepeatWith<F>;
 
-impl<B, I: Iterator, F: FnMut(I::Item) -> Option<B>> Iterator for FilterMap<I, F> { type Item = B; fn next(&mut self) -> Option<B>; }
-impl<B, I: Iterator, F: FnMut(I::Item) -> Option<B>> Iterator for MapWhile<I, F> { type Item = B; fn next(&mut self) -> Option<B>; }
-impl<T, F: FnMut() -> T> Iterator for RepeatWith<F> { type Item = T; fn next(&mut self) -> Option<T>; }
+impl<B, I: Iterator, F: FnMut(I::Item) -> Option<B>> Iterator for MapWhile<I, F> { type Item = B; fn next(&mut self) -> Option<B>; fn size_hint(&self) -> (usize, Option<usize>); }
+impl<T, F: FnMut() -> T> Iterator for RepeatWith<F> { type Item = T; fn next(&mut self) -> Option<T>; fn size_hint(&self) -> (usize, Option<usize>); }

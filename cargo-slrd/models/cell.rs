@@ -2,9 +2,9 @@
 
 use crate::ops::{Deref, DerefMut};
 
-#[opaque] pub struct Cell<T: ?Sized>;
-#[opaque] pub struct RefCell<T: ?Sized>;
-#[opaque] pub struct UnsafeCell<T: ?Sized>;
+#[opaque] #[shared] pub struct Cell<T: ?Sized>;
+#[opaque] #[shared] pub struct RefCell<T: ?Sized>;
+#[opaque] #[shared] pub struct UnsafeCell<T: ?Sized>;
 #[opaque] pub struct Ref<'a, T: ?Sized>;
 #[opaque] pub struct RefMut<'a, T: ?Sized>;
 

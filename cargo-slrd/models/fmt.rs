@@ -3,7 +3,7 @@ pub type Result = crate::result::Result<(), Error>;
 #[derive(Clone, Copy, Default)]
 pub struct Error;
 
-#[opaque] pub struct Arguments<'a>;
+#[lang = "Arguments"] #[opaque] pub struct Arguments<'a>;
 #[opaque] pub struct Formatter<'a>;
 
 impl Copy for Arguments<'_> {}

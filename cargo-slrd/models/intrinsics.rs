@@ -2,6 +2,7 @@
 
 use crate::alloc::Layout;
 use crate::fmt::Arguments;
+use crate::marker::PhantomData;
 use crate::mem::MaybeUninit;
 
 #[intrinsic] pub unsafe fn allocate<T>() -> *mut T;
@@ -24,7 +25,9 @@ use crate::mem::MaybeUninit;
 #[intrinsic] pub fn null_fault() -> !;
 #[intrinsic] pub fn unreachable() -> !;
 
-/// Gives a value to unknown safe code.
-pub fn hand_over<T>(value: T);
+/// Gives a value to unknown safe code, which may keep it for ever.
+pub fn hand_over<T>(value: T, lifetime: PhantomData<&'static ()>);
+pub fn arguments<'a, T>(parts: T) -> Arguments<'a>;
+pub fn write_to<T: ?Sized>(sink: &mut T);
 pub fn print(message: Arguments<'_>);
 pub fn panic_with(message: Arguments<'_>) -> ! { panic() }

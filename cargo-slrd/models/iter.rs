@@ -3,6 +3,7 @@
 use crate::cmp::Ordering;
 
 pub use crate::adaptors::*;
+pub use crate::selectors::*;
 
 #[complete]
 pub trait Iterator {
@@ -67,25 +68,25 @@ pub trait Iterator {
     fn collect<B: FromIterator<Self::Item>>(self) -> B { B::from_iter(self) }
     fn map<B, F: FnMut(Self::Item) -> B>(self, f: F) -> Map<Self, F> { Map { inner: self, f } }
     fn rev(self) -> Rev<Self> where Self: DoubleEndedIterator { Rev { inner: self } }
+    fn enumerate(self) -> Enumerate<Self> { Enumerate { inner: self, count: 0 } }
+    fn filter<P: FnMut(&Self::Item) -> bool>(self, keep: P) -> Filter<Self, P> { Filter { inner: self, keep } }
+    fn filter_map<B, F: FnMut(Self::Item) -> Option<B>>(self, f: F) -> FilterMap<Self, F> { FilterMap { inner: self, f } }
+    fn skip(self, n: usize) -> Skip<Self> { Skip { inner: self, n } }
+    fn take(self, n: usize) -> Take<Self> { Take { inner: self, n } }
+    fn take_while<P: FnMut(&Self::Item) -> bool>(self, keep: P) -> TakeWhile<Self, P> { TakeWhile { inner: self, done: false, keep } }
 
     fn chain<U: IntoIterator<Item = Self::Item>>(self, other: U) -> Chain<Self, U::IntoIter>;
     fn cloned<'a, T: Clone>(self) -> Cloned<Self> where Self: Iterator<Item = &'a T>;
     fn copied<'a, T: Copy>(self) -> Copied<Self> where Self: Iterator<Item = &'a T>;
     fn cycle(self) -> Cycle<Self>;
-    fn enumerate(self) -> Enumerate<Self>;
-    fn filter<P: FnMut(&Self::Item) -> bool>(self, keep: P) -> Filter<Self, P>;
-    fn filter_map<B, F: FnMut(Self::Item) -> Option<B>>(self, f: F) -> FilterMap<Self, F>;
     fn flat_map<U: IntoIterator, F: FnMut(Self::Item) -> U>(self, f: F) -> FlatMap<Self, U, F>;
     fn flatten(self) -> Flatten<Self>;
     fn fuse(self) -> Fuse<Self>;
     fn inspect<F: FnMut(&Self::Item)>(self, f: F) -> Inspect<Self, F>;
     fn map_while<B, F: FnMut(Self::Item) -> Option<B>>(self, f: F) -> MapWhile<Self, F>;
     fn peekable(self) -> Peekable<Self>;
-    fn skip(self, n: usize) -> Skip<Self>;
     fn skip_while<P: FnMut(&Self::Item) -> bool>(self, skip: P) -> SkipWhile<Self, P>;
     fn step_by(self, step: usize) -> StepBy<Self>;
-    fn take(self, n: usize) -> Take<Self>;
-    fn take_while<P: FnMut(&Self::Item) -> bool>(self, keep: P) -> TakeWhile<Self, P>;
     fn zip<U: IntoIterator>(self, other: U) -> Zip<Self, U::IntoIter>;
 
     fn cmp<I: IntoIterator<Item = Self::Item>>(self, other: I) -> Ordering;

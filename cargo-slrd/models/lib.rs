@@ -4,6 +4,7 @@
 //! - A safe function without a body is unknown safe code. An unsafe one is unsupported.
 //! - `#[lang]` marks a type that execution knows, `#[opaque]` one whose fields it does not, and `#[intrinsic]` a
 //!   primitive. A `#[law]` method is one that every impl must obey, so its body stands for impls that are not known.
+//! - A `#[shared]` type is one whose contents can change, or be reached, through another value than its owner.
 //! - A `#[complete]` trait lists its impls for every type that is built in or modelled, so any other such type lacks it.
 //! - A type with `Deref` declares its traits even where they have no body, or a call would reach its target's.
 
@@ -41,6 +42,7 @@ pub mod vec;
 mod adaptors;
 mod non_null;
 mod range;
+mod selectors;
 mod tuple;
 
 pub mod prelude {
@@ -88,7 +90,7 @@ pub mod thread {
 
 pub mod panic {
     pub fn panic_any<M>(payload: M) -> ! {
-        crate::intrinsics::hand_over(payload);
+        crate::intrinsics::hand_over(payload, crate::marker::PhantomData);
         crate::intrinsics::panic()
     }
 }

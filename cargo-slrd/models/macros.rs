@@ -139,6 +139,7 @@ macro_rules! opaque_iterators {
         impl<$($parameters)*> Iterator for $name<$($parameters)*> $(where $($bounds)*)? {
             type Item = $item;
             fn next(&mut self) -> Option<Self::Item>;
+            fn size_hint(&self) -> (usize, Option<usize>);
         }
         impl<$($parameters)*> DoubleEndedIterator for $name<$($parameters)*> $(where $($bounds)*)? {
             fn next_back(&mut self) -> Option<Self::Item>;

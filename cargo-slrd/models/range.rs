@@ -42,6 +42,12 @@ impl<A: Step> Iterator for Range<A> {
         let count = if self.start < self.end { A::distance(self.start, self.end) } else { 0 };
         (count, Some(count))
     }
+
+    fn nth(&mut self, mut n: usize) -> Option<A> {
+        while let Some(item) = Self::next(self) { if n == 0 { return Some(item); } n -= 1; }
+        self.start = self.end;
+        None
+    }
 }
 
 impl<A: Step> DoubleEndedIterator for Range<A> {
@@ -49,6 +55,12 @@ impl<A: Step> DoubleEndedIterator for Range<A> {
         if self.start >= self.end { return None; }
         self.end = A::predecessor(self.end);
         Some(self.end)
+    }
+
+    fn nth_back(&mut self, mut n: usize) -> Option<A> {
+        while let Some(item) = Self::next_back(self) { if n == 0 { return Some(item); } n -= 1; }
+        self.end = self.start;
+        None
     }
 }
 

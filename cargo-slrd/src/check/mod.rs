@@ -19,7 +19,7 @@ mod verify;
 pub use system::{Named, PredicateSystem, predicate_system};
 
 use crate::findings::{Code, Diagnostic, Findings, ItemFinding, Verdict};
-use crate::program::{FnId, Origin, Program};
+use crate::program::{Origin, Program};
 use crate::source::SourceMap;
 use rayon::prelude::*;
 use run::{Effects, Setting};
@@ -46,7 +46,7 @@ pub struct Options<'a> {
 
 /// Checks every item that has a contract or stands under one, on the current rayon pool.
 pub fn check(program: &Program, sources: &SourceMap, options: &Options) -> Findings {
-    let survey = Survey::of(program);
+    let survey = Survey::of(program, sources);
     let jobs: Vec<Job> = survey.jobs.iter().copied().filter(|job| (options.selected)(&job.path(program))).collect();
     let mut checked =
         check_jobs(Setting { program, sources, survey: &survey, options, effects: &BTreeMap::new() }, &jobs);
@@ -68,7 +68,7 @@ pub fn check(program: &Program, sources: &SourceMap, options: &Options) -> Findi
 /// A callee is first taken to have no effects. Whoever relied on that is checked again once it is found to have some,
 /// so the callees of the jobs are checked too.
 fn check_jobs(setting: Setting, jobs: &[Job]) -> BTreeMap<Job, Checked> {
-    let mut effects: BTreeMap<FnId, Effects> = BTreeMap::new();
+    let mut effects: BTreeMap<Job, Effects> = BTreeMap::new();
     let mut checked: BTreeMap<Job, Checked> = BTreeMap::new();
     let (done, mut total) = (AtomicUsize::new(0), 0);
     let mut pending = jobs.to_vec();
@@ -82,11 +82,11 @@ fn check_jobs(setting: Setting, jobs: &[Job]) -> BTreeMap<Job, Checked> {
         let results: Vec<(Job, Checked)> = pending.par_iter().map(check).collect();
         let mut grown = BTreeSet::new();
         for (job, result) in results {
-            grown.extend(job.function().filter(|&id| effects.entry(id).or_default().include(result.effects)));
+            grown.extend(effects.entry(job).or_default().include(result.effects).then_some(job));
             checked.insert(job, result);
         }
-        let callers = checked.iter().filter(|(_, each)| !each.finding.assumed.is_disjoint(&grown)).map(|(job, _)| *job);
-        let callees = checked.values().flat_map(|each| &each.finding.assumed).map(|&id| Job::Function(id));
+        let callers = checked.iter().filter(|(_, each)| !each.callees.is_disjoint(&grown)).map(|(job, _)| *job);
+        let callees = checked.values().flat_map(|each| &each.callees).copied();
         let next: BTreeSet<Job> = callers.chain(callees.filter(|job| !checked.contains_key(job))).collect();
         pending = next.into_iter().collect();
     }

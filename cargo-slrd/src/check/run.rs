@@ -6,10 +6,10 @@ use super::logic::{IntRange, Theory};
 use super::loops::Loops;
 use super::spec::{Entry, Instances};
 use super::state::{Layout, PieceId, Seal, SlotId, State, TokenId, Value};
-use super::survey::Survey;
+use super::survey::{Form, Job, Survey};
 use super::types::{Types, same_type};
 use crate::findings::{Code, Remark};
-use crate::program::{FnId, Generics, Program, Ty};
+use crate::program::{Contract, FnId, Generics, Program, Ty};
 use crate::source::{SourceMap, Span};
 use slrd_core::{CellKind, Term};
 use std::collections::{BTreeMap, BTreeSet};
@@ -28,7 +28,7 @@ pub struct Setting<'p> {
     pub survey: &'p Survey,
     pub options: &'p Options<'p>,
     /// What is known so far of the functions that are called by contract.
-    pub effects: &'p BTreeMap<FnId, Effects>,
+    pub effects: &'p BTreeMap<Job, Effects>,
 }
 
 /// What a contract does not say, and is inferred from the body.
@@ -43,6 +43,8 @@ pub struct Effects {
     pub unwinds_with_cells: bool,
     /// Whether the function is not understood, so that the others are only the worst case.
     pub is_guess: bool,
+    /// Whether it is not proved.
+    pub fails: bool,
 }
 
 impl Effects {
@@ -52,6 +54,7 @@ impl Effects {
         self.unwinds |= other.unwinds;
         self.mutates |= other.mutates;
         self.is_guess |= other.is_guess;
+        self.fails |= other.fails;
         self.unwinds_broken |= other.unwinds_broken;
         self.unwinds_with_cells |= other.unwinds_with_cells;
         *self != before
@@ -74,9 +77,14 @@ pub struct Run<'p> {
     pub log: Vec<Logged>,
     pub effects: Effects,
     pub inlined: BTreeSet<FnId>,
-    pub assumed: BTreeSet<FnId>,
+    /// The contracts that were used.
+    pub callees: BTreeSet<Job>,
     /// Closures and functions that unknown code was given, and where.
     pub handed_out: Vec<(Ty, Span)>,
+    /// Whether what is being checked is one of those.
+    pub is_handed_out: bool,
+    /// Whether code has run that can give a reference any lifetime, outside a callee that is checked on its own.
+    pub may_have_forged: bool,
     /// Past this many paths at one point, similar ones are merged.
     pub merge_above: usize,
     next_slot: u32,
@@ -169,8 +177,10 @@ impl<'p> Run<'p> {
             log: Vec::new(),
             effects: Effects::default(),
             inlined: BTreeSet::new(),
-            assumed: BTreeSet::new(),
+            callees: BTreeSet::new(),
             handed_out: Vec::new(),
+            is_handed_out: false,
+            may_have_forged: false,
             merge_above: usize::MAX,
             next_slot: 0,
             steps: 0,
@@ -246,6 +256,10 @@ impl<'p> Run<'p> {
         Stop::Ended
     }
 
+    pub fn contract(&self, id: FnId, form: Form) -> &'p Contract {
+        self.setting.survey.contract(self.program, id, form)
+    }
+
     pub fn new_slot_id(&mut self) -> SlotId {
         self.next_slot += 1;
         SlotId::Local(self.next_slot)
@@ -255,7 +269,7 @@ impl<'p> Run<'p> {
         let known = self.prover.layouts.iter().position(|layout| same_type(&layout.ty, ty));
         CellKind(known.unwrap_or_else(|| {
             let ty = ty.erased();
-            let blueprint = self.types.blueprint(&ty);
+            let blueprint = self.types.cell_blueprint(&ty);
             self.prover.layouts.push(Rc::new(Layout { leaves: blueprint.leaves(), blueprint, ty }));
             self.prover.layouts.len() - 1
         }) as u32)

@@ -6,7 +6,7 @@ use super::run::{Run, Setting};
 use super::survey::Survey;
 use crate::findings::{Code, Diagnostic};
 use crate::fragment::RuleSources;
-use crate::program::{Generics, Origin, PredicateId, Program, Ty};
+use crate::program::{AdtKind, Generics, Origin, PredicateId, Program, Ty};
 use crate::source::{SourceMap, Span};
 use slrd_core::{Predicate, System, Tag, Term};
 use std::collections::BTreeMap;
@@ -36,7 +36,7 @@ pub struct Named {
 }
 
 pub fn predicate_system(program: &Program, sources: &SourceMap) -> PredicateSystem {
-    translate(program, sources, &Survey::of(program))
+    translate(program, sources, &Survey::of(program, sources))
 }
 
 /// A generic predicate is translated for its own type parameters.
@@ -62,7 +62,8 @@ pub(super) fn translate(program: &Program, sources: &SourceMap, survey: &Survey)
     };
     let predicates = local.map(translate).collect();
     let named = |name: &str, ty: &Ty| {
-        let tags = match run.types.tag_count(ty) {
+        let variants = run.types.adt(ty).filter(|adt| adt.kind == AdtKind::Enum).map(|adt| adt.variants.len() as u32);
+        let tags = match run.types.tag_count(ty).or(variants) {
             Some(count) => (0..count).map(|index| run.tag_name(Term::Tag(Tag(index)), ty)).collect(),
             None => vec!["uninitialised".into(), "initialised".into()],
         };

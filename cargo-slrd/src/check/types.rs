@@ -1,8 +1,9 @@
 //! What execution needs to know about types, for one function's generics.
 
 use super::logic::IntRange;
-use super::state::{Blueprint, Hop};
+use super::state::{Blueprint, Hop, LeafKind};
 use super::survey::Survey;
+use crate::program::Visibility;
 use crate::program::{Adt, AdtId, AdtKind, Args, Generics, IntTy, LangAdt, Mutability, Origin, Program, Ty, shape};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::RefCell;
@@ -236,9 +237,35 @@ impl<'p> Types<'p> {
             (Some(variants), Ty::Adt(id, _)) if self.survey.leaf_tags.contains(&(*id, index)) => {
                 Rc::new(Blueprint::Tag { variants, is_leaf: true })
             }
+            (None, Ty::Adt(id, _)) if self.survey.leaf_tags.contains(&(*id, index)) => self.with_variants(field),
             _ => self.blueprint(field),
         };
         Blueprint::Record(self.fields(ty, variant).iter().zip(0..).map(field).collect())
+    }
+
+    pub fn cell_blueprint(&self, ty: &Ty) -> Rc<Blueprint> {
+        if matches!(ty, Ty::Adt(id, _) if self.survey.enum_cells.contains(id)) {
+            self.with_variants(ty)
+        } else {
+            self.blueprint(ty)
+        }
+    }
+
+    fn with_variants(&self, ty: &Ty) -> Rc<Blueprint> {
+        let whole = self.blueprint(ty);
+        match self.adt(ty) {
+            Some(adt)
+                if adt.kind == AdtKind::Enum
+                    && adt.destructor.is_none()
+                    && matches!(*whole, Blueprint::Sealed { .. }) =>
+            {
+                let variants = (0..adt.variants.len() as u32).map(|variant| self.contents(ty, variant));
+                let variants: Vec<Blueprint> = variants.collect();
+                let is_plain = variants.iter().flat_map(Blueprint::leaves).all(|leaf| leaf.kind == LeafKind::Pointer);
+                if is_plain { Rc::new(Blueprint::Variants(variants, whole)) } else { whole }
+            }
+            _ => whole,
+        }
     }
 
     pub fn has(&self, ty: &Ty, property: Property) -> bool {
@@ -260,7 +287,20 @@ impl<'p> Types<'p> {
         if let Some(answer) = self.decide(ty, property) {
             return answer;
         }
+        let asks_for_impls = matches!(property, Property::HasUncheckedImpl | Property::HasUncheckedMethod);
         let parts: Vec<Ty> = match self.adt(ty) {
+            // Only checked code reaches its private fields, but for their destructors.
+            Some(adt) if asks_for_impls && adt.invariant.is_some() => {
+                let fields = self.fields(ty, 0);
+                let declared = fields.iter().zip(adt.variants.iter().flat_map(|variant| &variant.fields));
+                let is_dropped = |field: &Ty| adt.destructor.is_none() && self.has(field, Property::NeedsDrop);
+                declared
+                    .filter(|(field, declared)| {
+                        declared.visibility != Visibility::Within(adt.module) || is_dropped(field)
+                    })
+                    .map(|(field, _)| field.clone())
+                    .collect()
+            }
             Some(adt) if adt.kind != AdtKind::Opaque && adt.lang != Some(LangAdt::Box) => {
                 (0..adt.variants.len() as u32).flat_map(|variant| self.fields(ty, variant).to_vec()).collect()
             }
@@ -302,8 +342,9 @@ impl<'p> Types<'p> {
             }
             (DropIsUnchecked, _) => {
                 let is_tracked = || self.has(ty, HasLoosePointers) || self.has(ty, HasInvariant);
-                let is_unsafe = destructor.is_some_and(|drop| self.program[drop].has_unsafe_code);
-                yes_if(is(LangAdt::ManuallyDrop) || is_unsafe || destructor.is_some() && is_tracked())
+                let is_unsafe = destructor.is_some_and(|drop| self.survey.reaches_unsafe.contains(&drop));
+                let is_written = destructor.is_some_and(|drop| self.program.origin(drop) != Origin::Model);
+                yes_if(is(LangAdt::ManuallyDrop) || is_unsafe || is_written && is_tracked())
             }
             (HasInvariant, _) => yes_if(has_invariant),
             (HasCells, _) => yes_if(has_invariant || is(LangAdt::Box)),

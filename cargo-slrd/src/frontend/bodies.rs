@@ -105,6 +105,7 @@ impl Frontend<'_> {
                     is_unsafe: false,
                     is_published: false,
                     is_law: false,
+                    has_unwinding_abi: false,
                     has_receiver: false,
                     has_unsafe_code: false,
                     generics: adt.generics.clone(),

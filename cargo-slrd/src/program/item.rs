@@ -112,6 +112,8 @@ pub struct Generics {
     pub implied: Vec<TraitBound>,
     /// Whether a bound was left out because its trait is not read.
     pub has_unread_bounds: bool,
+    /// Whether a type is bound by `'static`.
+    pub has_static_bound: bool,
     /// Declared `'longer: 'shorter` pairs.
     pub outlives: Vec<(Lifetime, Lifetime)>,
 }
@@ -124,6 +126,8 @@ pub struct Adt {
     pub visibility: Visibility,
     pub kind: AdtKind,
     pub lang: Option<LangAdt>,
+    /// Whether it is a type of std that others may reach the contents of, such as `Cell` or `Rc`.
+    pub is_shared_place: bool,
     pub generics: Generics,
     /// A struct has one.
     pub variants: Vec<Variant>,
@@ -160,6 +164,8 @@ pub enum LangAdt {
     PhantomData,
     /// Opaque; made by [`Intrinsic::Layout`].
     Layout,
+    /// Opaque; made by `format_args!`.
+    Arguments,
 }
 
 #[derive(Debug)]
@@ -196,6 +202,8 @@ pub struct Function {
     pub is_unsafe: bool,
     /// Whether it is a model of a trait's method whose body describes every impl.
     pub is_law: bool,
+    /// Whether it is foreign, with an ABI such as `C-unwind`.
+    pub has_unwinding_abi: bool,
     /// Whether its first parameter is `self`.
     pub has_receiver: bool,
     /// Whether it is an `unsafe fn` or holds an `unsafe` block, closures included.

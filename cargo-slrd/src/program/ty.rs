@@ -117,6 +117,9 @@ pub mod shape {
 }
 
 impl Ty {
+    /// What stands for the argument of a const parameter, whose value is not followed.
+    pub const CONSTANT: Ty = Ty::Scalar("const");
+
     pub fn unit() -> Ty {
         Ty::Tuple(Arc::new([]))
     }

@@ -4,11 +4,12 @@ use super::{Ends, Flow, Frame, Jump};
 use crate::check::heap::{Step, Stop};
 use crate::check::run::{Activation, Logged, Run};
 use crate::check::state::{EventKind, Root, SlotId, State, Value};
-use crate::check::survey::body_statements;
+use crate::check::survey::{Discipline, body_statements, discipline};
 use crate::check::types::Property;
 use crate::findings::Code as FaultCode;
 use crate::program::{
-    Args, Body, Callee, Code, FnId, Local, Mutability, Operand, Origin, Place, Selection, StmtKind, Ty, shape,
+    Args, Body, Callee, Code, FnId, Local, Mutability, Operand, Origin, Place, Rvalue, Selection, Stmt, StmtKind, Ty,
+    shape,
 };
 use std::cell::RefCell;
 
@@ -45,6 +46,9 @@ impl<'p> Run<'p> {
                 self.call_function(*function, &self.types.instantiate_args(args, &frame.args), result, calls)
             }
             Callee::Unread(name) => {
+                if let Err(stop) = self.hand_out(result) {
+                    return self.refuse(&calls, stop);
+                }
                 let logged = self.log.len();
                 let ends = self.call_all_unknown(&calls, result, None);
                 for each in &mut self.log[logged..] {
@@ -138,13 +142,13 @@ impl<'p> Run<'p> {
 
     pub(super) fn call_destructor(&mut self, id: FnId, args: &Args, calls: Calls) -> Ends {
         let is_active = self.stack.iter().any(|active| active.function == id);
+        let contract = &self.program[id].contract;
         match &self.program[id].code {
-            Code::Body(_)
-                if self.program[id].contract.trusted.is_none() && !self.is_better_opaque(id, args, is_active) =>
-            {
-                self.inline(id, args, calls)
+            Code::Body(_) if contract.trusted.is_some() || is_active && !contract.requires.is_empty() => {
+                self.call_destructor_by_contract(id, args, &calls)
             }
-            Code::Body(_) if self.program[id].contract.trusted.is_some() => self.call_trusted_destructor(id, &calls),
+            Code::Body(_) if !self.is_better_opaque(id, args, is_active) => self.inline(id, args, calls),
+
             _ => self.call_all_unknown(&calls, &Ty::unit(), Some(&self.program[id])),
         }
     }
@@ -195,6 +199,9 @@ impl<'p> Run<'p> {
                 .refuse(&calls, Stop::limit(format!("calls are nested more than {MAX_INLINING_DEPTH} deep here")));
         }
         self.inlined.extend((!is_model).then_some(id));
+        let is_entered =
+            is_model && self.stack.last().is_some_and(|caller| self.program.origin(caller.function) != Origin::Model);
+        let calls = if is_entered { self.check_references(calls) } else { calls };
         let frame = self.frame(id, body, args, false);
         let mut ends = self.run_body(&frame, calls);
         let first = frame.slot(Local(0));
@@ -202,6 +209,46 @@ impl<'p> Run<'p> {
             state.remove_slots(|id| id >= first);
         }
         ends
+    }
+
+    fn may_forge_lifetimes(&self, frame: &Frame) -> bool {
+        let is_checked = |active: &Activation| {
+            self.setting.survey.checked.contains(&active.function)
+                && !self.program[active.function].is_unsafe
+                && discipline(self.program, active.function) == Discipline::Invariants
+        };
+        let builds_borrower = |statement: &&Stmt| matches!(&statement.kind, StmtKind::Init(place, Rvalue::Record(_)) if self.types.has(frame.ty(place.local), Property::BorrowsCells));
+        let function = &self.program[frame.function];
+        self.is_handed_out
+            && !frame.is_model
+            && !self.stack.iter().any(is_checked)
+            && (function.has_unsafe_code || body_statements(function).iter().any(builds_borrower))
+    }
+
+    /// A model need not look at its arguments, though the real function does.
+    fn check_references(&mut self, calls: Calls) -> Calls {
+        let mut checked = Calls::new();
+        for (state, args) in calls {
+            let reference = |(value, ty): &(Value, Ty)| match (value, ty) {
+                (Value::Pointer(to), Ty::Ref(_, mutability, _)) => Some((to.clone(), *mutability)),
+                _ => None,
+            };
+            let references: Vec<_> = args.iter().filter_map(reference).collect();
+            if !references.iter().any(|(to, _)| to.unchecked) {
+                checked.push((state, args));
+                continue;
+            }
+            let cases = self.explore(&state, |run, state| {
+                for (to, _) in &references {
+                    if let Value::Sealed(seal) = run.load(state, to)? {
+                        run.check_not_spent(state, &seal)?;
+                    }
+                }
+                run.check_no_rivals(state, &references)
+            });
+            checked.extend(cases.into_iter().map(|(state, ())| (state, args.clone())));
+        }
+        checked
     }
 
     pub fn frame(&self, function: FnId, body: &'p Body, args: &Args, is_outermost: bool) -> Frame<'p> {
@@ -235,6 +282,7 @@ impl<'p> Run<'p> {
             }
         }
         self.stack.push(Activation { function: frame.function, call: span, first_slot: frame.slot(Local(0)) });
+        self.may_have_forged = self.may_have_forged || self.may_forge_lifetimes(frame);
         let mut flow = self.block(frame, &frame.body.statements, states);
         let returned = flow.take(Jump::Return);
         flow.next.extend(returned);

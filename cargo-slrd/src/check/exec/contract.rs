@@ -9,9 +9,9 @@ use crate::check::spec::{
     Conjunct, Demand, Entry, Env, Holder, Memory, Packer, Position, Purpose, Reference, Role, Variable,
 };
 use crate::check::state::{Absence, Blur, Borrow, EventKind, Piece, Pointer, RegionId, Rights, Seal, State, Value};
-use crate::check::survey::{Discipline, discipline, expressions};
+use crate::check::survey::{Discipline, Form, Job, addresses, discipline, expressions, formulas};
 use crate::check::types::Property;
-use crate::program::{Args, Code, FnId, Function, Lifetime, Mutability, Origin, SpecExprKind, Ty};
+use crate::program::{Args, Code, FnId, Function, Lifetime, Mutability, Origin, SpecExpr, SpecExprKind, Ty};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
@@ -51,24 +51,39 @@ impl<'p> Run<'p> {
     }
 
     pub(super) fn call_by_contract(&mut self, id: FnId, args: &Args, calls: &Calls) -> Ends {
-        self.assumed.insert(id);
-        let effects = self.setting.effects.get(&id).copied().unwrap_or_default();
-        self.effects.mutates |= effects.mutates;
         let apply = |(state, values): &(State, Arguments)| {
-            self.explore(state, |run, state| run.apply_contract(state, id, args, values, effects))
+            let form = self.form_for(state, id);
+            let effects = self.effects_of(id, form);
+            self.effects.mutates |= effects.mutates;
+            self.explore(state, |run, state| run.apply_contract(state, (id, form), args, values, effects))
         };
         calls.iter().flat_map(apply).collect()
+    }
+
+    /// As written, a contract can take shared cells only from one borrow, and only if its function changes no cell.
+    fn form_for(&mut self, state: &State, id: FnId) -> Form {
+        let regions: BTreeSet<RegionId> = state.pieces().map(|piece| piece.region).collect();
+        let has_shared = regions.iter().any(|&region| state.region(region).rights == Rights::Read);
+        let is_needed = has_shared && (regions.len() > 1 || self.effects_of(id, Form::Written).mutates);
+        let is_usable =
+            is_needed && self.setting.survey.reading.contains_key(&id) && !self.effects_of(id, Form::Reading).fails;
+        if is_usable { Form::Reading } else { Form::Written }
+    }
+
+    fn effects_of(&mut self, id: FnId, form: Form) -> Effects {
+        self.callees.insert(Job::Function(id, form));
+        self.setting.effects.get(&Job::Function(id, form)).copied().unwrap_or_default()
     }
 
     fn apply_contract(
         &mut self,
         state: &mut State,
-        id: FnId,
+        (id, form): (FnId, Form),
         args: &Args,
         values: &Arguments,
         effects: Effects,
     ) -> Step<Option<Value>> {
-        let function = &self.program[id];
+        let (function, contract) = (&self.program[id], self.contract(id, form));
         let has_invariants = discipline(self.program, id) == Discipline::Invariants;
         args.types.iter().try_for_each(|ty| self.hand_out(ty))?;
         let was_blurred = state.blurred;
@@ -78,10 +93,8 @@ impl<'p> Run<'p> {
                 "this callee is not understood, so it is taken to panic and to change every cell",
             ));
         }
-        let typed = values
-            .iter()
-            .zip(&function.params)
-            .map(|((value, _), ty)| (value.clone(), self.types.instantiate(ty, args)));
+        let typed =
+            values.iter().enumerate().map(|(index, (value, _))| (value.clone(), self.parameter_type(id, index, args)));
         let mut env = Env::of_values(args.clone(), typed);
         let mut packer = Packer::new(Purpose::Call);
         packer.wants_invariants = has_invariants;
@@ -89,14 +102,14 @@ impl<'p> Run<'p> {
             let Some(Variable { value, ty, .. }) = variable else { continue };
             self.pack(state, &mut packer, value, ty, &Position::new(self.parameter_name(id, index), Holder::Result))?;
         }
-        packer.conjuncts.extend(Conjunct::all(&function.contract.requires, &env, &Role::Precondition));
+        packer.conjuncts.extend(Conjunct::all(&contract.requires, &env, &Role::Precondition));
         let occasion = format!("at this call of `{}`", function.path);
         let rights = if effects.mutates || has_invariants { Rights::Own } else { Rights::Read };
-        let ghosts = if function.contract.requires.is_empty() { &[][..] } else { &function.contract.ghosts };
+        let ghosts = if contract.requires.is_empty() { &[][..] } else { &contract.ghosts };
         let proof = self.prove(state, &mut packer, Demand { rights, ghosts, ..Demand::new(&occasion) })?;
         self.hand_over(state, &packer, &proof)?;
         env.ghosts = proof.ghosts.clone();
-        for ghost in &function.contract.ghosts[env.ghosts.len()..] {
+        for ghost in &contract.ghosts[env.ghosts.len()..] {
             env.ghosts.push(self.any(&mut *state, &self.types.instantiate(&ghost.ty, args))?);
         }
         env.old = Some(Rc::new(Entry { env: env.clone(), memory: Memory::of(state) }));
@@ -109,7 +122,9 @@ impl<'p> Run<'p> {
         let size = keeps_count.then(|| self.size_of(state, &|piece| piece.taken));
         let unwinds = effects.unwinds && self.prover.oracle.flip();
 
-        let mut borrows = self.retained(state, &packer, &proof, values, Some(function)).to_vec();
+        let ty = self.types.instantiate(&function.result, args);
+        self.outdate_lent_values(state, &proof);
+        let mut borrows = self.retained(state, &packer, &proof, (values, &ty), Some(function))?.to_vec();
         self.give_away(state, effects.mutates);
         self.forget_lent_values(state, &proof)?;
 
@@ -139,6 +154,7 @@ impl<'p> Run<'p> {
                 mutability,
                 since: state.epoch,
                 links: false,
+                place: None,
             }));
             // An outlet only receives, and a type parameter that no outlet names has nothing in it to lend.
             let is_barren = |ty: &Ty| {
@@ -159,6 +175,17 @@ impl<'p> Run<'p> {
             });
             borrows.extend(unchecked.filter_map(|reference| self.borrow_of(state, &reference)));
         }
+        let is_in_cell = |reference: &Reference| {
+            reference.to.unchecked
+                && self
+                    .prover
+                    .layouts
+                    .iter()
+                    .any(|layout| !layout.leaves.is_empty() && self.types.has(&layout.ty, Property::MayBorrow))
+        };
+        if !contract.ensures.is_empty() && !borrows.is_empty() && packer.references.iter().any(is_in_cell) {
+            return Err(Stop::unsupported("a reference made from a raw pointer that this callee may leave in a cell"));
+        }
         self.check_kept(state, &borrows, false)?;
         let borrows = borrows.into();
         let upholds_invariants = if unwinds { !effects.unwinds_broken } else { has_invariants };
@@ -166,7 +193,7 @@ impl<'p> Run<'p> {
             Seal { upholds_invariants, borrows, from_unknown_code: true, ..Seal::pattern(RegionId::OWN, self.span) };
         self.replace_targets(state, &packer, &like)?;
         self.recall_loans(state, &values.iter().map(|(_, ty)| ty.clone()).collect::<Vec<_>>())?;
-        let ty = self.types.instantiate(&function.result, args);
+        self.note_lenders(state, &packer, (values, &ty), Some(function));
         let result = if unwinds { None } else { Some(self.made_elsewhere(state, &ty, &like)?) };
         env.variables[0] = result.clone().map(|value| Variable { value, ty, place: None });
         // After a panic the cells come back with the parameters' invariants, with the precondition, or not at all.
@@ -175,9 +202,9 @@ impl<'p> Run<'p> {
         let specs = match (unwinds, has_invariants || restores_invariants || effects.unwinds_with_cells) {
             (false, _) => {
                 state.blurred = was_blurred.or(state.blurred.filter(|_| !effects.is_guess));
-                &function.contract.ensures[..]
+                &contract.ensures[..]
             }
-            (true, false) => &function.contract.requires[..],
+            (true, false) => &contract.requires[..],
             (true, true) => return Ok(self.panic(state, "panics")),
         };
         let mut conjuncts = Conjunct::all(specs, &env, &Role::Postcondition);
@@ -192,15 +219,18 @@ impl<'p> Run<'p> {
         Ok(result.or_else(|| self.panic(state, "panics")))
     }
 
-    /// A trusted destructor takes what the invariant describes, and leaves the fields to be dropped.
-    pub(super) fn call_trusted_destructor(&mut self, id: FnId, calls: &Calls) -> Ends {
-        self.assumed.insert(id);
+    /// The destructor takes what the invariant and its precondition describe, and the fields with it.
+    pub(super) fn call_destructor_by_contract(&mut self, id: FnId, types: &Args, calls: &Calls) -> Ends {
+        self.callees.insert(Job::Function(id, Form::Written));
+        self.effects.mutates = true;
         let step = |run: &mut Self, state: &mut State, args: &Arguments| {
             let mut packer = Packer::new(Purpose::Call);
             args.iter().try_for_each(|(value, ty)| {
                 run.pack(state, &mut packer, value, ty, &Position::new("self", Holder::Result))
             })?;
-            run.prove(state, &mut packer, Demand::new("when it is dropped"))?;
+            let (contract, env) = (&run.program[id].contract, Env::of_values(types.clone(), args.iter().cloned()));
+            packer.conjuncts.extend(Conjunct::all(&contract.requires, &env, &Role::Precondition));
+            run.prove(state, &mut packer, Demand { ghosts: &contract.ghosts, ..Demand::new("when it is dropped") })?;
             run.give_away(state, true);
             for (at, ty) in &packer.targets[..packer.targets.len().min(1)] {
                 let moved = Value::Empty(Absence::Moved);
@@ -220,6 +250,19 @@ impl<'p> Run<'p> {
         let cells = Linear::from(state.cells.iter().filter(|cell| chosen(&cell.piece)).count() as i128);
         let atoms: Vec<usize> = (0..state.atoms.len()).filter(|&at| chosen(&state.atoms[at].piece)).collect();
         atoms.into_iter().fold(cells, |sum, at| &sum + &self.prover.count_of(state, at).into())
+    }
+
+    /// A reference whose cell the precondition describes counts as a raw pointer. `index` counts from 0.
+    pub fn parameter_type(&self, id: FnId, index: usize, args: &Args) -> Ty {
+        let function = &self.program[id];
+        let parts = function.contract.requires.iter().flat_map(|spec| &spec.formula).flat_map(formulas);
+        let is_it = |expr: &SpecExpr| matches!(&expr.kind, SpecExprKind::Variable(place) if place.local.0 as usize == index + 1 && place.projections.is_empty());
+        match self.types.instantiate(&function.params[index], args) {
+            Ty::Ref(_, mutability, to) if parts.flat_map(|part| addresses(self.program, part)).any(is_it) => {
+                Ty::Ptr(mutability, to)
+            }
+            ty => ty,
+        }
     }
 
     /// `local` counts from 1.

@@ -6,6 +6,7 @@ use crate::check::run::{Blame, Fault, Run};
 use crate::check::state::{Absence, Base, Hop, Pointer, Seal, State, Token, Value};
 use crate::check::types::Property;
 use crate::findings::Code;
+use crate::program::AdtKind;
 use crate::program::{LangAdt, Lifetime, Mutability, Ty};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -103,11 +104,14 @@ impl Run<'_> {
         }
         state.set_token(seal.id, Token::Spent(self.span));
         self.recall_loans(state, std::slice::from_ref(&seal.ty))?;
-        if !self.types.has(&seal.ty, Property::DropMayUnwind) {
-            return Ok(Glue::Done);
+        let may_unwind = self.types.has(&seal.ty, Property::DropMayUnwind);
+        let is_guard = |ty: &Ty| {
+            self.types.adt(ty).is_some_and(|adt| adt.kind == AdtKind::Opaque && !adt.generics.lifetimes.is_empty())
+        };
+        if may_unwind || seal.ty.mentions(&mut |part| is_guard(part)) {
+            self.check_borrows(state, &seal.borrows)?;
         }
-        self.check_borrows(state, &seal.borrows)?;
-        if self.prover.oracle.flip() {
+        if !may_unwind || self.prover.oracle.flip() {
             return Ok(Glue::Done);
         }
         self.panic(state, "runs a destructor that panics");

@@ -7,7 +7,7 @@ use crate::check::run::{Activation, Fault, Run};
 use crate::check::state::{Base, EventKind, Hop, Pointer, State, Value};
 use crate::check::types::Property;
 use crate::findings::Code;
-use crate::program::{Intrinsic, Mutability, Origin, Ty};
+use crate::program::{Intrinsic, Mutability, Origin, Ty, shape};
 use slrd_core::Term;
 use std::rc::Rc;
 
@@ -113,6 +113,12 @@ impl Run<'_> {
         } else {
             state.resolve(value).clone()
         };
+        if matches!(value, Value::Sealed(_))
+            && ty.mentions(&mut |part| matches!(part, Ty::Ref(_, Mutability::Mut, _)))
+            && !self.types.has(ty, Property::NeedsDrop)
+        {
+            return Err(Stop::unsupported(format!("a bitwise copy of a `{}`", self.types.show(ty))));
+        }
         let variant = match &value {
             Value::Pointer(to) if matches!(ty, Ty::Ref(..)) => {
                 return Ok(Value::Pointer(Pointer { unchecked: true, ..to.clone() }));
@@ -146,6 +152,14 @@ impl Run<'_> {
                 "a raw allocation of `{}`, which may be zero-sized",
                 self.types.show(ty)
             ))),
+            Value::Layout(ty)
+                if ty.mentions(&mut |part| *part == Ty::CONSTANT || part.shaped(shape::ARRAY).is_some()) =>
+            {
+                Err(Stop::unsupported(format!(
+                    "a raw allocation of `{}`, whose size depends on a constant",
+                    self.types.show(ty)
+                )))
+            }
             Value::Layout(ty) => Ok(Ty::clone(ty)),
             _ => Err(Stop::unsupported("an allocation whose layout is not `Layout::new::<T>()`")),
         }

@@ -3,12 +3,12 @@
 use crate::check::heap::{Absent, Step, Stop, possible};
 use crate::check::run::{Blame, Fault, Run};
 use crate::check::state::{
-    Absence, Base, Blur, Borrow, Cell, EventKind, Freed, Hop, PieceId, Pointer, RegionId, Rights, Root, Seal, Slot,
-    SlotId, State, Value,
+    Absence, Base, Blueprint, Blur, Borrow, Cell, EventKind, Freed, Hop, LeafKind, Piece, PieceId, Pointer, RegionId,
+    Rights, Root, Seal, Slot, SlotId, State, Value,
 };
 use crate::check::types::{Property, same_type};
 use crate::findings::Code;
-use crate::program::Ty;
+use crate::program::{AdtKind, Mutability, Ty};
 use slrd_core::Term;
 use std::rc::Rc;
 
@@ -104,11 +104,27 @@ impl Run<'_> {
         if matches!(at.base, Base::Slot(id) if at.unchecked && state.slot(id).is_some_and(is_vacated)) {
             return Err(Stop::unsupported("a write through a pointer to a variable that has been moved out of"));
         }
+        self.forget_spare_copies(state, at, &value);
         self.store(state, at, value)?;
         if is_link {
             state.record(self.span, EventKind::Wrote);
         }
         Ok(())
+    }
+
+    /// A value that was read out of a `MaybeUninit`, and now goes into a cell, has left the place where it was.
+    fn forget_spare_copies(&self, state: &mut State, at: &Pointer, value: &Value) {
+        let seals = if matches!(at.base, Base::Heap(_)) { state.seals_in(value) } else { return };
+        for cell in state.cells.clone().iter().filter(|cell| cell.piece.region == RegionId::OWN) {
+            let layout = self.prover.layout(cell.kind);
+            for leaf in layout.leaves.iter().filter(|leaf| leaf.kind == LeafKind::Initialised { needs_drop: true }) {
+                let held = state.part(&cell.value, &leaf.path).map(|held| state.seals_in(held)).unwrap_or_default();
+                let is_target = state.same_base(at.base, Base::Heap(cell.address)) && at.overlaps(&leaf.path);
+                if !is_target && held.iter().any(|seal| seal.needs_drop && seals.contains(seal)) {
+                    state.put(Root::Cell(cell.piece.id), &leaf.path, Value::Empty(Absence::Moved).wrapped());
+                }
+            }
+        }
     }
 
     pub fn store(&mut self, state: &mut State, at: &Pointer, value: Value) -> Step<()> {
@@ -154,6 +170,8 @@ impl Run<'_> {
     /// What writing, dropping and `&mut` all need.
     pub(super) fn check_writable(&mut self, state: &mut State, at: &Pointer) -> Step<Root> {
         let root = self.locate(state, at)?;
+        self.check_no_hidden_loan(state, at)?;
+        self.outdate_loans(state, at, Mutability::Mut);
         let region = match root {
             Root::Slot(id) => state.slot(id).map(|slot| slot.region),
             Root::Cell(id) => state.cell(id).map(|cell| cell.piece.region),
@@ -184,8 +202,16 @@ impl Run<'_> {
             }
             self.effects.mutates = true;
             let is_filled = !matches!(state.value_at(root), Some(Value::Empty(_)));
-            let has_resources =
-                self.types.has(&self.types.at_path(&self.root_type(state, root), &at.path), Property::NeedsDrop);
+            let ty = self.types.at_path(&self.root_type(state, root), &at.path);
+            let has_variants = self.types.adt(&ty).is_some_and(|adt| adt.kind == AdtKind::Enum)
+                && matches!(*self.types.blueprint(&ty), Blueprint::Sealed { .. });
+            let has_resources = has_variants || self.types.has(&ty, Property::NeedsDrop);
+            let is_copy = |piece: &Piece| state.region(piece.region).copy_of == Some(RegionId::OWN);
+            let has_copy = state.atoms.iter().any(|atom| is_copy(&atom.piece))
+                || state.cells.iter().any(|cell| is_copy(&cell.piece) && Some(cell.kind) == kind);
+            if is_filled && has_copy && state.cell(id).is_some_and(|cell| cell.piece.region == RegionId::OWN) {
+                state.forget_copies();
+            }
             state.epoch.frees += u32::from(is_filled && has_resources);
         }
         Ok(root)

@@ -5,7 +5,7 @@ use super::{Flow, Frame};
 use crate::check::heap::Stop;
 use crate::check::logic::IntRange;
 use crate::check::run::Run;
-use crate::check::state::{Blur, Cell, Epoch, Freed, Root, Seal, State, Token, Value};
+use crate::check::state::{Blur, Cell, Epoch, Freed, Piece, Root, Seal, State, Token, Value};
 use crate::check::types::Property;
 use crate::program::{Stmt, StmtKind};
 use std::rc::Rc;
@@ -19,8 +19,8 @@ impl<'p> Run<'p> {
                 let mut own = self.statement(frame, statement, vec![state.clone()]);
                 let next = own.next.iter().map(|after| after.next).max().unwrap_or(state.next);
                 let may_hide = |cell: &Cell| {
-                    state.cell(cell.piece.id).is_none()
-                        && self.types.has(&self.prover.layout(cell.kind).ty, Property::HasInvariant)
+                    let has = |property| self.types.has(&self.prover.layout(cell.kind).ty, property);
+                    state.cell(cell.piece.id).is_none() && (has(Property::HasInvariant) || has(Property::MayBorrow))
                 };
                 if own.next.len() > 1
                     && !own.next.iter().any(|after| after.cells.iter().any(|cell| may_hide(cell)))
@@ -84,18 +84,24 @@ fn join(a: &State, b: &State) -> Option<State> {
     joined.tokens =
         Rc::new(a.tokens.iter().filter(|(id, _)| is_shared(id)).map(|(id, token)| (*id, token.clone())).collect());
     let (x, y) = (a.epoch, b.epoch);
-    joined.epoch =
-        Epoch { frees: x.frees.max(y.frees), relinks: x.relinks.max(y.relinks), calls: x.calls.max(y.calls) };
+    joined.epoch = Epoch {
+        frees: x.frees.max(y.frees),
+        relinks: x.relinks.max(y.relinks),
+        calls: x.calls.max(y.calls),
+        recalls: x.recalls.max(y.recalls),
+    };
+    joined.has_spoilt_copy |= b.has_spoilt_copy;
     // A pointer to a cell that only one side has freed still leads to no cell.
     let common = a.freed.iter().zip(b.freed.iter()).take_while(|(x, y)| x.aliases == y.aliases);
     joined.freed = Rc::new(common.map(|(x, y)| Freed { reserved: x.reserved && y.reserved, ..x.clone() }).collect());
+    joined.lenders = Rc::new(&*a.lenders | &*b.lenders);
     joined.blur(Blur::Merged);
     Some(joined)
 }
 
 /// If `after` is a case of `before` in which only numbers and tags were written, widens `common` to cover it.
 fn undo_cases(before: &State, mut common: State, after: &State) -> Option<State> {
-    let is_new = |cell: &Rc<Cell>| cell.born.is_some() && before.cell(cell.piece.id).is_none();
+    let is_new = |piece: &Piece| !before.pieces().any(|old| old.source == piece.source);
     let has_called = after.trace.since(&before.trace).any(|event| event.kind.replaces_heap());
     let is_unfolded = |seal: &&Rc<Seal>| {
         after
@@ -108,7 +114,7 @@ fn undo_cases(before: &State, mut common: State, after: &State) -> Option<State>
     let is_quiet = Epoch { calls: after.epoch.calls, ..before.epoch } == after.epoch
         && before.slots.len() == after.slots.len()
         && before.regions == after.regions;
-    if !is_quiet || has_called || !same_owners || !are_whole || after.cells.iter().any(is_new) {
+    if !is_quiet || has_called || !same_owners || !are_whole || after.pieces().any(is_new) {
         return None;
     }
     let cells = before.cells.iter().map(|cell| Root::Cell(cell.piece.id));
@@ -118,6 +124,7 @@ fn undo_cases(before: &State, mut common: State, after: &State) -> Option<State>
         common.put(root, &[], value);
     }
     common.epoch.calls = common.epoch.calls.max(after.epoch.calls);
+    common.lenders = Rc::new(&*common.lenders | &*after.lenders);
     common.blur(Blur::Merged);
     Some(common)
 }

@@ -5,6 +5,8 @@ mod contract;
 mod drop;
 mod integers;
 mod intrinsic;
+mod keeping;
+mod loans;
 mod memory;
 mod merge;
 mod place;

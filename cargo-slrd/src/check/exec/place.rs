@@ -6,12 +6,14 @@ use crate::check::run::{Fault, Logged, Run};
 use crate::check::state::{Absence, Base, Blur, Hop, Pointer, RegionId, Seal, State, TokenId, Value};
 use crate::check::types::{Property, same_type};
 use crate::findings::Code;
-use crate::program::{IntTy, Local, Operand, Place, Projection, Ty};
+use crate::program::{IntTy, Local, Mutability, Operand, Place, Projection, Ty};
 use std::rc::Rc;
 
 impl Run<'_> {
     pub fn place(&mut self, frame: &Frame, state: &mut State, place: &Place) -> Step<(Pointer, Ty)> {
-        self.projected(frame, state, place.local, &place.projections)
+        let (at, ty) = self.projected(frame, state, place.local, &place.projections)?;
+        self.end_loans(state, &at, Mutability::Shared)?;
+        Ok((at, ty))
     }
 
     pub(super) fn projected(
@@ -28,7 +30,11 @@ impl Run<'_> {
                 Projection::VariantField { variant, field } => (*variant, *field),
                 Projection::DerefRef | Projection::DerefBox => {
                     let inner = self.pointer_at(state, &at)?;
-                    at = Pointer { unchecked: inner.unchecked || at.unchecked, ..inner };
+                    at = Pointer {
+                        unchecked: inner.unchecked || at.unchecked,
+                        read_only: inner.read_only || at.read_only,
+                        ..inner
+                    };
                     ty = ty.parts().first().cloned().unwrap_or(Ty::Unknown);
                     continue;
                 }
@@ -81,6 +87,7 @@ impl Run<'_> {
     }
 
     pub(super) fn pointer_at(&mut self, state: &mut State, at: &Pointer) -> Step<Pointer> {
+        self.end_loans(state, at, Mutability::Shared)?;
         let value = self.load(state, at)?;
         self.pointer_in(state, &value)
     }

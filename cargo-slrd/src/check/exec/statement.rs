@@ -5,7 +5,7 @@ use crate::check::heap::{Step, Stop};
 use crate::check::run::Run;
 use crate::check::state::{EventKind, RegionId, Root, Slot, State, Value};
 use crate::check::types::Property;
-use crate::program::{Branch, Local, Operand, Place, Stmt, StmtKind, Ty, shape};
+use crate::program::{Branch, Local, Operand, Place, Stmt, StmtKind};
 use crate::source::Span;
 use std::rc::Rc;
 
@@ -167,15 +167,9 @@ impl<'p> Run<'p> {
 
     fn leave_scope(&mut self, frame: &Frame<'p>, locals: &[Local], flow: Flow) -> Flow {
         let mut flow = self.drop_locals(frame, locals, flow);
-        // What was lent from an array has its own slot, which goes stale with it.
-        let is_array = |ty: &Ty| {
-            !matches!(ty, Ty::Ref(..) | Ty::Ptr(..)) && ty.mentions(&mut |part| part.shaped(shape::ARRAY).is_some())
-        };
-        let has_array = locals.iter().any(|&local| is_array(frame.ty(local)));
         let gone: Vec<_> = locals.iter().map(|&local| frame.slot(local)).collect();
         for state in flow.next.iter_mut().chain(flow.jumps.iter_mut().map(|(_, state)| state)) {
             state.remove_slots(|id| gone.contains(&id));
-            state.epoch.calls += u32::from(has_array);
         }
         flow
     }

@@ -5,11 +5,12 @@ use super::Ends;
 use super::call::{Arguments, Calls};
 use crate::check::heap::{Step, Stop};
 use crate::check::run::Run;
-use crate::check::spec::{Demand, Holder, Packer, Position, Proof, Purpose, Reference};
-use crate::check::state::{Base, Blur, Borrow, Borrows, Region, RegionId, Root, Seal, State, Value};
+use crate::check::spec::{Demand, Holder, Packer, Position, Proof, Purpose};
+use crate::check::state::{Absence, Rights};
+use crate::check::state::{Base, Blur, Borrows, Region, RegionId, Root, Seal, State, Value};
 use crate::check::types::{Property, same_type};
-use crate::program::{Function, Lifetime, Mutability, Origin, Ty, shape};
-use std::collections::BTreeSet;
+use crate::program::{Function, Mutability, Origin, Ty};
+use crate::source::Span;
 use std::rc::Rc;
 
 impl<'p> Run<'p> {
@@ -56,19 +57,24 @@ impl<'p> Run<'p> {
         }
         let proof = self.prove(state, &mut packer, Demand::new("when unknown code is given it"))?;
         self.hand_over(state, &packer, &proof)?;
-        state.epoch.frees +=
-            u32::from(proof.holdings.iter().any(|holding| matches!(holding.part.borrow, Some((Mutability::Mut, _)))));
-        let borrows = self.retained(state, &packer, &proof, args, signature);
+        self.outdate_lent_values(state, &proof);
+        let borrows = self.retained(state, &packer, &proof, (args, result), signature)?;
         if !borrows.is_empty() {
             self.check_not_kept(state, &packer, &borrows, (args, result), signature)?;
         }
-        if packer.seen.iter().any(|seal| is_copied_from_cell(state, seal)) {
-            return Err(Stop::unsupported(
-                "unknown code that looks at a bitwise copy of a value in a cell, and may change it through a `Cell`",
-            ));
-        }
+        packer.seen.iter().try_for_each(|seal| forget_other_copies(state, &packer, seal, self.span))?;
         self.give_away(state, true);
         self.forget_lent_values(state, &proof)?;
+        let is_range = |ty: &Ty| {
+            self.types
+                .adt(ty)
+                .is_some_and(|adt| adt.name.starts_with("Range") && self.program[adt.module].origin == Origin::Model)
+        };
+        if signature.is_some_and(|function| function.has_receiver)
+            && args.first().is_some_and(|(_, ty)| ty.mentions(&mut |part| is_range(part)))
+        {
+            state.blur(Blur::Untracked(self.span, "the numbers that come out of this iterator are not tracked"));
+        }
         let lent_for = self.common_loan(state, &packer, args).unwrap_or(Region::BRIEFLY);
         let like = Seal { borrows, from_unknown_code: true, lent_for, ..Seal::pattern(RegionId::OWN, self.span) };
         for (_, ty) in &packer.targets {
@@ -82,112 +88,8 @@ impl<'p> Run<'p> {
             |ty: &&Ty| matches!(ty, Ty::Ref(_, Mutability::Mut, _)) || self.types.has(ty, Property::NeedsDrop);
         let owners: Vec<Ty> = args.iter().map(|(_, ty)| ty).filter(may_free).cloned().collect();
         self.recall_loans(state, &owners)?;
+        self.note_lenders(state, &packer, (args, result), signature);
         Ok(like)
-    }
-
-    /// Unknown code that has values of these types to itself may free whatever it has lent from them. A reference that
-    /// the borrow checker still allows stays good, but the cells that were seen through one are forgotten.
-    pub(super) fn recall_loans(&mut self, state: &mut State, owners: &[Ty]) -> Step<()> {
-        state.epoch.calls += u32::from(!owners.is_empty());
-        if !owners.iter().any(|ty| self.types.has(ty, Property::HasCells) || ty.mentions(&mut |part| part.is_unread()))
-        {
-            return Ok(());
-        }
-        for slot in state.slots.clone().iter().filter(|slot| slot.lent_at.is_some()) {
-            if !self.types.has(&slot.ty, Property::HasCells) || matches!(state.resolve(&slot.value), Value::Sealed(_)) {
-                continue;
-            }
-            if slot.loan.is_some() {
-                let mut packer = Packer::new(Purpose::Call);
-                self.pack(
-                    state,
-                    &mut packer,
-                    &slot.value,
-                    &slot.ty,
-                    &Position::new("what unknown code lent", Holder::Result),
-                )?;
-                self.prove(state, &mut packer, Demand::new("when that code runs again"))?;
-                self.give_away(state, true);
-            } else {
-                state.remove_pieces(|piece| piece.region == slot.region);
-            }
-            let like = Seal {
-                from_unknown_code: true,
-                borrows: slot.borrows.clone(),
-                ..Seal::pattern(slot.region, self.span)
-            };
-            let value = self.fresh(state, &slot.ty, &like);
-            state.put(Root::Slot(slot.id), &[], value);
-        }
-        Ok(())
-    }
-
-    /// The ways in which a callee can keep a borrow, other than in its result or behind a `&mut`.
-    fn check_not_kept(
-        &self,
-        state: &State,
-        packer: &Packer,
-        borrows: &[Borrow],
-        (args, result): (&Arguments, &Ty),
-        signature: Option<&Function>,
-    ) -> Step<()> {
-        let holds_reference = |ty: &Ty| ty.mentions(&mut |part| matches!(part, Ty::Ref(..)));
-        let is_cell = |ty: &Ty| matches!(ty, Ty::Ref(_, Mutability::Shared, to) if self.types.adt(to).is_some() && !self.types.can_be_opened(to) && holds_reference(to));
-        if args.len() > 1 && args.iter().any(|(_, ty)| is_cell(ty)) {
-            return Err(Stop::unsupported("a reference made from a raw pointer that may be stored through a `&`"));
-        }
-        let is_code = |part: &Ty| {
-            matches!(part, Ty::Param(_) | Ty::Projection(..) | Ty::Closure(..) | Ty::Foreign(..) | Ty::Unknown)
-                && part.shaped(shape::SLICE).is_none()
-        };
-        let is_carrier = |ty: &Ty| {
-            ty.mentions(&mut |part| is_code(part))
-                || ty.parts().iter().any(|inner| self.types.has(inner, Property::MayBorrow))
-        };
-        // Code that is not even declared may want what a closure captures for ever, as `spawn` does.
-        let is_argument = |reference: &Reference| {
-            args.iter().any(|(value, _)| value.pointer() == Some(&reference.to) && matches!(value, Value::Pointer(_)))
-        };
-        let has_closure = args.iter().any(|(_, ty)| ty.mentions(&mut |part| matches!(part, Ty::Closure(..))));
-        let is_captured = has_closure
-            && (packer.references.iter().any(|each| each.to.unchecked && !is_argument(each))
-                || args
-                    .iter()
-                    .any(|(_, ty)| matches!(ty, Ty::Closure(..)) && self.types.has(ty, Property::BorrowsCells)));
-        let names_static = |function: &Function| {
-            function.params.iter().any(|ty| ty.mentions(&mut |part| part.lifetimes().contains(&Lifetime::Static)))
-        };
-        let may_be_static = signature.map_or(is_captured, names_static);
-        if may_be_static
-            || args.iter().any(|(_, ty)| is_carrier(ty))
-            || result.mentions(&mut |part| matches!(part, Ty::Param(_) | Ty::Projection(..)))
-        {
-            self.check_kept(state, borrows, may_be_static)?;
-        }
-        Ok(())
-    }
-
-    /// If all that a callee can lend from is one reference parameter's, the lifetime of that parameter.
-    fn common_loan(&self, state: &State, packer: &Packer, args: &Arguments) -> Option<Lifetime> {
-        let is_reference = |ty: &Ty| matches!(ty, Ty::Ref(..));
-        let loan = |reference: &Reference| {
-            let Base::Slot(id) = reference.to.base else { return None };
-            let slot = state.slot(id)?;
-            let mut lifetimes =
-                slot.loan.iter().chain(&state.region(slot.region).lifetimes).filter(|&&each| each != Lifetime::Erased);
-            let first = *lifetimes.next()?;
-            lifetimes.all(|&other| other == first).then_some(first)
-        };
-        let first = loan(packer.references.first()?)?;
-        let is_parameters = self.program[self.stack.first()?.function]
-            .params
-            .iter()
-            .any(|ty| matches!(ty, Ty::Ref(lifetime, ..) if *lifetime == first));
-        let owns_nothing = args.iter().all(|(_, ty)| {
-            is_reference(ty) || !self.types.has(ty, Property::MayBorrow) && !self.types.has(ty, Property::NeedsDrop)
-        });
-        (is_parameters && owns_nothing && packer.references.iter().all(|each| loan(each) == Some(first)))
-            .then_some(first)
     }
 
     /// Notes the closures and functions in a type that unknown code can now call.
@@ -223,43 +125,10 @@ impl<'p> Run<'p> {
         }
     }
 
-    /// What the callee's results may borrow out of the borrow checker's sight.
-    pub(super) fn retained(
-        &self,
-        state: &State,
-        packer: &Packer,
-        proof: &Proof,
-        args: &Arguments,
-        signature: Option<&Function>,
-    ) -> Borrows {
-        let is_brief = |index: usize| signature.is_some_and(|function| is_borrowed_briefly(function, index));
-        let brief: Vec<_> =
-            (0..args.len()).filter(|&index| is_brief(index)).filter_map(|index| args[index].0.pointer()).collect();
-        let mut borrows: BTreeSet<Borrow> = packer.borrows.iter().map(|(borrow, ..)| *borrow).collect();
-        let mut is_unchecked = args.iter().any(|(_, ty)| self.types.has(ty, Property::BorrowsCells));
-        for reference in packer.references.iter().filter(|each| each.to.unchecked && !brief.contains(&&each.to)) {
-            is_unchecked = true;
-            borrows.extend(self.borrow_of(state, reference));
-        }
-        for holding in proof.holdings.iter().filter(|_| is_unchecked) {
-            let region = state.pieces().find(|piece| piece.id == holding.piece).map(|piece| piece.region);
-            if let (Some(region), Some((mutability, _))) = (region, &holding.part.borrow) {
-                borrows.insert(Borrow::Cells { region, mutability: *mutability, since: state.epoch, links: true });
-            }
-        }
-        borrows.into_iter().collect()
-    }
-
-    /// What a reference borrows, unless the borrow checker has it in sight.
-    pub fn borrow_of(&self, state: &State, Reference { to, mutability, .. }: &Reference) -> Option<Borrow> {
-        match to.base {
-            _ if !to.unchecked => None,
-            Base::Slot(id) => Some(Borrow::Slot(id, *mutability)),
-            Base::Heap(address) => {
-                let region = state.cell_at(address)?.piece.region;
-                Some(Borrow::Cells { region, mutability: *mutability, since: state.epoch, links: false })
-            }
-        }
+    /// Whoever has a `borrowed_mut` of a cell may drop its values.
+    pub(super) fn outdate_lent_values(&self, state: &mut State, proof: &Proof) {
+        state.epoch.frees +=
+            u32::from(proof.holdings.iter().any(|holding| matches!(holding.part.borrow, Some((Mutability::Mut, _)))));
     }
 
     /// Whoever has a `borrowed_mut` of a cell may put other values in it.
@@ -317,15 +186,39 @@ impl<'p> Run<'p> {
     }
 }
 
-fn is_copied_from_cell(state: &State, seal: &Rc<Seal>) -> bool {
-    let holds = |value| state.seals_in(value).contains(seal);
-    state.slots.iter().any(|slot| holds(&slot.value)) && state.cells.iter().any(|cell| holds(&cell.value))
-}
-
-/// Whether a parameter is a reference whose lifetime the rest of the signature does not name.
-fn is_borrowed_briefly(function: &Function, index: usize) -> bool {
-    let Some(Ty::Ref(lifetime, ..)) = function.params.get(index) else { return false };
-    let others = function.params.iter().enumerate().filter(|&(other, _)| other != index).map(|(_, ty)| ty);
-    let names_it = |ty: &Ty| ty.mentions(&mut |part| part.lifetimes().contains(lifetime) || part.is_unread());
-    !others.chain([&function.result]).any(names_it)
+/// Unknown code may change a value through a `&` and a `Cell`, and its bitwise copies do not follow.
+fn forget_other_copies(state: &mut State, packer: &Packer, seal: &Rc<Seal>, span: Span) -> Step<()> {
+    let slots = state.slots.iter().map(|slot| (Root::Slot(slot.id), Base::Slot(slot.id), slot.region, &slot.value));
+    let cells = state
+        .cells
+        .iter()
+        .map(|cell| (Root::Cell(cell.piece.id), Base::Heap(cell.address), cell.piece.region, &cell.value));
+    let mut copies = Vec::new();
+    for (root, base, region, value) in slots.chain(cells) {
+        state.each_scalar(value, &mut |path, scalar| {
+            if matches!(scalar, Value::Sealed(other) if other.id == seal.id) {
+                let is_seen = packer
+                    .references
+                    .iter()
+                    .any(|each| state.same_base(each.to.base, base) && path.starts_with(&each.to.path));
+                copies.push((root, path.to_vec(), is_seen, state.region(region).rights));
+            }
+        });
+    }
+    if copies.len() < 2 {
+        return Ok(());
+    }
+    let count = copies.len();
+    copies.retain(|&(_, _, is_seen, rights)| !is_seen && rights == Rights::Own);
+    if copies.len() + 1 != count {
+        return Err(Stop::unsupported(
+            "unknown code that looks at a bitwise copy of a value, and may change it through a `Cell`",
+        ));
+    }
+    copies.into_iter().for_each(|(root, path, ..)| state.put(root, &path, Value::Empty(Absence::Moved)));
+    state.blur(Blur::Untracked(
+        span,
+        "this looks at a bitwise copy, and may change it through a `Cell`, so the other copies are not used again",
+    ));
+    Ok(())
 }

@@ -89,7 +89,10 @@ impl Prover {
     pub fn flatten(&self, state: &State, cell: &Cell) -> slrd_core::Cell {
         let layout = self.layout(cell.kind);
         let fields = layout.leaves.iter().zip(0..).map(|(leaf, index)| {
+            let is_other_variant = |depth: usize| matches!(state.part(&cell.value, &leaf.path[..depth]), Some(Value::Variant(held, _)) if *held != leaf.path[depth].variant);
             let term = match (leaf.kind, state.part(&cell.value, &leaf.path)) {
+            (_, None) if (0..leaf.path.len()).any(is_other_variant) => Some(Term::Null),
+            (LeafKind::Variant, Some(Value::Variant(variant, _))) => Some(Term::Tag(slrd_core::Tag(*variant))),
                 (LeafKind::Initialised { .. }, Some(value)) if state.is_whole(value) => Some(INITIALISED),
                 (LeafKind::Initialised { .. }, _) => Some(UNINITIALISED),
                 (_, Some(Value::Pointer(pointer))) => pointer.term(),

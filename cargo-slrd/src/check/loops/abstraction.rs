@@ -4,9 +4,11 @@ use super::changes::{Changes, Form, Symbols};
 use super::fold::Bounds;
 use super::names::Names;
 use super::numeric::{Dimensions, Numeric};
+use crate::check::heap::Match;
 use crate::check::heap::{Clause, GoalCall, GoalCell, Group, GroupId, Layer, Literal, Origin, PartId, Prover};
 use crate::check::logic::{IntRange, Linear, map_terms, terms};
 use crate::check::state::{Base, Piece, RegionId, State};
+use crate::check::state::{Path, Value};
 use crate::source::Span;
 use slrd_core::{Predicate, SymbolicHeap, Term, Var};
 use std::collections::{BTreeMap, BTreeSet};
@@ -26,6 +28,8 @@ pub struct Disjunct {
     pub numeric: Option<Numeric>,
     /// The values of the dimensions that no round changes.
     pub fixed: Vec<Linear>,
+    /// The integer fields that are dimensions, after the counts: a cell's index, a path, and the field's range.
+    fields: Vec<(usize, Path, IntRange)>,
 }
 
 /// What stays the same while one loop's invariant is sought.
@@ -34,7 +38,8 @@ pub struct Setting<'a> {
     pub changes: &'a Changes,
     pub names: &'a Names,
     pub predicates: &'a [Predicate],
-    pub pins_fixed_cells: bool,
+    /// As in [`Tactic::Fine`](super::Tactic::Fine).
+    pub is_fine: bool,
     pub is_counted: bool,
 }
 
@@ -77,6 +82,12 @@ impl Disjunct {
             let group = group(&mut clause, region, true);
             clause.calls.push(GoalCall { call, group, origin });
         }
+        for (cell, path, range) in &self.fields {
+            let var = state.fresh_int(*range);
+            clause.int_exists.push(var);
+            clause.cells[*cell].ints.push((path.clone(), var));
+            values.push(var.into());
+        }
         let pure = heap
             .equal
             .iter()
@@ -93,9 +104,17 @@ impl Disjunct {
         symbols.ints.iter().map(|(value, _)| value).chain(&self.fixed).cloned().collect()
     }
 
+    /// The values of the counts and the fields, in a match of [`Disjunct::clause`].
+    pub fn matched_values(clause: &Clause, found: &Match) -> Vec<Linear> {
+        clause.int_exists.iter().filter_map(|var| found.ints.get(var).cloned()).collect()
+    }
+
     pub fn has_same_shape(&self, other: &Disjunct) -> bool {
         let shape = |each: &Disjunct| SymbolicHeap { distinct: Vec::new(), ..each.heap.clone() };
-        self.form == other.form && self.regions == other.regions && shape(self) == shape(other)
+        self.form == other.form
+            && self.fields == other.fields
+            && self.regions == other.regions
+            && shape(self) == shape(other)
     }
 }
 
@@ -113,8 +132,7 @@ impl Prover {
             setting.names.terms.iter().map(|&term| (term, exact.find(term))).chain(changing.iter().copied()).collect();
         let named: BTreeSet<Term> =
             names.iter().map(|&(_, value)| value).filter(|value| matches!(value, Term::Var(_))).collect();
-        let pinned =
-            if setting.pins_fixed_cells { named.clone() } else { changing.iter().map(|&(_, value)| value).collect() };
+        let pinned = if setting.is_fine { named.clone() } else { changing.iter().map(|&(_, value)| value).collect() };
 
         let mut state = exact.clone();
         state.remove_pieces(|piece| piece.region.0 as usize >= setting.framed.regions.len());
@@ -148,15 +166,30 @@ impl Prover {
             .chain(pieces.iter().filter(|piece| !is_cell(piece)))
             .map(|piece| piece.region)
             .collect();
-        let dimensions =
-            Dimensions { changing: symbols.ints.len(), fixed: setting.names.ints.len(), counts: heap.calls.len() };
-        let numeric = setting.is_counted.then(|| Numeric::strongest(dimensions));
-        let disjunct = Disjunct { form, heap, regions, numeric, fixed: setting.names.ints.clone() };
+        let (mut fields, mut field_values) = (Vec::new(), Vec::new());
+        let cells = pieces.iter().filter_map(|piece| state.cell(piece.id)).enumerate();
+        for (index, cell) in cells.filter(|_| setting.is_fine && setting.is_counted) {
+            for (path, range) in self.layout(cell.kind).blueprint.integers() {
+                if let Some(Value::Int(value)) = state.part(&cell.value, &path) {
+                    field_values.push(Linear::clone(value));
+                    fields.push((index, path, range));
+                }
+            }
+        }
+        let dimensions = Dimensions {
+            changing: symbols.ints.len(),
+            fixed: setting.names.ints.len(),
+            counts: heap.calls.len(),
+            fields: fields.len(),
+        };
+        let numeric = setting.is_counted.then(|| Numeric::strongest(dimensions, setting.is_fine));
+        let disjunct = Disjunct { form, heap, regions, numeric, fixed: setting.names.ints.clone(), fields };
         let mut values = disjunct.dimensions(&symbols);
         for piece in pieces.iter().filter(|_| setting.is_counted) {
             let at = state.atoms.iter().position(|atom| atom.piece.id == piece.id);
             values.extend(at.map(|at| Linear::from(self.count_of(&mut state, at))));
         }
+        values.extend(field_values);
         (disjunct, state, values)
     }
 
@@ -189,7 +222,7 @@ impl Prover {
     }
 
     /// What the exact state knows to differ, and the folded one does not show: among the named terms, and between an
-    /// atom's root and null or its other arguments.
+    /// atom's root and null.
     fn disequalities(
         &mut self,
         exact: &State,

@@ -5,8 +5,8 @@ use crate::check::logic::Linear;
 use crate::check::run::Run;
 use crate::check::spec::{Demand, Holder, Packer, Position, Purpose};
 use crate::check::state::{
-    Base, Blueprint, Borrow, Epoch, Hop, Path, Pointer, RegionId, Rights, Root, Seal, SlotId, State, Token, TokenId,
-    Value,
+    Base, Blueprint, Borrow, Epoch, Home, Hop, Lender, Path, Pointer, RegionId, Rights, Root, Seal, Slot, SlotId,
+    State, Token, TokenId, Value,
 };
 use crate::check::types::Property;
 use crate::program::{LangAdt, Ty};
@@ -20,8 +20,12 @@ pub struct Changes {
     places: Vec<Pointer>,
     relinks: bool,
     frees: bool,
+    /// Whether unknown code may free what it lent before the loop.
+    recalls: bool,
     /// Whether a cell may come to lie where one was freed before the loop.
     allocates: bool,
+    /// What an earlier round may have had unknown code lend from.
+    lenders: BTreeSet<Lender>,
 }
 
 /// The changed places' values with their symbols left out; `None` for a place in a cell that is not framed.
@@ -66,8 +70,16 @@ impl Changes {
         let reserved = |state: &State| state.freed.iter().take(head.freed.len()).filter(|freed| freed.reserved).count();
         let allocates = reserved(end) < reserved(head);
         self.allocates |= allocates;
-        let is_news =
-            allocates || !found.is_empty() || (relinks && !self.relinks || frees && !self.frees) && matters(head);
+        let outlasts = |lender: &&Lender| !matches!(lender.home, Home::Slot(id) if framed.slot(id).is_none());
+        let lenders: Vec<Lender> = end.lenders.difference(&head.lenders).filter(outlasts).cloned().collect();
+        let has_new_lenders = lenders.into_iter().filter(|lender| self.lenders.insert(lender.clone())).count() > 0;
+        let recalls = head.epoch.recalls != end.epoch.recalls && framed.slots.iter().any(|slot| is_shared_loan(slot));
+        let has_new_recalls = recalls && !std::mem::replace(&mut self.recalls, true);
+        let is_news = allocates
+            || has_new_recalls
+            || has_new_lenders
+            || !found.is_empty()
+            || (relinks && !self.relinks || frees && !self.frees) && matters(head);
         (self.relinks, self.frees) = (self.relinks || relinks, self.frees || frees);
         self.places.retain(|old| !found.iter().any(|new| new.base == old.base && old.path.starts_with(&new.path)));
         self.places.extend(found);
@@ -109,6 +121,10 @@ impl Changes {
             .map(|seal| seal.id)
             .collect()
     }
+}
+
+fn is_shared_loan(slot: &Slot) -> bool {
+    slot.lent_at.is_some() && slot.loan.is_none()
 }
 
 fn root_of(state: &State, base: Base) -> Option<Root> {
@@ -185,7 +201,9 @@ fn blank(state: &State, framed: &State, value: &Value, place: &Pointer, symbols:
 
 fn dated(borrow: Borrow, now: Epoch) -> Borrow {
     match borrow {
-        Borrow::Cells { region, mutability, links, .. } => Borrow::Cells { region, mutability, links, since: now },
+        Borrow::Cells { region, mutability, links, .. } => {
+            Borrow::Cells { region, mutability, links, since: now, place: None }
+        }
         slot => slot,
     }
 }
@@ -244,6 +262,11 @@ impl<'p> Run<'p> {
                 };
                 sealed.push((root, path, is_there.then_some((ty, like, is_weightless))));
             }
+        }
+        let is_older =
+            |(to, _): &(Pointer, Ty)| !matches!(to.base, Base::Slot(SlotId::Outside(number)) if number >= since);
+        if packer.targets.iter().any(is_older) {
+            return Err(Stop::unsupported("a loop that changes a box or an enum with a `&mut` inside"));
         }
         packer.wants_invariants = true;
         self.pack_loans(state, &mut packer, since)?;
@@ -317,8 +340,12 @@ impl<'p> Run<'p> {
         if changes.relinks {
             state.disturb(false);
         }
+        if changes.recalls {
+            self.forget_cells_of(&mut state, is_shared_loan)?;
+        }
         state.epoch.frees += u32::from(changes.frees);
         state.epoch.calls += 1;
+        state.lenders = Rc::new(&*state.lenders | &changes.lenders);
         for (place, blank) in changes.places.iter().zip(&form.0) {
             let (Some(root), Some(blank)) = (root_of(&state, place.base), blank) else { continue };
             let ty = self.types.at_path(&self.root_type(&state, root), &place.path);

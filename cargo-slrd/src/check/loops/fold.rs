@@ -28,8 +28,9 @@ pub struct Bounds<'a> {
 }
 
 struct Fold {
-    /// Lower is better: what the predicate ignores, what the fold loses, how little it takes, how much it says.
-    rank: (usize, usize, std::cmp::Reverse<usize>, usize),
+    /// Lower is better: what the predicate ignores, what the fold loses, how little it takes, and how many
+    /// arguments and branches it has.
+    rank: (usize, usize, std::cmp::Reverse<usize>, usize, usize),
     predicate: Predicate,
     /// `None` where the cells do not fix the argument.
     args: Vec<Option<Term>>,
@@ -130,10 +131,25 @@ impl Prover {
             choices.into_iter().find_map(|free| {
                 let call =
                     Call { predicate: fold.predicate, args: fold.args.iter().map(|arg| arg.unwrap_or(free)).collect() };
+                // A ring that is folded whole could be empty.
+                if self.may_always_be_empty(&call) {
+                    return None;
+                }
                 let heap = SymbolicHeap { calls: vec![call.clone()], ..SymbolicHeap::default() };
                 self.verify_part(state, &fold.pieces, heap).ok().map(|()| (call, fold.pieces.clone()))
             })
         })
+    }
+
+    fn may_always_be_empty(&self, call: &Call) -> bool {
+        self.theory.rules(call.predicate).iter().filter(|rule| rule.cells.is_empty() && rule.calls.is_empty()).any(
+            |rule| {
+                let value = |term: Term| {
+                    if let Term::Var(var) = term { call.args.get(var.0 as usize).copied() } else { Some(term) }
+                };
+                rule.distinct.is_empty() && rule.equal.iter().all(|&(a, b)| value(a) == value(b))
+            },
+        )
     }
 
     /// The parses of the predicate from a root, each with its arguments.
@@ -216,6 +232,7 @@ impl Prover {
                     .collect()
             });
         let ignored = self.ignored_fields(predicate);
+        let branching = self.theory.rules(predicate).iter().map(|rule| rule.calls.len()).max().unwrap_or(0);
         let fold = |args: Vec<Option<Term>>| {
             let is_lost =
                 |term: &Term| matches!(term, Term::Var(_)) && outside.contains(term) && !args.contains(&Some(*term));
@@ -225,7 +242,7 @@ impl Prover {
             let loses_anchor = anchors
                 .any(|term| is_lost(term) && (bounds.named.contains(term) || self.is_needed(state, *term, &is_inside)));
             let lost = within.iter().filter(|term| is_lost(term)).count();
-            let rank = (ignored, lost, std::cmp::Reverse(pieces.len()), args.len());
+            let rank = (ignored, lost, std::cmp::Reverse(pieces.len()), args.len(), branching);
             (!loses_anchor && (lost == 0 || ignored > 0)).then(|| Fold {
                 rank,
                 predicate,

@@ -10,7 +10,7 @@ use crate::check::exec::Flow;
 use crate::check::heap::{Clause, Goal, Step, Stop};
 use crate::check::logic::Linear;
 use crate::check::run::Run;
-use crate::check::state::{Blur, Cell, Leaf, PieceId, RegionId, Rights, State};
+use crate::check::state::{Blur, PieceId, RegionId, Rights, State};
 use slrd_core::Term;
 use std::collections::{BTreeSet, VecDeque};
 
@@ -30,18 +30,25 @@ enum Search {
 }
 
 impl<'p> Run<'p> {
-    pub(super) fn infer_and_check(&mut self, this: Loop<'_, 'p>, state: &State) -> Flow {
+    pub(super) fn infer_and_check(&mut self, this: Loop<'_, 'p>, state: &State, is_peeled: bool) -> Flow {
         let (logged, printed) = (self.log.len(), self.loops.printed.len());
         // A loop that never gets to a second round needs no invariant, and nothing is lost to one.
-        let (again, exits) = self.round(this, vec![state.clone()]);
+        let (again, mut exits) = self.round(this, vec![state.clone()]);
         if again.is_empty() {
             let printed = self.print_unrepeated(this, state);
             self.loops.printed.extend(printed);
             return exits;
         }
+        if self.loops.tactic == Tactic::Peeled && !is_peeled {
+            again.iter().for_each(|state| exits.absorb(self.infer_and_check(this, state, true)));
+            // No written invariant can say what the first round left behind.
+            self.loops.printed.truncate(printed);
+            return exits;
+        }
         self.log.truncate(logged);
         self.loops.printed.truncate(printed);
-        let frame = self.unfoldable_cells(state);
+
+        let frame = self.unfoldable_cells(this, state);
         let mut framed = state.clone();
         framed.remove_pieces(|piece| !frame.contains(&piece.id));
         framed.blur(Blur::Inferred(this.span));
@@ -86,25 +93,6 @@ impl<'p> Run<'p> {
         }
     }
 
-    /// The cells that a formula could not describe in full.
-    fn unfoldable_cells(&self, state: &State) -> Vec<PieceId> {
-        let is_plain = |cell: &Cell| {
-            let layout = self.prover.layout(cell.kind);
-            let is_term = |leaf: &Leaf| {
-                state
-                    .part(&cell.value, &leaf.path)
-                    .is_some_and(|value| value.pointer().is_none_or(|to| to.term().is_some()))
-            };
-            let mut is_whole = true;
-            state.each_scalar(&cell.value, &mut |path, value| {
-                is_whole &= state.is_whole(value)
-                    || layout.leaves.iter().any(|leaf| path.len() > leaf.path.len() && path.starts_with(&leaf.path));
-            });
-            !layout.leaves.is_empty() && is_whole && layout.leaves.iter().all(is_term)
-        };
-        state.cells.iter().filter(|cell| !is_plain(cell)).map(|cell| cell.piece.id).collect()
-    }
-
     /// `counts` is set once a state is seen to count its cells.
     fn search(
         &mut self,
@@ -117,7 +105,12 @@ impl<'p> Run<'p> {
         let (known, logged) = (changes.clone(), self.log.len());
         let names = self.names(this, framed, &known);
         let has_counts = |state: &State| state.atoms.iter().any(|atom| atom.count.is_some());
-        let is_counted = *counts || has_counts(entry) || !known.form(entry, framed).1.ints.is_empty();
+        let is_fine = matches!(self.loops.tactic, Tactic::Fine | Tactic::Peeled);
+        let has_fields = || self.prover.layouts.iter().any(|layout| !layout.blueprint.integers().is_empty());
+        let is_counted = *counts
+            || is_fine && !names.ints.is_empty() && has_fields()
+            || has_counts(entry)
+            || !known.form(entry, framed).1.ints.is_empty();
         let mut disjuncts: Vec<Disjunct> = Vec::new();
         let asked = self.prover.theory.questions();
         let mut pending = VecDeque::new();
@@ -125,19 +118,14 @@ impl<'p> Run<'p> {
         for _ in 0..MAX_ROUNDS {
             // A round may have met a new type of cell.
             let predicates = self.fold_targets();
-            let pins_fixed_cells = self.loops.tactic == Tactic::Fine;
-            let setting = Setting {
-                framed,
-                changes: &known,
-                names: &names,
-                predicates: &predicates,
-                pins_fixed_cells,
-                is_counted,
-            };
+
+            let setting =
+                Setting { framed, changes: &known, names: &names, predicates: &predicates, is_fine, is_counted };
             for (head, end) in std::mem::take(&mut arrivals) {
                 let prepare = |run: &mut Self, end: &mut State| {
                     run.take_frame(end, framed, &head)?;
                     run.seal_changes(end, &known, framed.next, true)?;
+                    run.close_payloads(end);
                     run.prover.settle(end)
                 };
                 for (end, ()) in self.explore(&end, prepare) {
@@ -234,8 +222,7 @@ impl<'p> Run<'p> {
         let mut grown = Vec::new();
         for (case, found) in cases.iter().filter(|_| setting.is_counted) {
             let old = &mut disjuncts[fitting[found.clause]];
-            let counts =
-                goal.clauses[found.clause].groups.iter().filter_map(|group| found.ints.get(&group.count?).cloned());
+            let counts = Disjunct::matched_values(&goal.clauses[found.clause], found);
             let values: Vec<Linear> = old.dimensions(&symbols).into_iter().chain(counts).collect();
             let has_grown = old.numeric.as_mut().is_some_and(|numeric| numeric.widen(&mut self.prover, case, &values));
             grown.extend(has_grown.then_some(fitting[found.clause]));

@@ -3,6 +3,7 @@
 mod abstraction;
 mod changes;
 mod fold;
+mod frame;
 mod infer;
 mod names;
 mod numeric;
@@ -41,8 +42,10 @@ pub enum Tactic {
     /// Infer one, folding every cell that no changing variable points to.
     #[default]
     Coarse,
-    /// Infer one, folding only the cells that no variable points to.
+    /// Infer one, folding only the cells that no variable points to, and with more relations between numbers.
     Fine,
+    /// The same, after a first round without abstraction.
+    Peeled,
     /// Follow its first rounds. That proves nothing, but the faults that it finds are real.
     Unroll { rounds: usize },
 }
@@ -68,7 +71,7 @@ impl<'p> Run<'p> {
         let mut flow = Flow::default();
         for state in states {
             flow.absorb(match invariants {
-                [] => self.infer_and_check(this, &state),
+                [] => self.infer_and_check(this, &state, false),
                 written => self.check_loop(this, &state, &Invariant::Written(written), Default::default()),
             });
         }

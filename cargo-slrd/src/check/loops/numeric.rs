@@ -17,6 +17,7 @@ pub struct Dimensions {
     pub changing: usize,
     pub fixed: usize,
     pub counts: usize,
+    pub fields: usize,
 }
 
 pub fn dimension(index: usize) -> IntVar {
@@ -24,17 +25,27 @@ pub fn dimension(index: usize) -> IntVar {
 }
 
 impl Numeric {
-    /// The facts of no state at all.
-    pub fn strongest(Dimensions { changing, fixed, counts }: Dimensions) -> Numeric {
-        let variables: Vec<Linear> = (0..changing + fixed + counts).map(|index| dimension(index).into()).collect();
-        let mut bounds = Vec::new();
-        for (index, variable) in variables[..changing].iter().enumerate() {
-            for other in variables[index + 1..changing + fixed].iter().chain([&Linear::default()]) {
-                let both_ways = [(variable, other), (other, variable)].into_iter();
-                bounds.extend(both_ways.flat_map(|(a, b)| [Constraint::at_most(a, b), Constraint::less(a, b)]));
+    /// The facts of no state at all. `is_fine` adds the bounds of a count by a difference, such as the rounds that are left.
+    pub fn strongest(Dimensions { changing, fixed, counts, fields }: Dimensions, is_fine: bool) -> Numeric {
+        let variables: Vec<Linear> =
+            (0..changing + fixed + counts + fields).map(|index| dimension(index).into()).collect();
+        let (numbers, rest) = variables.split_at(changing + fixed);
+        let (counts, fields) = rest.split_at(counts);
+        let (zero, mut bounds) = (Linear::default(), Vec::new());
+        let mut bound =
+            |low: &Linear, high: &Linear| bounds.extend([Constraint::at_most(low, high), Constraint::less(low, high)]);
+        for (index, variable) in numbers[..changing].iter().enumerate() {
+            for other in numbers[index + 1..].iter().chain([&zero]) {
+                for (a, b) in [(variable, other), (other, variable)] {
+                    bound(a, b);
+                    counts.iter().filter(|_| is_fine).for_each(|count| bound(&(a - b), count));
+                }
             }
         }
-        bounds.extend(variables[changing + fixed..].iter().map(|count| Constraint::less(&0.into(), count)));
+        for field in fields {
+            numbers.iter().flat_map(|other| [(field, other), (other, field)]).for_each(|(a, b)| bound(a, b));
+        }
+        bounds.extend(counts.iter().map(|count| Constraint::less(&zero, count)));
         Numeric { equations: variables.into_iter().chain([1.into()]).collect(), bounds }
     }
 
@@ -50,7 +61,13 @@ impl Numeric {
         self.bounds.retain(|bound| prover.implies(state, &bound.substitute(&value)));
 
         // Gaussian elimination on what each equation comes to in the state. Those that come to nothing hold.
-        let facts = state.facts.ints().iter().filter(|fact| fact.relation == Relation::Zero);
+        let mut is_equation = |fact: &&Constraint| match fact.relation {
+            Relation::Zero => true,
+            // A loop that counts up to a bound leaves two inequalities.
+            Relation::NonNegative => prover.implies(state, &Constraint::at_most(&fact.expr, &0.into())),
+            Relation::NonZero => false,
+        };
+        let facts = state.facts.ints().iter().filter(&mut is_equation);
         let facts = facts.map(|fact| (fact.expr.clone(), Linear::default()));
         let candidates =
             std::mem::take(&mut self.equations).into_iter().map(|equation| (equation.substitute(&value), equation));

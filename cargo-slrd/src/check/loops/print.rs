@@ -126,6 +126,14 @@ impl<'p> Run<'p> {
             .distinct()
             .filter(|pair| visible_terms.contains(&pair.0) && visible_terms.contains(&pair.1) && !is_plain(pair))
             .collect();
+        for cell in head.cells.iter().filter(|cell| framed.cell(cell.piece.id).is_none()) {
+            let (layout, name) = (self.prover.layout(cell.kind), text.names.get(&head.find(cell.address)).cloned());
+            for (path, _) in layout.blueprint.integers() {
+                if let (Some(name), Some(Value::Int(value))) = (&name, head.part(&cell.value, &path)) {
+                    text.ints.push((Linear::clone(value), name.clone() + &self.types.path_name(&layout.ty, &path)));
+                }
+            }
+        }
         let counts: Vec<Option<IntVar>> = head.atoms.iter().map(|atom| atom.count).collect();
         let counts = self.write_numbers(&mut text, head, framed, &counts);
         self.write_heap(&mut text, &heap, &counts);

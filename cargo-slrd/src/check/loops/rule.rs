@@ -274,8 +274,9 @@ impl<'p> Run<'p> {
         let proof = self.prove_with(state, &mut packer, demand, &extend)?;
         // The references in the cells that it describes are not seen again.
         let stored = packer.references.iter().filter_map(|reference| self.borrow_of(state, reference));
+        let is_unsafe = self.stack.first().is_some_and(|active| self.program[active.function].is_unsafe);
         let stored: Vec<_> = stored.chain(packer.borrows.iter().map(|(borrow, ..)| *borrow)).collect();
-        self.check_kept(state, &stored, !stored.is_empty() && self.sink_lifetimes(false).is_empty())?;
+        self.check_kept(state, &stored, !stored.is_empty() && (is_unsafe || self.sink_lifetimes(false).is_empty()))?;
         Ok(proof)
     }
 

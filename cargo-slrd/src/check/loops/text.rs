@@ -34,7 +34,37 @@ impl Run<'_> {
             text.conjuncts.push(format!("owns({owner})"));
             for (&term, leaf) in cell.fields.iter().zip(&layout.leaves) {
                 let field = owner.clone() + &self.types.path_name(&layout.ty, &leaf.path);
+                let pattern = |at: usize, variant: u32| {
+                    self.tag_name(Term::Tag(Tag(variant)), &self.types.at_path(&layout.ty, &leaf.path[..at]))
+                };
+                let around = layout.leaves.iter().zip(&cell.fields).find(|(outer, _)| {
+                    outer.kind == LeafKind::Variant
+                        && leaf.path.len() > outer.path.len()
+                        && leaf.path.starts_with(&outer.path)
+                });
+                if let Some((outer, &tag)) = around {
+                    let (at, hop) = (outer.path.len(), leaf.path[outer.path.len()]);
+                    if tag == Term::Tag(Tag(hop.variant)) {
+                        let ty = self.types.at_path(&layout.ty, &outer.path);
+                        let (member, inner) = (
+                            self.types.field_name(&ty, hop),
+                            self.types.path_name(&self.types.field(&ty, hop), &leaf.path[at + 1..]),
+                        );
+                        let (of, value) =
+                            (format!("(*{owner}){}", self.types.path_name(&layout.ty, &outer.path)), text.name(term));
+                        text.conjuncts.push(format!(
+                            "(match {of} {{ {} {{ {member}: held, .. }} => held{inner} == {value}, _ => false }})",
+                            pattern(at, hop.variant)
+                        ));
+                    }
+                    continue;
+                }
                 match leaf.kind {
+                    LeafKind::Variant => {
+                        let of = format!("(*{owner}){}", self.types.path_name(&layout.ty, &leaf.path));
+                        let variant = self.tag_name(term, &self.types.at_path(&layout.ty, &leaf.path));
+                        text.conjuncts.push(format!("(match {of} {{ {variant} {{ .. }} => true, _ => false }})"))
+                    }
                     LeafKind::Initialised { .. } => {
                         text.conjuncts.extend((term == INITIALISED).then(|| format!("init({field})")))
                     }

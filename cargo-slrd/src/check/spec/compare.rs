@@ -46,6 +46,9 @@ impl Translator<'_, '_> {
     ) -> Step<Option<Literal>> {
         let tested = self.evaluate(partial, expr, scope)?;
         match self.run.unsealed(self.state, &tested.value)? {
+            Value::Record(parts) if self.is_enum(&tested.ty) => {
+                Ok(parts[0].term().map(|tag| Literal::Equal(tag, Term::Tag(Tag(variant)), !scope.negated)))
+            }
             Value::Variant(held, _) => Ok(truth((held == variant) != scope.negated)),
             Value::Tag(tag) => {
                 let tag = self.tag(partial, tag, &tested.ty)?;

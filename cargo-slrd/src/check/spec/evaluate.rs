@@ -6,7 +6,7 @@ use crate::check::heap::{Step, Stop};
 use crate::check::logic::Linear;
 use crate::check::state::{Base, Cell, Hop, Pointer, Slot, SlotId, State, Value};
 use crate::findings::Code;
-use crate::program::{Args, Place, Projection, SpecExpr, SpecExprKind, Ty};
+use crate::program::{AdtKind, Args, Place, Projection, SpecExpr, SpecExprKind, Ty};
 use crate::source::Span;
 use slrd_core::Term;
 use std::rc::Rc;
@@ -141,12 +141,22 @@ impl Translator<'_, '_> {
 
     fn field(&mut self, partial: &mut Partial, of: Variable, variant: u32, field: u32) -> Step<Variable> {
         let hop = self.run.types.hop(&of.ty, variant, field);
-        let value = self.run.unsealed(self.state, &of.value)?.field(hop).cloned().unwrap_or(Value::UNINITIALISED);
+        let value = match self.run.unsealed(self.state, &of.value)? {
+            Value::Record(parts) if self.is_enum(&of.ty) => {
+                parts.get(variant as usize + 1).and_then(|record| record.field(Hop::field(field))).cloned()
+            }
+            whole => whole.field(hop).cloned(),
+        };
+        let value = value.unwrap_or(Value::UNINITIALISED);
         let place = of.place.map(|place| place.join(hop));
         if let (Value::Int(int), Some(place)) = (&value, &place) {
             partial.note_int(int, &place.path);
         }
         Ok(Variable { value, ty: self.run.types.field(&of.ty, hop), place })
+    }
+
+    pub(super) fn is_enum(&self, ty: &Ty) -> bool {
+        self.run.types.adt(ty).is_some_and(|adt| adt.kind == AdtKind::Enum) && !self.run.types.is_link(ty)
     }
 
     fn viewed(&mut self, partial: &mut Partial, address: Term, ty: Ty, span: Span) -> Variable {
@@ -158,6 +168,10 @@ impl Translator<'_, '_> {
     fn follow(&mut self, partial: &mut Partial, of: Variable, span: Span, scope: &Scope) -> Step<Variable> {
         let pointer = self.as_pointer(&of.value)?;
         let ty = of.ty.parts().first().cloned().unwrap_or(Ty::Unknown);
+        let is_address = matches!(of.ty, Ty::Ptr(..));
+        if let (Some(address), true, None) = (pointer.term(), is_address, scope.past) {
+            return Ok(self.viewed(partial, address, ty, span));
+        }
         if let Base::Heap(address) = pointer.base
             && self.is_loop
             && scope.past.is_none()

@@ -35,6 +35,11 @@ impl<'p> Run<'p> {
         occasion: &str,
         is_let_go: &dyn Fn(PieceId) -> bool,
     ) -> Step<()> {
+        if state.has_spoilt_copy {
+            return Err(Stop::unsupported(
+                "a value that is dropped or taken through `borrowed_mut` cells, before their owner is changed",
+            ));
+        }
         let mut packer = Packer::new(Purpose::Keep);
         for cell in state.cells.clone().iter().filter(|cell| is_let_go(cell.piece.id)) {
             if state.region(cell.piece.region).rights != Rights::Values {
@@ -73,6 +78,21 @@ impl<'p> Run<'p> {
         Err(self.fail_on_token(state, &seal, fault.blaming(Blame::Token(seal.id, "never dropped"))))
     }
 
+    /// Of the references that a call is given.
+    pub fn check_no_rivals(&mut self, state: &State, references: &[(Pointer, Mutability)]) -> Step<()> {
+        let are_rivals = |(a, x): &(Pointer, Mutability), (b, y): &(Pointer, Mutability)| {
+            *x.max(y) == Mutability::Mut
+                && (a.unchecked || b.unchecked)
+                && state.same_base(a.base, b.base)
+                && a.overlaps(&b.path)
+        };
+        if references.iter().enumerate().any(|(at, a)| references[..at].iter().any(|b| are_rivals(a, b))) {
+            let message = "a call is given two references to one place, and one of them is `&mut`";
+            return Err(self.fail(state, Fault::new(Code::BorrowEscape, message, self.span, "in this call")));
+        }
+        Ok(())
+    }
+
     /// Gives the cells that were taken to a callee. It may not also borrow them, nor have a reference into them.
     pub fn hand_over(&mut self, state: &mut State, packer: &Packer, proof: &Proof) -> Step<()> {
         let is_unique = |part: &Part| matches!(part.borrow, Some((Mutability::Mut, _)));
@@ -93,18 +113,9 @@ impl<'p> Run<'p> {
                 Fault::new(Code::BorrowEscape, message, self.span, "in this call").remark(part.span, "borrowed here"),
             ));
         }
-        for (index, Reference { to, mutability, .. }) in packer.references.iter().enumerate() {
-            let is_rival = |other: &Reference| {
-                let has_writer = *mutability == Mutability::Mut || other.mutability == Mutability::Mut;
-                has_writer
-                    && (to.unchecked || other.to.unchecked)
-                    && state.same_base(to.base, other.to.base)
-                    && to.overlaps(&other.to.path)
-            };
-            if packer.references[..index].iter().any(is_rival) {
-                let message = "a call is given two references to one place, and one of them is `&mut`";
-                return Err(self.fail(state, Fault::new(Code::BorrowEscape, message, self.span, "in this call")));
-            }
+        let references: Vec<_> = packer.references.iter().map(|each| (each.to.clone(), each.mutability)).collect();
+        self.check_no_rivals(state, &references)?;
+        for Reference { to, mutability, .. } in &packer.references {
             let conflicts = |part: &Part| part.borrow.is_none() || is_unique(part) || *mutability == Mutability::Mut;
             if let Root::Cell(id) = self.locate(state, to)?
                 && proof.holdings.iter().any(|holding| holding.piece == id && conflicts(&holding.part))

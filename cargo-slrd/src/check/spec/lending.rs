@@ -8,11 +8,9 @@ use super::{Holder, Packer, Proof};
 use crate::check::heap::{Step, Stop};
 use crate::check::run::{Fault, Run};
 use crate::check::state::{Base, Blur, Borrow, PieceId, Pointer, RegionId, Rights, Root, SlotId, State};
-use crate::check::types::Property;
 use crate::findings::Code;
-use crate::program::{Function, LangAdt, Lifetime, Mutability, Origin, Ty};
+use crate::program::{Function, Lifetime, Mutability, Ty};
 use crate::source::Span;
-use std::collections::BTreeSet;
 
 /// A wish to keep access to some memory after the function has returned.
 struct Claim<'a> {
@@ -78,6 +76,16 @@ impl Run<'_> {
                 ));
             }
         }
+        let of_result =
+            packer.borrows.iter().filter(|(.., holder)| *holder == Holder::Result).map(|(borrow, ..)| *borrow);
+        let hidden: Vec<Borrow> = of_result.collect();
+        let open = packer.references.iter().filter(|each| each.holder == Holder::Result);
+        let open: Vec<Borrow> = open.filter_map(|reference| self.borrow_of(state, reference)).collect();
+        // Equal borrows come from one call, whose results are sound together.
+        let clashes = |a: &Borrow| hidden.iter().filter(|b| a != *b).chain(&open).any(|b| a.may_clash(b, state));
+        if hidden.iter().any(clashes) {
+            return Err(Stop::unsupported("a result that may hold two references to one cell, one of them `&mut`"));
+        }
         let stored = self.sink_lifetimes(true);
         let claimed = |(borrow, lifetimes, holder): &'_ (Borrow, Vec<Lifetime>, Holder)| {
             let is_stored = *holder != Holder::Result && lifetimes.contains(&Lifetime::Erased);
@@ -131,7 +139,11 @@ impl Run<'_> {
         }
         let conflicts = |other: &Reference| {
             let is_shared = !is_unique && other.mutability == Mutability::Shared;
-            other.holder == *holder && !is_shared && (to.unchecked || other.to.unchecked) && overlaps(&other.to)
+            let is_in_cell = matches!(root, Root::Cell(_)) && to.unchecked && other.to.unchecked;
+            (other.holder == *holder || is_in_cell)
+                && !is_shared
+                && (to.unchecked || other.to.unchecked)
+                && overlaps(&other.to)
         };
         if earlier.iter().any(conflicts) {
             return Ok(Err("overlaps another one, and one of them is `&mut`"));
@@ -184,52 +196,6 @@ impl Run<'_> {
         packer.guarded.iter().any(|(place, reader)| is_inside(place) && !is_own(place, *reader))
     }
 
-    /// The lifetimes under which the caller can be given references out of the checker's sight: those inside the bounds of
-    /// the function under check, and inside the containers among its parameters.
-    pub fn sink_lifetimes(&self, with_result: bool) -> Vec<Lifetime> {
-        let Some(function) = self.stack.first().map(|active| &self.program[active.function]) else { return Vec::new() };
-        let bounds = function
-            .generics
-            .bounds
-            .iter()
-            .flat_map(|bound| bound.args.types.iter().chain(bound.bindings.iter().map(|(_, ty)| ty)));
-        let is_plain = |ty: &&Ty| matches!(ty, Ty::Tuple(_)) || self.types.is_lang(ty, LangAdt::Option);
-        let mut pending: Vec<&Ty> = function.params.iter().collect();
-        let mut containers: Vec<&Ty> = bounds.chain(with_result.then_some(&function.result)).collect();
-        while let Some(ty) = pending.pop() {
-            match ty {
-                // The struct itself is walked when the function is left.
-                Ty::Ref(_, _, target) if self.types.can_be_opened(target) && !matches!(**target, Ty::Ref(..)) => {
-                    containers.extend(target.parts())
-                }
-                _ if is_plain(&ty) => pending.extend(ty.parts()),
-                _ => containers.extend(ty.parts()),
-            }
-        }
-        let mut sinks: BTreeSet<Lifetime> =
-            function.generics.bounds.iter().flat_map(|bound| bound.args.lifetimes.iter().copied()).collect();
-        // The lifetime of a type of std, such as a formatter's, is not one under which it keeps what it is shown.
-        let is_opaque_holder = |ty: &Ty| match self.types.adt(ty) {
-            Some(adt) => adt.invariant.is_none() && self.program[adt.module].origin != Origin::Model,
-            None => matches!(ty, Ty::Foreign(..)),
-        };
-        for ty in &function.params {
-            ty.mentions(&mut |part| {
-                sinks.extend(part.lifetimes().iter().filter(|_| is_opaque_holder(part)));
-                false
-            });
-        }
-        for ty in containers {
-            ty.mentions(&mut |part| {
-                if matches!(part, Ty::Ref(..)) || self.types.has(part, Property::BorrowsCells) {
-                    sinks.extend(part.lifetimes());
-                }
-                false
-            });
-        }
-        sinks.into_iter().filter(|&each| each != Lifetime::Erased).collect()
-    }
-
     /// A callee may keep what it is given under any of those lifetimes, so that must be shared for at least as long.
     pub fn check_kept(&self, state: &State, borrows: &[Borrow], may_be_static: bool) -> Step<()> {
         let Some(function) =
@@ -238,7 +204,7 @@ impl Run<'_> {
             return Ok(());
         };
         // The lifetimes of an `unsafe fn` are its caller's to justify, and the caller is checked for them.
-        if function.is_unsafe {
+        if function.is_unsafe && !may_be_static {
             return Ok(());
         }
         let outlives = Outlives::of(function);

@@ -9,11 +9,12 @@ mod obligation;
 mod open;
 mod pack;
 mod predicates;
+mod sinks;
 mod translate;
 mod views;
 
 pub use evaluate::{Entry, Env, Memory, Variable};
-pub use obligation::{Demand, Proof};
+pub use obligation::{Demand, Holding, Proof};
 pub use pack::{Packer, Position, Purpose, Reference};
 pub use predicates::Instances;
 pub use translate::{Conjunct, Part, Role, Sense, Translation};

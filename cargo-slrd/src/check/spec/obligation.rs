@@ -5,7 +5,7 @@ use super::{Conjunct, Holder, Packer, Part, Position, Role, Sense, Translation};
 use crate::check::heap::{Clause, Consumed, Goal, Group, Match, Step, Stop};
 use crate::check::logic::Linear;
 use crate::check::run::Run;
-use crate::check::state::{Cell, Path, PieceId, RegionId, Rights, State, Value};
+use crate::check::state::{Cell, LeafKind, Path, PieceId, RegionId, Rights, State, Token, Value};
 use crate::check::types::Property;
 use crate::program::LogicVarDecl;
 use crate::source::Span;
@@ -63,8 +63,13 @@ impl<'p> Run<'p> {
         extend: &dyn Fn(&mut State, &mut Translation),
     ) -> Step<Proof> {
         let mut proof = Proof::default();
+        self.open_variants(state)?;
         let is_nested = state.cells.iter().any(|cell| self.holds_cells(state, cell));
-        let mut round_demand = Demand { exact: demand.exact && !is_nested, ..demand };
+        let mut round_demand = Demand {
+            exact: demand.exact && !is_nested,
+            needs_footprints: demand.needs_footprints || is_nested,
+            ..demand
+        };
         for round in 0..MAX_PAYLOAD_ROUNDS {
             packer.commit(state, self.span);
             let conjuncts = std::mem::take(&mut packer.conjuncts);
@@ -86,13 +91,28 @@ impl<'p> Run<'p> {
                 packer.conjuncts[pending..].iter_mut().for_each(|each| each.part.holder = part.holder.clone());
                 packer.wants_invariants = outer;
             }
-            round_demand = Demand { exact: false, ghosts: &[], ..demand };
+            round_demand = Demand { exact: false, ghosts: &[], needs_footprints: true, ..demand };
         }
         Err(Stop::limit("values with invariants are nested too deeply here"))
     }
 
+    /// The logic needs the variant of each enum that is a leaf.
+    fn open_variants(&mut self, state: &mut State) -> Step<()> {
+        for cell in state.cells.clone().iter() {
+            let layout = self.prover.layout(cell.kind);
+            for leaf in layout.leaves.iter().filter(|leaf| leaf.kind == LeafKind::Variant) {
+                if let Some(Value::Sealed(seal)) = state.part(&cell.value, &leaf.path).cloned()
+                    && !matches!(state.tokens.get(&seal.id), Some(Token::Spent(_)))
+                {
+                    self.unsealed(state, &Value::Sealed(seal))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// Whether a value in the cell has been opened, and may own other cells.
-    fn holds_cells(&self, state: &State, cell: &Cell) -> bool {
+    pub fn holds_cells(&self, state: &State, cell: &Cell) -> bool {
         let layout = self.prover.layout(cell.kind);
         let mut has_opened_pointer = false;
         state.each_scalar(&cell.value, &mut |path, value| {

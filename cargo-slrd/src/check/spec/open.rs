@@ -17,6 +17,7 @@ pub struct Takeover {
     /// Each with the type whose invariant reads it.
     reads: Vec<(AdtId, Vec<Access>)>,
     restated: Vec<Vec<Access>>,
+    addresses: Vec<Vec<Access>>,
 }
 
 impl Takeover {
@@ -35,6 +36,11 @@ impl Takeover {
         self.reads.iter().filter(move |(_, path)| or_parts || path.is_empty()).map(|(reader, _)| *reader)
     }
 
+    /// Whether this is a reference whose cell an outer invariant describes, as it would for a raw pointer.
+    pub fn is_address(&self) -> bool {
+        self.addresses.iter().any(Vec::is_empty)
+    }
+
     pub fn is_empty(&self) -> bool {
         self.reads.is_empty() && self.restated.is_empty()
     }
@@ -42,7 +48,11 @@ impl Takeover {
     pub fn through(&self, access: Access) -> Takeover {
         let rest = |path: &Vec<Access>| path.strip_prefix(&[access]).map(<[_]>::to_vec);
         let reads = self.reads.iter().filter_map(|(reader, path)| Some((*reader, rest(path)?))).collect();
-        Takeover { reads, restated: self.restated.iter().filter_map(rest).collect() }
+        Takeover {
+            reads,
+            restated: self.restated.iter().filter_map(rest).collect(),
+            addresses: self.addresses.iter().filter_map(rest).collect(),
+        }
     }
 }
 
@@ -55,6 +65,7 @@ impl Run<'_> {
         {
             inner.reads.extend(reach.reads.iter().map(|path| (*id, path.clone())));
             inner.restated.extend(reach.restated.iter().cloned());
+            inner.addresses.extend(reach.addresses.iter().cloned());
         }
         inner
     }
@@ -96,6 +107,7 @@ impl Run<'_> {
         let mut own_home = None;
         let home = if assumed.is_some() { &mut own_home } else { home };
         let value = match (ty, adt) {
+            (Ty::Ref(_, mutability, _), _) if outer.is_address() => state.any_address(*mutability),
             (Ty::Ref(..), _) => self.open_reference(state, &like, outer, home)?,
             (_, Some(adt)) if adt.lang == Some(LangAdt::Box) => self.open_box(state, &like, outer, home)?,
             (_, Some(adt)) if matches!(adt.kind, AdtKind::Struct | AdtKind::Enum) => {
@@ -127,7 +139,10 @@ impl Run<'_> {
         home: &mut Option<RegionId>,
     ) -> Step<()> {
         match value {
-            Value::Sealed(seal) if !takeover.is_empty() && self.types.has(&seal.ty, Property::HasInvariant) => {
+            Value::Sealed(seal)
+                if !takeover.addresses.is_empty()
+                    || !takeover.is_empty() && self.types.has(&seal.ty, Property::HasInvariant) =>
+            {
                 self.open(state, seal, takeover, home).map(drop)
             }
             Value::Record(_) if takeover.is_restated() => {

@@ -10,6 +10,7 @@ use crate::check::state::{
 use crate::check::survey::Access;
 use crate::check::types::Property;
 use crate::findings::Code;
+use crate::program::Field;
 use crate::program::{AdtId, LangAdt, Lifetime, Mutability, Ty};
 use crate::source::Span;
 use std::collections::BTreeSet;
@@ -197,6 +198,7 @@ impl<'p> Run<'p> {
                 let message = format!("`{}` is uninitialised, or has been moved out of", at.name);
                 Err(self.fail(state, Fault::new(Code::UninitRead, message, self.span, "it must hold a value here")))
             }
+            (Value::Pointer(_), Ty::Ref(..)) if at.takeover.is_address() => Ok(()),
             (Value::Pointer(to), Ty::Ref(lifetime, mutability, target)) => {
                 let reference = Reference {
                     to: to.clone(),
@@ -239,13 +241,15 @@ impl<'p> Run<'p> {
             return Ok(());
         }
         self.check_borrows(state, &seal.borrows)?;
-        let mut lifetimes = at.shared.clone().unwrap_or_default();
-        ty.mentions(&mut |part| {
-            lifetimes.extend(part.lifetimes());
-            false
-        });
-        lifetimes.push(Lifetime::Static);
-        packer.borrows.extend(seal.borrows.iter().map(|&borrow| (borrow, lifetimes.clone(), at.holder.clone())));
+        if !seal.borrows.is_empty() {
+            // Any reference inside may be the one that borrows.
+            for lifetime in self.lifetimes_in(ty) {
+                let lifetimes: Vec<_> = at.shared.iter().flatten().copied().chain([lifetime]).collect();
+                packer
+                    .borrows
+                    .extend(seal.borrows.iter().map(|&borrow| (borrow, lifetimes.clone(), at.holder.clone())));
+            }
+        }
         let spent = if let Some(Token::Spent(span)) = state.tokens.get(&seal.id) { Some(*span) } else { None };
         let (code, message) = match (seal.needs_drop, spent, at.shared.is_some()) {
             (false, ..) => return Ok(()),
@@ -263,6 +267,21 @@ impl<'p> Run<'p> {
         let fault = Fault::new(code, message, self.span, "it is handed on here")
             .blaming(Blame::Token(seal.id, "not ours to keep"));
         Err(self.fail_on_token(state, seal, fault.remark(spent.unwrap_or_default(), "dropped or given away here")))
+    }
+
+    /// Those of the type and of the fields of its structs; `'static` if there is none.
+    fn lifetimes_in(&self, ty: &Ty) -> BTreeSet<Lifetime> {
+        let mut lifetimes = BTreeSet::new();
+        ty.mentions(&mut |part| {
+            lifetimes.extend(part.lifetimes());
+            let fields =
+                self.types.adt(part).into_iter().flat_map(|adt| &adt.variants).flat_map(|variant| &variant.fields);
+            let is_static =
+                |field: &Field| field.ty.mentions(&mut |inner| inner.lifetimes().contains(&Lifetime::Static));
+            lifetimes.extend(fields.into_iter().any(is_static).then_some(Lifetime::Static));
+            false
+        });
+        if lifetimes.is_empty() { [Lifetime::Static].into() } else { lifetimes }
     }
 
     fn pack_parts(
@@ -348,6 +367,9 @@ impl<'p> Run<'p> {
         }
         if packer.purpose == Purpose::Exit {
             self.check_outlives_call(state, &to, &at.name)?;
+            if at.holder == Holder::Result {
+                self.outdate_loans(state, &to, reference.mutability);
+            }
         }
         let value = self.load(state, &to)?;
         if let Root::Slot(id) = self.locate(state, &to)?

@@ -7,7 +7,7 @@ use crate::check::state::{Blueprint, Facts, INITIALISED, Leaf, LeafKind, Path, S
 use crate::findings::Code;
 use crate::program::Ty;
 use crate::source::Span;
-use slrd_core::{CellKind, Tag, Term};
+use slrd_core::{CellKind, Tag, Term, Var};
 
 #[derive(Clone, Default)]
 pub struct Partial {
@@ -15,6 +15,8 @@ pub struct Partial {
     pub views: Vec<View>,
     /// Existentials that stand for a tag, and how many values each has.
     pub tags: Vec<(Term, u32)>,
+    /// Existentials that stand for a leaf inside a variant, each after the enum's tag and that variant.
+    variant_leaves: Vec<(Term, Tag, Var)>,
     /// The group that further cells and atoms join.
     pub group: Option<GroupId>,
 }
@@ -46,6 +48,7 @@ impl Partial {
     }
 
     /// A value made of new existentials, which `cell` notes. What the logic cannot express is left empty.
+    /// An enum in a cell is a record of its tag and of every variant.
     pub fn unknown(&mut self, state: &mut State, blueprint: &Blueprint, mut cell: Option<&mut View>) -> Value {
         let mut existential = |partial: &mut Partial, cell: Option<&mut View>| {
             let var = state.fresh_var();
@@ -72,7 +75,19 @@ impl Partial {
             Blueprint::Record(fields) => {
                 Value::Record(fields.iter().map(|field| self.unknown(state, field, cell.as_deref_mut())).collect())
             }
-            Blueprint::Tag { .. } | Blueprint::Sealed { .. } => Value::UNINITIALISED,
+            Blueprint::Variants(variants, _) if cell.is_some() => {
+                let tag = existential(self, cell.as_deref_mut());
+                self.tags.push((tag, variants.len() as u32));
+                let mut parts = vec![Value::Tag(tag)];
+                for (record, variant) in variants.iter().zip(0..) {
+                    let first = self.clause.exists.len();
+                    parts.push(self.unknown(state, record, cell.as_deref_mut()));
+                    self.variant_leaves
+                        .extend(self.clause.exists[first..].iter().map(|&leaf| (tag, Tag(variant), leaf)));
+                }
+                Value::Record(parts.into())
+            }
+            Blueprint::Variants(..) | Blueprint::Tag { .. } | Blueprint::Sealed { .. } => Value::UNINITIALISED,
         }
     }
 }
@@ -93,7 +108,10 @@ impl Translator<'_, '_> {
     }
 
     /// The clause, once for each value of its tags.
-    pub(super) fn finish(&mut self, Partial { mut clause, views, tags, .. }: Partial) -> Step<Vec<Clause>> {
+    pub(super) fn finish(
+        &mut self,
+        Partial { mut clause, views, tags, variant_leaves, .. }: Partial,
+    ) -> Step<Vec<Clause>> {
         let mut facts = self.state.facts.clone();
         let is_consistent = clause.literals.iter().all(|(literal, _)| match *literal {
             Literal::Equal(a, b, truth) => facts.assume(a, b, truth),
@@ -126,6 +144,16 @@ impl Translator<'_, '_> {
             };
             clauses = clauses.iter().flat_map(|clause| (0..variants).map(|variant| with(clause, variant))).collect();
             self.check_size(clauses.len())?;
+        }
+        for clause in clauses.iter_mut().filter(|_| is_consistent && !variant_leaves.is_empty()) {
+            let mut facts = facts.clone();
+            clause.shape().equal.into_iter().for_each(|(a, b)| _ = facts.assume(a, b, true));
+            let unused = variant_leaves
+                .iter()
+                .filter(|&&(tag, variant, _)| facts.compare(tag, Term::Tag(variant)) == Some(false));
+            clause
+                .literals
+                .extend(unused.map(|&(.., leaf)| (Literal::Equal(Term::Var(leaf), Term::Null, true), origin)));
         }
         Ok(clauses)
     }

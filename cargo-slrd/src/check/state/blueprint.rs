@@ -24,6 +24,8 @@ pub enum Blueprint {
     },
     MaybeUninit(Rc<Blueprint>),
     Record(Vec<Rc<Blueprint>>),
+    /// An enum with fields, in a cell, whose variant some formula tests: the record of each variant, and the enum as a whole.
+    Variants(Vec<Blueprint>, Rc<Blueprint>),
     Sealed {
         ty: Ty,
         needs_drop: bool,
@@ -47,8 +49,22 @@ pub struct Leaf {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LeafKind {
     Pointer,
-    Tag { variants: u32 },
-    Initialised { needs_drop: bool },
+    Tag {
+        variants: u32,
+    },
+    Initialised {
+        needs_drop: bool,
+    },
+    /// The leaves of the variants follow. Those of a variant that is not held are null.
+    Variant,
+}
+
+impl Layout {
+    pub fn is_in_variant(&self, leaf: &Leaf) -> bool {
+        self.leaves.iter().any(|outer| {
+            outer.kind == LeafKind::Variant && outer.path.len() < leaf.path.len() && leaf.path.starts_with(&outer.path)
+        })
+    }
 }
 
 impl Blueprint {
@@ -66,6 +82,32 @@ impl Blueprint {
                     })
                 })
                 .collect(),
+            Blueprint::Variants(variants, _) => {
+                let inside = variants.iter().zip(0..).flat_map(|(record, variant)| {
+                    record.leaves().into_iter().map(move |mut leaf| {
+                        leaf.path[0].variant = variant;
+                        leaf
+                    })
+                });
+                here(LeafKind::Variant).into_iter().chain(inside).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// The integer fields.
+    pub fn integers(&self) -> Vec<(Path, IntRange)> {
+        match self {
+            Blueprint::Int(range) => vec![(Path::new(), *range)],
+            Blueprint::Record(fields) => {
+                let inside = fields.iter().zip(0..).flat_map(|(field, index)| {
+                    field
+                        .integers()
+                        .into_iter()
+                        .map(move |(path, range)| ([Hop::field(index)].into_iter().chain(path).collect(), range))
+                });
+                inside.collect()
+            }
             _ => Vec::new(),
         }
     }
@@ -74,6 +116,7 @@ impl Blueprint {
         match self {
             Blueprint::Sealed { needs_drop, .. } => *needs_drop,
             Blueprint::Record(fields) => fields.iter().any(|field| field.needs_drop()),
+            Blueprint::Variants(_, whole) => whole.needs_drop(),
             _ => false,
         }
     }
@@ -97,6 +140,17 @@ impl Blueprint {
             },
             Blueprint::Record(fields) => {
                 Value::Record(fields.iter().map(|field| field.build(state, leaves, like)).collect())
+            }
+            Blueprint::Variants(variants, whole) => {
+                let (tag, mut value) = (leaves.next().map(|tag| state.find(tag)), None);
+                for (record, variant) in variants.iter().zip(0..) {
+                    if tag == Some(Term::Tag(Tag(variant))) {
+                        value = Some(Value::Variant(variant, record.build(state, leaves, like).fields().into()));
+                    } else {
+                        leaves.take(record.leaves().len()).for_each(drop);
+                    }
+                }
+                value.unwrap_or_else(|| whole.build(state, &mut std::iter::empty(), like))
             }
             Blueprint::Sealed { ty, needs_drop } => {
                 let id = TokenId(state.fresh_id());

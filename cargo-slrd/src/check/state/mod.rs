@@ -15,10 +15,10 @@ pub use trace::{Event, EventKind, Trace};
 pub use value::*;
 
 use super::logic::{IntRange, IntVar};
-use crate::program::{Lifetime, Ty};
+use crate::program::{Lifetime, Mutability, Ty};
 use crate::source::Span;
 use slrd_core::{Term, Var};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 #[derive(Clone, Debug)]
@@ -34,6 +34,10 @@ pub struct State {
     pub regions: Rc<Vec<Region>>,
     pub tokens: Rc<BTreeMap<TokenId, Token>>,
     pub epoch: Epoch,
+    /// What unknown code may have lent from.
+    pub lenders: Rc<BTreeSet<Lender>>,
+    /// Whether a value was missing from a `borrowed_mut` copy of a cell when that was forgotten.
+    pub has_spoilt_copy: bool,
     /// Where the panic began, while it unwinds.
     pub unwinding: Option<Span>,
     /// Where the function under check got its result, or returned.
@@ -80,6 +84,8 @@ pub struct Epoch {
     pub relinks: u32,
     /// Runs of unknown code that could free what it had lent.
     pub calls: u32,
+    /// Those that could free cells.
+    pub recalls: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -111,6 +117,8 @@ impl Default for State {
             regions: Rc::new(vec![Region { rights: Rights::Own, lifetimes: Vec::new(), copy_of: None }]),
             tokens: Rc::default(),
             epoch: Epoch::default(),
+            lenders: Rc::default(),
+            has_spoilt_copy: false,
             unwinding: None,
             returned_at: None,
             blurred: None,
@@ -139,6 +147,17 @@ impl State {
         IntVar { id: self.fresh_id(), range }
     }
 
+    /// A reference to some cell.
+    pub fn any_address(&mut self, mutability: Mutability) -> Value {
+        let address = self.fresh_term();
+        _ = self.facts.assume(address, Term::Null, false);
+        Value::Pointer(Pointer {
+            unchecked: true,
+            read_only: mutability == Mutability::Shared,
+            ..Pointer::to(Base::Heap(address))
+        })
+    }
+
     pub fn find(&self, term: Term) -> Term {
         self.facts.find(term)
     }
@@ -161,6 +180,11 @@ impl State {
     }
 
     pub fn remove_slots(&mut self, gone: impl Fn(SlotId) -> bool) {
+        let is_gone = |lender: &Lender| matches!(lender.home, Home::Slot(id) if gone(id));
+        if self.lenders.iter().any(is_gone) {
+            Rc::make_mut(&mut self.lenders).retain(|lender| !is_gone(lender));
+            self.epoch.calls += 1;
+        }
         Rc::make_mut(&mut self.slots).retain(|slot| !gone(slot.id));
     }
 
@@ -267,10 +291,16 @@ impl State {
     pub fn disturb(&mut self, frees: bool) {
         self.epoch.relinks += 1;
         self.epoch.frees += u32::from(frees);
+        self.forget_copies();
+    }
+
+    pub fn forget_copies(&mut self) {
         let regions = self.regions.clone();
         let is_copy = |piece: &Piece| regions[piece.region.0 as usize].copy_of == Some(RegionId::OWN);
         if self.pieces().any(is_copy) {
             for cell in self.cells.clone().iter().filter(|cell| is_copy(&cell.piece)) {
+                self.has_spoilt_copy |=
+                    self.region(cell.piece.region).rights == Rights::Values && !self.is_whole(&cell.value);
                 self.seals_in(&cell.value).iter().for_each(|seal| _ = Rc::make_mut(&mut self.tokens).remove(&seal.id));
             }
             self.remove_pieces(is_copy);

@@ -1,10 +1,10 @@
 //! Symbolic values.
 
-use super::{Epoch, RegionId};
+use super::{Epoch, RegionId, State};
 use crate::check::logic::Linear;
 use crate::program::{Lifetime, Mutability, Ty};
 use crate::source::Span;
-use slrd_core::{Tag, Term};
+use slrd_core::{CellKind, Tag, Term};
 use smallvec::SmallVec;
 use std::rc::Rc;
 
@@ -64,7 +64,27 @@ pub enum Borrow {
         mutability: Mutability,
         since: Epoch,
         links: bool,
+        /// The cell and its field, if it is of one.
+        place: Option<(Term, Option<Hop>)>,
     },
+}
+
+/// A place that unknown code was given a reference to. What that code lent from it ends where the borrow checker would
+/// end it, also for a raw pointer.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Lender {
+    pub home: Home,
+    pub path: Path,
+    pub mutability: Mutability,
+    /// As in [`Pointer`].
+    pub unchecked: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Home {
+    Slot(SlotId),
+    /// Any cell of this type.
+    Cell(CellKind),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -103,6 +123,31 @@ pub struct Hop {
 impl SlotId {
     /// Stands for any slot that no longer exists.
     pub const DEAD: SlotId = SlotId::Local(0);
+}
+
+impl Borrow {
+    pub fn is_of_one_place(&self) -> bool {
+        matches!(self, Borrow::Cells { place: Some(_), .. })
+    }
+
+    /// Whether the two may be of one place, and one of them is unique.
+    pub fn may_clash(&self, other: &Borrow, state: &State) -> bool {
+        match (*self, *other) {
+            (Borrow::Slot(a, x), Borrow::Slot(b, y)) => a == b && x.max(y) == Mutability::Mut,
+            (
+                Borrow::Cells { region: a, mutability: x, place: p, .. },
+                Borrow::Cells { region: b, mutability: y, place: q, .. },
+            ) => {
+                let are_apart = p.zip(q).is_some_and(|((first, f), (second, g))| {
+                    state.cell_at(first).zip(state.cell_at(second)).is_some_and(|(first, second)| {
+                        first.piece.id != second.piece.id || f.zip(g).is_some_and(|(f, g)| f != g)
+                    })
+                });
+                a == b && !are_apart && x.max(y) == Mutability::Mut
+            }
+            _ => false,
+        }
+    }
 }
 
 impl Hop {

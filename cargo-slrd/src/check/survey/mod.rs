@@ -2,16 +2,19 @@
 
 mod plan;
 mod reach;
+mod reading;
 mod walk;
 
-pub use plan::{Discipline, Job, discipline};
+pub use plan::{Discipline, Form, Job, discipline};
 pub use reach::{Access, Reach};
-pub use walk::{expressions, formulas, statements};
+pub use walk::{addresses, expressions, formulas, statements};
 
 use crate::program::{
-    AdtId, Callee, Code, FnId, FnKind, Function, ImplOf, ModuleId, Origin, Owner, Program, Spec, SpecExpr,
-    SpecExprKind, Stmt, StmtKind, Ty,
+    AdtId, Callee, Code, Contract, FnId, FnKind, FormulaKind, Function, ImplOf, ModuleId, Origin, Owner, Program, Spec,
+    SpecExpr, SpecExprKind, Stmt, StmtKind, Ty,
 };
+use crate::program::{LangAdt, Local, Rvalue};
+use crate::source::SourceMap;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub struct Survey {
@@ -21,15 +24,23 @@ pub struct Survey {
     pub checked: BTreeSet<FnId>,
     /// The boolean and enum fields of cells that some formula reads.
     pub leaf_tags: BTreeSet<(AdtId, u32)>,
+    /// The enums that some formula tests as whole cells.
+    pub enum_cells: BTreeSet<AdtId>,
     pub invariants: BTreeMap<AdtId, Reach>,
     /// For each type, the functions of its trait impls that no job checks, and whether each may reach unsafe code.
     pub unchecked_impls: BTreeMap<AdtId, Vec<(FnId, bool)>>,
     /// The functions from which unsafe code, or code that is not understood, may be reached.
     pub reaches_unsafe: BTreeSet<FnId>,
+    /// The contracts that have a reading form, in that form.
+    pub reading: BTreeMap<FnId, Contract>,
 }
 
 impl Survey {
-    pub fn of(program: &Program) -> Survey {
+    pub fn contract<'a>(&'a self, program: &'a Program, id: FnId, form: Form) -> &'a Contract {
+        self.reading.get(&id).filter(|_| form == Form::Reading).unwrap_or(&program[id].contract)
+    }
+
+    pub fn of(program: &Program, sources: &SourceMap) -> Survey {
         let jobs = plan::jobs(program);
         let reaches_unsafe = reaches_unsafe(program);
         let checked: BTreeSet<FnId> = jobs.iter().filter_map(Job::function).collect();
@@ -50,7 +61,12 @@ impl Survey {
             {
                 continue;
             }
-            let unchecked = block.functions.iter().filter(|function| !checked.contains(function));
+            // Unknown code meets no precondition, and counts on the invariants.
+            let is_exact = |id: FnId| {
+                !program[id].is_unsafe
+                    && (!program[id].contract.requires.is_empty() || discipline(program, id) == Discipline::Exact)
+            };
+            let unchecked = block.functions.iter().filter(|&&id| !checked.contains(&id) || is_exact(id));
             for (&function, &adt) in unchecked.flat_map(|function| adts.iter().map(move |adt| (function, adt))) {
                 let is_inside = plan::guarding_module(program, block.module).is_some();
                 // Outside an invariant's module, safe code has only the checked interface.
@@ -70,7 +86,20 @@ impl Survey {
         }
         let with_invariant = (0..program.adts.len() as u32).map(AdtId).filter(|&id| program[id].invariant.is_some());
         let invariants = with_invariant.map(|id| (id, Reach::of(program, id))).collect();
-        Survey { jobs, checked, leaf_tags: leaf_tags(program), invariants, unchecked_impls, reaches_unsafe }
+        let reading = program
+            .function_ids()
+            .filter_map(|id| Some((id, reading::reading_form(&program[id].contract, sources)?)))
+            .collect();
+        Survey {
+            jobs,
+            checked,
+            reading,
+            leaf_tags: leaf_tags(program),
+            enum_cells: enum_cells(program),
+            invariants,
+            unchecked_impls,
+            reaches_unsafe,
+        }
     }
 }
 
@@ -100,6 +129,19 @@ fn makes_guarded_values(program: &Program, id: FnId) -> bool {
     matches!(&program[id].code, Code::Body(body) if body.locals.iter().any(|local| local.ty.mentions(&mut |part| is_guarded(part))))
 }
 
+fn is_guarded_local(program: &Program, id: FnId, local: Local) -> bool {
+    let Code::Body(body) = &program[id].code else { return false };
+    matches!(body.locals[local.0 as usize].ty, Ty::Adt(adt, _) if program[adt].invariant.is_some())
+}
+
+/// Whether it is a safe model that takes a value and neither drops nor returns it.
+fn can_leak(program: &Program, id: FnId) -> bool {
+    let makes_undropped = program.lang_argument(&program[id].result, LangAdt::ManuallyDrop).is_some();
+    program.origin(id) == Origin::Model
+        && (makes_undropped
+            || ["forget", "leak", "into_raw", "into_non_null"].iter().any(|verb| program[id].name.starts_with(verb)))
+}
+
 fn leaf_tags(program: &Program) -> BTreeSet<(AdtId, u32)> {
     let expressions = specs(program).filter_map(|(_, spec)| spec.formula.as_ref().ok()).flat_map(walk::expressions);
     let tags = expressions.filter_map(|expr| match &expr.kind {
@@ -107,6 +149,15 @@ fn leaf_tags(program: &Program) -> BTreeSet<(AdtId, u32)> {
         _ => None,
     });
     tags.collect()
+}
+
+fn enum_cells(program: &Program) -> BTreeSet<AdtId> {
+    let formulas = specs(program).filter_map(|(_, spec)| spec.formula.as_ref().ok()).flat_map(walk::formulas);
+    let tested = formulas.filter_map(|formula| match &formula.kind {
+        FormulaKind::IsVariant(SpecExpr { kind: SpecExprKind::Cell(_), ty, .. }, _) => plan::head(ty),
+        _ => None,
+    });
+    tested.collect()
 }
 
 fn is_in_cell(expr: &SpecExpr) -> bool {
@@ -133,11 +184,15 @@ fn reaches_unsafe(program: &Program) -> BTreeSet<FnId> {
         for statement in body_statements(&program[id]) {
             match &statement.kind {
                 StmtKind::Unsupported(_) => is_source = true,
+                StmtKind::Init(place, Rvalue::Record(_)) => is_source |= is_guarded_local(program, id, place.local),
                 StmtKind::Call { callee: Callee::Function(callee, args), .. } => {
                     callers.entry(*callee).or_default().push(id);
+                    is_source |= can_leak(program, *callee);
                     let is_ours = |ty: &Ty| matches!(ty, Ty::Adt(adt, _) if program[program[*adt].module].origin != Origin::Model);
                     let on_our_type = args.types.iter().any(|ty| ty.mentions(&mut |part| is_ours(part)));
-                    if matches!(program[*callee].owner, Owner::Trait(_)) && on_our_type {
+                    if matches!(program[*callee].owner, Owner::Trait(_))
+                        && (on_our_type || program.origin(*callee) != Origin::Model)
+                    {
                         dispatchers.entry(name(*callee)).or_default().push(id);
                     }
                 }

@@ -10,21 +10,29 @@ use std::collections::BTreeSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Job {
-    Function(FnId),
+    Function(FnId, Form),
     /// What a type's invariant asks of the type itself.
     Type(AdtId),
     /// An index into the program's unread items.
     Unread(usize),
 }
 
+/// Of a contract.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Form {
+    Written,
+    /// See [`super::reading`].
+    Reading,
+}
+
 impl Job {
     pub fn function(&self) -> Option<FnId> {
-        if let Job::Function(id) = self { Some(*id) } else { None }
+        if let Job::Function(id, _) = self { Some(*id) } else { None }
     }
 
     pub fn path(&self, program: &Program) -> String {
         match *self {
-            Job::Function(id) => program[id].path.clone(),
+            Job::Function(id, _) => program[id].path.clone(),
             Job::Type(id) => program[id].name.clone(),
             Job::Unread(index) => program.unread[index].name.clone(),
         }
@@ -32,7 +40,7 @@ impl Job {
 
     pub fn span(&self, program: &Program) -> Span {
         match *self {
-            Job::Function(id) => program[id].span,
+            Job::Function(id, _) => program[id].span,
             Job::Type(id) => program[id].span,
             Job::Unread(index) => program.unread[index].problem.span,
         }
@@ -66,7 +74,7 @@ pub(super) fn jobs(program: &Program) -> Vec<Job> {
     let types = types.filter(|&id| program[id].invariant.is_some() && is_local(program[id].module));
     let unread = program.unread.iter().enumerate();
     let unread = unread.filter(|(_, item)| item.annotated || guarding_module(program, item.module).is_some());
-    let mut jobs: Vec<Job> = functions.map(Job::Function).chain(types.map(Job::Type)).collect();
+    let mut jobs: Vec<Job> = functions.map(|id| Job::Function(id, Form::Written)).chain(types.map(Job::Type)).collect();
     jobs.extend(unread.map(|(index, _)| Job::Unread(index)));
     jobs.sort_by_key(|job| job.span(program));
     jobs
@@ -97,9 +105,28 @@ fn needs_check(program: &Program, id: FnId, guards: &[ModuleId], dispatched: &BT
         |ty: &Ty| ty.mentions(&mut |part| head(part).is_some_and(|adt| program[adt].invariant.is_some()));
     let is_plain_constant =
         function.kind == FnKind::Const && matches!(function.result, Ty::Int(_) | Ty::Bool | Ty::Scalar(_));
-    let is_idle_derive =
-        function.kind == FnKind::Derived && !function.params.iter().chain([&function.result]).any(holds_invariant);
+    let is_idle_derive = function.kind == FnKind::Derived
+        && !owns_destructor(program, &function.result)
+        && !function.params.iter().chain([&function.result]).any(holds_invariant);
     (is_guarded || is_asked) && !is_plain_constant && !is_idle_derive
+}
+
+/// Whether dropping a value runs a destructor of this crate.
+fn owns_destructor(program: &Program, ty: &Ty) -> bool {
+    let (mut pending, mut seen) = (vec![ty], BTreeSet::new());
+    while let Some(ty) = pending.pop() {
+        if let Ty::Adt(id, _) = ty
+            && program[program[*id].module].origin == Origin::Local
+            && seen.insert(*id)
+        {
+            if program[*id].destructor.is_some() {
+                return true;
+            }
+            pending.extend(program[*id].variants.iter().flat_map(|variant| &variant.fields).map(|field| &field.ty));
+        }
+        pending.extend(if matches!(ty, Ty::Ref(..) | Ty::Ptr(..)) { &[] } else { ty.parts() });
+    }
+    false
 }
 
 /// The innermost module with a type invariant that the function is in, or else its own.

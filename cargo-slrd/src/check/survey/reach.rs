@@ -1,6 +1,6 @@
 //! Which parts of a value its type's invariant reads.
 
-use super::walk::{children, formulas, operands};
+use super::walk::{addresses, children, formulas, operands};
 use crate::program::{AdtId, Formula, FormulaKind, Lifetime, Mutability, Program, SpecExpr, SpecExprKind, Ty};
 use std::collections::BTreeSet;
 
@@ -23,6 +23,8 @@ pub struct Reach {
     pub reads: BTreeSet<Vec<Access>>,
     /// The paths that are given to `valid`, whose invariants the formula therefore states itself.
     pub restated: BTreeSet<Vec<Access>>,
+    /// The paths of references that are taken as the addresses of cells.
+    pub addresses: BTreeSet<Vec<Access>>,
     /// Set if an invariant is taken over behind a `&` of this lifetime: the cells are then only borrowed.
     pub behind_shared: Option<Lifetime>,
     /// Whether the formula has `borrowed` or `borrowed_mut`.
@@ -44,6 +46,10 @@ impl Reach {
     fn scan(&mut self, program: &Program, formula: &Formula, variables: &[Option<Route>], depth: usize) {
         for part in formulas(formula) {
             self.borrows |= matches!(part.kind, FormulaKind::Borrowed(..));
+            for reference in addresses(program, part) {
+                let route = self.route(program, reference, variables);
+                self.addresses.extend(route.map(|route| route.path));
+            }
             match &part.kind {
                 FormulaKind::Valid(expr) => {
                     if let Some(route) = self.route(program, expr, variables) {
@@ -52,7 +58,12 @@ impl Reach {
                     }
                 }
                 FormulaKind::Call(predicate, _, args)
-                    if depth < MAX_DEPTH && args.iter().any(|arg| !is_scalar(program, &arg.ty)) =>
+                    if depth < MAX_DEPTH
+                        && program[*predicate]
+                            .params
+                            .iter()
+                            .any(|param| !is_scalar(program, &param.ty) || matches!(param.ty, Ty::Param(_)))
+                        && args.iter().any(|arg| !is_scalar(program, &arg.ty)) =>
                 {
                     let routes = args.iter().map(|arg| self.route(program, arg, variables));
                     let routes: Vec<_> = [None].into_iter().chain(routes).collect();

@@ -1,6 +1,6 @@
 //! Flat views of bodies and formulas.
 
-use crate::program::{Formula, FormulaKind, SpecExpr, SpecExprKind, Stmt, StmtKind};
+use crate::program::{Formula, FormulaKind, Program, SpecExpr, SpecExprKind, Stmt, StmtKind, Ty};
 
 /// Every statement, at any depth, in the order written.
 pub fn statements(block: &[Stmt]) -> Vec<&Stmt> {
@@ -61,4 +61,18 @@ pub fn expressions(formula: &Formula) -> Vec<&SpecExpr> {
         next += 1;
     }
     all
+}
+
+/// The references that this one formula takes as the addresses of cells.
+pub fn addresses<'a>(program: &Program, formula: &'a Formula) -> Vec<&'a SpecExpr> {
+    let mut pointers = match &formula.kind {
+        FormulaKind::Owns(pointer, _) => vec![pointer],
+        FormulaKind::Call(id, _, args) => {
+            let pairs = args.iter().zip(&program[*id].params);
+            pairs.filter(|(_, param)| matches!(param.ty, Ty::Ptr(..) | Ty::Adt(..))).map(|(arg, _)| arg).collect()
+        }
+        _ => Vec::new(),
+    };
+    pointers.retain(|pointer| matches!(pointer.ty, Ty::Ref(..)));
+    pointers
 }

@@ -1,10 +1,12 @@
 //! What must hold when a function is left, by a return or by a panic.
 
 use super::function::Subject;
-use crate::check::heap::{Step, Witnessed};
+use crate::check::heap::{Step, Stop, Witnessed};
 use crate::check::run::{Logged, Run};
-use crate::check::spec::{Conjunct, Demand, Env, Holder, Packer, Position, Purpose, Reference, Role, Variable};
-use crate::check::state::{Base, Pointer, State, Value};
+use crate::check::spec::{
+    Conjunct, Demand, Env, Holder, Holding, Packer, Position, Purpose, Reference, Role, Variable,
+};
+use crate::check::state::{Absence, Base, Pointer, State, Value};
 use crate::check::types::Property;
 use crate::program::{FnKind, Mutability, Ty};
 
@@ -25,7 +27,7 @@ impl<'p> Run<'p> {
                 Position::new(self.parameter_name(subject.id, index), Holder::Caller(vec![*lifetime])).at(at);
             if index == 1 && self.program[subject.id].kind == FnKind::Closure {
                 // A closure that is called once moves its captures out.
-                let captures = held.fields().iter().zip(target.parts()).filter(|(capture, _)| state.is_whole(capture));
+                let captures = held.fields().iter().zip(target.parts()).filter(|(capture, _)| !is_moved(capture));
                 for (capture, ty) in captures.collect::<Vec<_>>() {
                     self.pack(
                         state,
@@ -50,16 +52,35 @@ impl<'p> Run<'p> {
         packer.wants_invariants = subject.has_invariants;
         if subject.has_invariants {
             self.hand_out(&ty)?;
+            let outlets =
+                env.variables.iter().flatten().filter(|each| matches!(each.ty, Ty::Ref(_, Mutability::Mut, _)));
+            outlets
+                .filter(|_| !subject.is_destructor && subject.handed_at.is_none())
+                .try_for_each(|each| self.hand_out(&each.ty))?;
         }
         self.pack(state, &mut packer, result, &ty, &Position::new("result", Holder::Result))?;
         self.returned_values(state, subject, env, &mut packer)?;
         let mut env = env.clone();
         env.variables[0] = Some(Variable { value: result.clone(), ty, place: None });
-        packer.conjuncts.extend(Conjunct::all(&function.contract.ensures, &env, &Role::Postcondition));
+        packer.conjuncts.extend(Conjunct::all(
+            &self.contract(subject.id, subject.form).ensures,
+            &env,
+            &Role::Postcondition,
+        ));
         let is_borrowed = |reference: &Reference| matches!(reference.to.base, Base::Heap(_));
         let needs_footprints = packer.references.iter().any(is_borrowed) || !packer.borrows.is_empty();
         let proof =
             self.prove(state, &mut packer, Demand { exact: true, needs_footprints, ..Demand::new(OCCASION) })?;
+        let is_lent = |holding: &Holding| holding.part.borrow.is_some() && holding.part.holder == Holder::Result;
+        let lends = packer.references.iter().any(|each| each.to.unchecked)
+            || !packer.borrows.is_empty()
+            || proof.holdings.iter().any(is_lent);
+        if lends && self.may_have_forged {
+            let stop = Stop::unsupported(
+                "a closure that gives code which is not modelled a reference made from a raw pointer",
+            );
+            return Err(stop.help("get the reference from a public method, whose signature ties it to its owner"));
+        }
         if !function.is_unsafe {
             self.check_lending(state, function, &packer, &proof)?;
         }
@@ -89,14 +110,15 @@ impl<'p> Run<'p> {
             });
         };
         check(self, subject.has_invariants);
-        let has_invariant =
-            |each: &Variable| matches!(each.ty, Ty::Ref(..)) && self.types.has(&each.ty, Property::HasInvariant);
+        let has_invariant = |each: &Variable| {
+            self.types.has(&each.ty, Property::MayBorrow) && self.types.has(&each.ty, Property::HasInvariant)
+        };
         if !subject.has_invariants && env.variables.iter().flatten().any(has_invariant) {
             let kept: Vec<Logged> = std::mem::take(&mut self.log);
             check(self, true);
             self.effects.unwinds_broken |= !std::mem::replace(&mut self.log, kept).is_empty();
         }
-        let requires = &self.program[subject.id].contract.requires;
+        let requires = &self.contract(subject.id, subject.form).requires;
         if !subject.has_invariants && !self.effects.unwinds_with_cells {
             let kept: Vec<Logged> = std::mem::take(&mut self.log);
             self.explore(state, |run, state| {
@@ -110,4 +132,8 @@ impl<'p> Run<'p> {
             self.effects.unwinds_with_cells = !std::mem::replace(&mut self.log, kept).is_empty();
         }
     }
+}
+
+fn is_moved(value: &Value) -> bool {
+    *value == Value::Empty(Absence::Moved) || value.fields().iter().any(is_moved)
 }

@@ -5,7 +5,7 @@ use crate::check::heap::{Stop, Witness, Witnessed};
 use crate::check::run::{Activation, Fault, Run};
 use crate::check::spec::{Conjunct, Entry, Env, Memory, Role};
 use crate::check::state::{Blur, RegionId, Seal, State};
-use crate::check::survey::{Discipline, discipline};
+use crate::check::survey::{Discipline, Form, discipline};
 use crate::check::types::Property;
 use crate::findings::{Code, Diagnostic, Severity};
 use crate::program::{self, Args, FnId, FnKind, ImplOf, Owner, Program, Selection, Ty, Visibility};
@@ -20,6 +20,7 @@ const MAX_HANDED_OUT: usize = 64;
 #[derive(Clone, Copy)]
 pub(super) struct Subject<'a> {
     pub id: FnId,
+    pub form: Form,
     pub args: &'a Args,
     pub has_invariants: bool,
     /// For `Drop::drop`.
@@ -29,8 +30,8 @@ pub(super) struct Subject<'a> {
 }
 
 impl<'p> Run<'p> {
-    pub(super) fn check_function(&mut self, id: FnId) {
-        let is_destructor = self.program.adts.iter().any(|adt| adt.destructor == Some(id));
+    pub(super) fn check_function(&mut self, id: FnId, form: Form) {
+        let is_destructor = is_destructor(self.program, id);
         let has_invariants = is_destructor || discipline(self.program, id) == Discipline::Invariants;
         self.handed_out.clear();
         let function = &self.program[id];
@@ -48,6 +49,7 @@ impl<'p> Run<'p> {
         }
         self.check_subject(Subject {
             id,
+            form,
             args: &self.program[id].generics.identity(),
             has_invariants,
             is_destructor,
@@ -87,6 +89,7 @@ impl<'p> Run<'p> {
             self.inlined.insert(id);
             self.check_subject(Subject {
                 id,
+                form: Form::Written,
                 args: &args,
                 has_invariants: true,
                 is_destructor: false,
@@ -97,6 +100,7 @@ impl<'p> Run<'p> {
     }
 
     fn check_subject(&mut self, subject: Subject) {
+        (self.is_handed_out, self.may_have_forged) = (subject.handed_at.is_some(), false);
         let function = &self.program[subject.id];
         let program::Code::Body(body) = &function.code else {
             let stop = Stop::unsupported("a contract on a function with no body")
@@ -145,8 +149,15 @@ impl<'p> Run<'p> {
             };
             let mut values = Vec::new();
             for (index, ty) in function.params.iter().enumerate() {
-                let ty = run.types.instantiate(ty, subject.args);
-                values.push((run.fresh(state, &ty, &like(born(index))), ty));
+                let value = match (ty, run.parameter_type(subject.id, index, subject.args)) {
+                    (Ty::Ref(..), Ty::Ptr(..)) if !function.is_unsafe && run.types.has(&function.result, Property::MayBorrow) || subject.has_invariants => {
+                        let stop = Stop::unsupported("a precondition on the cell of a reference, in a safe function that is public or whose result borrows");
+                        return Err(stop.help("describe what the cell's fields point to, as in `tree(self.left)`"));
+                    }
+                    (Ty::Ref(_, mutability, _), ty @ Ty::Ptr(..)) => (state.any_address(*mutability), ty),
+                    (_, ty) => (run.fresh(state, &ty, &like(born(index))), ty),
+                };
+                values.push(value);
                 run.open_eagerly(state, &values[index].0, EAGER_DEPTH)?;
             }
             let mut env = Env::of_values(subject.args.clone(), values);
@@ -159,7 +170,7 @@ impl<'p> Run<'p> {
                 .map(|ghost| run.fresh(state, &ghost.ty, &like(function.span)))
                 .collect();
             state.facts = facts;
-            run.assume(state, &Conjunct::all(&function.contract.requires, &env, &Role::Precondition))?;
+            run.assume(state, &Conjunct::all(&run.contract(subject.id, subject.form).requires, &env, &Role::Precondition))?;
             if let Some(span) = subject.handed_at {
                 state.blur(Blur::Untracked(
                     span,
@@ -199,13 +210,16 @@ impl<'p> Run<'p> {
     }
 }
 
+fn is_destructor(program: &Program, id: FnId) -> bool {
+    program.adts.iter().any(|adt| adt.destructor == Some(id))
+}
+
 pub(super) fn safety_warning(program: &Program, id: FnId) -> Option<Diagnostic> {
     let function = &program[id];
-    let first = function
-        .contract
-        .requires
-        .first()
-        .filter(|_| !function.is_unsafe && function.visibility == Visibility::Public)?;
+    let first =
+        function.contract.requires.first().filter(|_| {
+            !function.is_unsafe && function.visibility == Visibility::Public && !is_destructor(program, id)
+        })?;
     let message = format!("`{}` has a precondition, but is safe to call", function.path);
     let help = Some("declare it `unsafe fn`: callers that are not checked can break the precondition".into());
     Some(Diagnostic {

@@ -8,10 +8,10 @@ mod type_invariant;
 use super::loops::Tactic;
 use super::run::{Effects, Logged, Run, Setting};
 use super::state::Blur;
-use super::survey::Job;
+use super::survey::{Form, Job};
 use crate::findings::{Code, Diagnostic, InferredInvariant, ItemFinding, Severity, Verdict};
 use crate::program::{FnId, Program};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// Past this many paths at one point, the first attempt merges those that are alike.
@@ -20,10 +20,17 @@ const MERGE_ABOVE: usize = 32;
 pub struct Checked {
     pub finding: ItemFinding,
     pub effects: Effects,
+    pub callees: BTreeSet<Job>,
 }
 
-const WORST: Effects =
-    Effects { unwinds: true, mutates: true, unwinds_broken: true, unwinds_with_cells: true, is_guess: true };
+const WORST: Effects = Effects {
+    unwinds: true,
+    mutates: true,
+    unwinds_broken: true,
+    unwinds_with_cells: true,
+    is_guess: true,
+    fails: true,
+};
 
 /// An internal error makes the item unknown, and leaves the others checked.
 pub fn check(setting: Setting, job: Job) -> Checked {
@@ -37,6 +44,7 @@ pub fn check(setting: Setting, job: Job) -> Checked {
         Checked {
             finding: finding(setting.program, job, vec![Diagnostic { help: Some("please report it".into()), ..error }]),
             effects: WORST,
+            callees: BTreeSet::new(),
         }
     })
 }
@@ -44,19 +52,23 @@ pub fn check(setting: Setting, job: Job) -> Checked {
 fn check_job(setting: Setting, job: Job) -> Checked {
     let program = setting.program;
     let scope = match job {
-        Job::Function(id) => &program[id].generics,
+        Job::Function(id, _) => &program[id].generics,
         Job::Type(id) => &program[id].generics,
         Job::Unread(index) => {
             let diagnostic = super::explain::problem(Code::Unsupported, &program.unread[index].problem);
-            return Checked { finding: finding(program, job, vec![diagnostic]), effects: WORST };
+            return Checked {
+                finding: finding(program, job, vec![diagnostic]),
+                effects: WORST,
+                callees: BTreeSet::new(),
+            };
         }
     };
     let mut run = Run::new(setting, scope, job.span(program));
     let mut extra = Vec::new();
     match job {
-        Job::Function(id) if program[id].contract.trusted.is_some() => run.check_trusted(id),
-        Job::Function(id) => {
-            run.attempt(id);
+        Job::Function(id, _) if program[id].contract.trusted.is_some() => run.check_trusted(id),
+        Job::Function(id, form) => {
+            run.attempt(id, form);
             extra.extend(function::safety_warning(program, id));
         }
         Job::Type(id) => extra.extend(run.check_type(id)),
@@ -69,9 +81,13 @@ fn check_job(setting: Setting, job: Job) -> Checked {
     finding.inferred = run.inferred();
     finding.queries = run.prover.theory.take_queries();
     // What a function that is not understood does, nobody knows.
-    let effects =
-        if finding.verdict == Verdict::Unknown { Effects { unwinds_broken: false, ..WORST } } else { run.effects };
-    Checked { finding: ItemFinding { inlined: run.inlined, assumed: run.assumed, ..finding }, effects }
+    let effects = if finding.verdict == Verdict::Unknown {
+        Effects { unwinds_broken: false, ..WORST }
+    } else {
+        Effects { fails: finding.verdict.fails(), ..run.effects }
+    };
+    let assumed = run.callees.iter().filter_map(Job::function).collect();
+    Checked { finding: ItemFinding { inlined: run.inlined, assumed, ..finding }, effects, callees: run.callees }
 }
 
 fn finding(program: &Program, job: Job, diagnostics: Vec<Diagnostic>) -> ItemFinding {
@@ -97,27 +113,27 @@ fn finding(program: &Program, job: Job, diagnostics: Vec<Diagnostic>) -> ItemFin
 impl Run<'_> {
     /// Tries the cheap way first. If that fails only where it had blurred the state, a finer way may still give a
     /// proof, or a path without abstraction may confirm the fault.
-    fn attempt(&mut self, id: FnId) {
+    fn attempt(&mut self, id: FnId, form: Form) {
         self.merge_above = MERGE_ABOVE;
-        self.check_function(id);
+        self.check_function(id, form);
         if self.is_open() && self.is_blurred_by(|blur| blur == Blur::Merged) {
             self.merge_above = usize::MAX;
-            self.retry(id, self.loops.tactic);
+            self.retry(id, form, self.loops.tactic);
             self.merge_above = MERGE_ABOVE;
         }
-        for tactic in [Tactic::Unroll { rounds: 3 }, Tactic::Fine, Tactic::Unroll { rounds: 7 }] {
+        for tactic in [Tactic::Unroll { rounds: 3 }, Tactic::Fine, Tactic::Peeled, Tactic::Unroll { rounds: 7 }] {
             if self.is_open() && self.loops.has_inferred {
-                self.retry(id, tactic);
+                self.retry(id, form, tactic);
             }
         }
     }
 
     /// Checks again, and keeps the new log only if it settles the matter.
-    fn retry(&mut self, id: FnId, tactic: Tactic) {
+    fn retry(&mut self, id: FnId, form: Form, tactic: Tactic) {
         let is_partial = matches!(tactic, Tactic::Unroll { .. });
         let (log, printed) = (self.restart(is_partial), std::mem::take(&mut self.loops.printed));
         self.loops.tactic = tactic;
-        self.check_function(id);
+        self.check_function(id, form);
         if self.log.iter().any(is_confirmed) {
             self.log.retain(is_confirmed);
         } else if is_partial || !self.log.is_empty() {

@@ -4,6 +4,7 @@ use super::function::Subject;
 use crate::check::run::Run;
 use crate::check::spec::{Conjunct, Entry, Env, Memory, Role, Sense, Variable};
 use crate::check::state::{RegionId, Seal};
+use crate::check::survey::Form;
 use crate::check::survey::{Discipline, body_statements, discipline};
 use crate::program::{self, FnId, Program, Rvalue, StmtKind, Ty};
 use std::rc::Rc;
@@ -13,8 +14,14 @@ impl Run<'_> {
     pub(super) fn check_trusted(&mut self, id: FnId) {
         let function = &self.program[id];
         let has_invariants = discipline(self.program, id) == Discipline::Invariants;
-        let subject =
-            Subject { id, args: &function.generics.identity(), has_invariants, is_destructor: false, handed_at: None };
+        let subject = Subject {
+            id,
+            form: Form::Written,
+            args: &function.generics.identity(),
+            has_invariants,
+            is_destructor: false,
+            handed_at: None,
+        };
         for (state, env) in self.entries(subject) {
             self.explore(&state, |run, state| {
                 let value = run.fresh(state, &function.result, &Seal::pattern(RegionId::OWN, function.span));
@@ -34,7 +41,7 @@ impl Run<'_> {
     }
 }
 
-/// From the text alone. A function with no body is foreign, and cannot unwind into Rust.
+/// From the text alone. A function with no body is foreign, and unwinds only if its ABI says so.
 fn may_unwind(program: &Program, id: FnId, seen: &mut Vec<FnId>) -> bool {
     let function = &program[id];
     let is_first = seen.is_empty();
@@ -44,7 +51,10 @@ fn may_unwind(program: &Program, id: FnId, seen: &mut Vec<FnId>) -> bool {
     seen.push(id);
     let body = match &function.code {
         program::Code::Body(body) => body,
-        program::Code::Absent => return !(is_first || function.is_unsafe && function.owner == program::Owner::Free),
+        program::Code::Absent => {
+            return function.has_unwinding_abi
+                || !(is_first || function.is_unsafe && function.owner == program::Owner::Free);
+        }
         program::Code::Intrinsic(intrinsic) => {
             return matches!(
                 intrinsic,
@@ -53,7 +63,7 @@ fn may_unwind(program: &Program, id: FnId, seen: &mut Vec<FnId>) -> bool {
         }
     };
     let has_destructor = |ty: &Ty| {
-        matches!(ty, Ty::Param(_) | Ty::Projection(..) | Ty::Unknown)
+        matches!(ty, Ty::Param(_) | Ty::Projection(..) | Ty::Foreign(..) | Ty::Unknown)
             || matches!(ty, Ty::Adt(adt, _) if program[*adt].destructor.is_some())
     };
     let may_drop = |local: &program::LocalDecl| {
@@ -63,7 +73,9 @@ fn may_unwind(program: &Program, id: FnId, seen: &mut Vec<FnId>) -> bool {
     };
     program.origin(id) != program::Origin::Model && body.locals.iter().any(may_drop)
         || body_statements(function).into_iter().any(|statement| match &statement.kind {
-            StmtKind::Call { callee: program::Callee::Function(callee, _), .. } => may_unwind(program, *callee, seen),
+            StmtKind::Call { callee: program::Callee::Function(callee, _), .. } => {
+                matches!(program[*callee].owner, program::Owner::Trait(_)) || may_unwind(program, *callee, seen)
+            }
             StmtKind::Call { .. } | StmtKind::Unsupported(_) => true,
             StmtKind::Init(_, Rvalue::Binary(op, Ty::Int(_), ..)) => !matches!(op, program::BinaryOp::Compare(_)),
             _ => false,

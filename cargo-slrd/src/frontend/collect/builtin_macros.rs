@@ -4,7 +4,7 @@ use super::{Collector, Site};
 use crate::frontend::names::MODELS;
 use crate::source::SourceError;
 use proc_macro2::{Ident, TokenStream};
-use quote::{format_ident, quote, quote_spanned};
+use quote::{quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::parse::{ParseStream, Parser};
 
@@ -38,7 +38,7 @@ impl Collector<'_> {
     }
 }
 
-/// Borrows each argument in turn, and then shows each to unknown code.
+/// Borrows each argument in turn, and then gives them all to unknown code.
 fn format_args(models: &Ident, call: &syn::Macro) -> syn::Result<TokenStream> {
     let (mut values, mut named) = (Vec::new(), Vec::new());
     let arguments = |input: ParseStream| {
@@ -64,14 +64,9 @@ fn format_args(models: &Ident, call: &syn::Macro) -> syn::Result<TokenStream> {
         }
     }
     let span = models.span();
-    let names: Vec<_> = (0..values.len()).map(|index| format_ident!("argument{index}", span = span)).collect();
-    Ok(quote_spanned! {span=>
-        match (#(&(#values),)*) {
-            (#(#names,)*) => {
-                #(#models::intrinsics::observe(#names);)*
-                #models::intrinsics::any::<#models::fmt::Arguments>()
-            }
-        }
+    Ok(match values.is_empty() {
+        true => quote_spanned!(span=> #models::intrinsics::any::<#models::fmt::Arguments>()),
+        false => quote_spanned!(span=> #models::intrinsics::arguments((#(&(#values),)*))),
     })
 }
 

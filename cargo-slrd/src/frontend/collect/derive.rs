@@ -13,10 +13,15 @@ impl Collector<'_> {
     pub(super) fn derive_all(&mut self, site: &Site, item: &syn::DeriveInput) -> bool {
         let lists = item.attrs.iter().filter(|attribute| attribute.path().is_ident("derive"));
         let parser = Punctuated::<syn::Path, syn::Token![,]>::parse_terminated;
-        let paths: Vec<_> = lists.filter_map(|list| list.parse_args_with(parser).ok()).flatten().collect();
-        let is_copy = paths.iter().any(|path| self.std_derive(site, path).is_some_and(|name| name == "Copy"));
+        let lists: Vec<_> = lists.filter_map(|list| list.parse_args_with(parser).ok()).collect();
+        // The compiler sees a `Copy` only in the attribute of `Clone`, or an earlier one.
+        let has = |list: &Punctuated<syn::Path, _>, wanted: &str| {
+            list.iter().any(|path| self.std_derive(site, path).is_some_and(|name| name == wanted))
+        };
+        let is_copy =
+            lists.iter().find(|list| has(list, "Copy") || has(list, "Clone")).is_some_and(|list| has(list, "Copy"));
         let mut all_known = true;
-        for path in &paths {
+        for path in lists.iter().flatten() {
             let span = path.segments.last().map_or(item.ident.span(), |segment| segment.ident.span());
             let tokens = self.std_derive(site, path).and_then(|name| Deriving::new(item, is_copy).implement(&name));
             match tokens.and_then(|tokens| syn::parse2(placed(tokens, span)).ok()) {
@@ -103,12 +108,12 @@ impl<'a> Deriving<'a> {
                 let (observed, result) = (self.observe_fields(), quote!(#std::fmt::Result));
                 (
                     "fmt",
-                    quote!(fn fmt(&self, _: &mut #std::fmt::Formatter<'_>) -> #result { #observed #std::intrinsics::any() }),
+                    quote!(fn fmt(&self, __sink: &mut #std::fmt::Formatter<'_>) -> #result { #observed #std::intrinsics::any() }),
                 )
             }
             "Hash" => {
                 let observed = self.observe_fields();
-                ("hash", quote!(fn hash<__H: #std::hash::Hasher>(&self, _: &mut __H) { #observed }))
+                ("hash", quote!(fn hash<__H: #std::hash::Hasher>(&self, __sink: &mut __H) { #observed }))
             }
             _ => return None,
         };
@@ -142,7 +147,7 @@ impl<'a> Deriving<'a> {
     fn observe_fields(&self) -> TokenStream {
         let std = &self.std;
         let body = self.each_variant(|_, names| quote!({ #(#std::intrinsics::observe(#names);)* }));
-        quote!(#body;)
+        quote!(#body; #std::intrinsics::write_to(__sink);)
     }
 
     fn lexicographic(&self, compare: TokenStream, wrap: impl Fn(TokenStream) -> TokenStream) -> TokenStream {

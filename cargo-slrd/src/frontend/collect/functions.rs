@@ -110,6 +110,12 @@ impl Collector<'_> {
             is_published: !matches!(written.visibility, syn::Visibility::Inherited),
             is_unsafe,
             is_law,
+            has_unwinding_abi: written
+                .signature
+                .abi
+                .iter()
+                .flat_map(|abi| &abi.name)
+                .any(|name| name.value().ends_with("-unwind")),
             has_receiver: written.signature.receiver().is_some(),
             has_unsafe_code: is_unsafe || has_unsafe_block,
             generics: Generics::default(),
@@ -183,6 +189,7 @@ impl Collector<'_> {
             of: ImplOf::Inherent,
             functions,
             is_open,
+            fixes_constant: fixes_constant(&item.self_ty, &item.generics),
         });
         self.syntax.impls.push(ImplSyntax {
             scope: site.scope,
@@ -235,10 +242,12 @@ impl Collector<'_> {
     }
 
     fn extern_block(&mut self, site: &Site, item: syn::ItemForeignMod) {
+        let abi = item.abi;
         for member in self.members(site, item.items).0 {
             let place = self.extent(site, &member);
             match member {
                 syn::ForeignItem::Fn(mut item) => {
+                    item.sig.abi = Some(abi.clone());
                     // Even one that is declared `safe` runs code that the language does not check.
                     item.sig.safety = syn::Safety::Unsafe(Default::default());
                     self.free(site, Written::function(item.attrs, item.vis, item.sig, None, place), Def::Fn);
@@ -357,4 +366,19 @@ fn intrinsic(name: &str) -> Option<Intrinsic> {
         "unreachable" => Intrinsic::Unreachable,
         _ => return None,
     })
+}
+
+fn fixes_constant(ty: &syn::Type, generics: &syn::Generics) -> bool {
+    struct Finder<'a>(&'a syn::Generics, bool);
+
+    impl syn::visit::Visit<'_> for Finder<'_> {
+        fn visit_expr(&mut self, constant: &syn::Expr) {
+            let is_parameter = |path: &syn::Path| self.0.const_params().any(|param| path.is_ident(&param.ident));
+            self.1 |= !matches!(constant, syn::Expr::Path(named) if is_parameter(&named.path));
+        }
+    }
+
+    let mut finder = Finder(generics, false);
+    syn::visit::Visit::visit_type(&mut finder, ty);
+    finder.1
 }

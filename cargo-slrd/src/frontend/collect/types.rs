@@ -47,6 +47,7 @@ impl Collector<'_> {
             module: self.names[site.scope].module,
             visibility,
             kind,
+            is_shared_place: is_model && attributes::has(&item.attrs, "shared"),
             lang: attributes::value(&item.attrs, "lang").filter(|_| is_model).and_then(|name| lang_adt(&name)),
             generics: Generics::default(),
             variants: Vec::new(),
@@ -162,6 +163,7 @@ fn lang_adt(name: &str) -> Option<LangAdt> {
         "MaybeUninit" => LangAdt::MaybeUninit,
         "ManuallyDrop" => LangAdt::ManuallyDrop,
         "PhantomData" => LangAdt::PhantomData,
+        "Arguments" => LangAdt::Arguments,
         "Layout" => LangAdt::Layout,
         _ => return None,
     })

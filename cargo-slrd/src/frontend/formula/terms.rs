@@ -233,6 +233,9 @@ impl Typer<'_> {
 
     /// What is behind any references and boxes.
     pub(super) fn followed(&self, mut value: SpecExpr) -> SpecExpr {
+        if let SpecExprKind::AddressOf(place) = value.kind {
+            value = *place;
+        }
         while let Some(target) = self.cx.program.pointee(&self.resolved(&value.ty)) {
             value = wrap(target.clone(), value, SpecExprKind::Deref);
         }

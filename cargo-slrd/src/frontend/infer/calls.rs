@@ -32,7 +32,13 @@ impl Inference<'_> {
                 })
             }
             Value::Unread(name, owner) => {
-                let args = call.args.iter().map(|argument| self.unread_argument(argument)).collect();
+                let mut args: Vec<_> = call.args.iter().map(|argument| self.unread_argument(argument)).collect();
+                args.extend(owner.iter().filter_map(|ty| self.type_argument(ty)));
+                for segment in &path.path.segments {
+                    if let syn::PathArguments::AngleBracketed(list) = &segment.arguments {
+                        args.extend(self.type_arguments(list));
+                    }
+                }
                 let result = self.unread_call(&name, owner.as_slice(), args);
                 if let Some(owner) = owner.filter(|_| name.ends_with("::default")) {
                     self.unify(&result.ty, &owner);
@@ -60,6 +66,7 @@ impl Inference<'_> {
             Err(Miss::NotFound) => {
                 let mut args = vec![self.unread_receiver(receiver)];
                 args.extend(call.args.iter().map(|argument| self.unread_argument(argument)));
+                args.extend(call.turbofish.iter().flat_map(|list| self.type_arguments(list)));
                 return self.unread_call(&name, &steps[..derefs], args);
             }
         };

@@ -155,8 +155,15 @@ impl Inference<'_> {
     pub(super) fn cast(&mut self, cast: &syn::ExprCast) -> Expr {
         let target = self.written_type(&cast.ty);
         let mut innermost = peel(&cast.expr);
-        while let syn::Expr::Unary(syn::ExprUnary { expr, op: syn::UnOp::Neg(_) | syn::UnOp::Not(_), .. }) = innermost {
-            innermost = peel(expr);
+        loop {
+            innermost = peel(match innermost {
+                syn::Expr::Unary(syn::ExprUnary { expr, op: syn::UnOp::Neg(_) | syn::UnOp::Not(_), .. }) => expr,
+                syn::Expr::Block(syn::ExprBlock { block, .. }) | syn::Expr::Unsafe(syn::ExprUnsafe { block, .. }) => {
+                    let Some(syn::Stmt::Expr(tail, None)) = block.stmts.last() else { break };
+                    tail
+                }
+                _ => break,
+            });
         }
         let hint = match &target {
             Ty::Ptr(..) => Ty::Int(IntTy::USIZE),

@@ -4,6 +4,7 @@ use super::{Inference, Rib};
 use crate::frontend::names::{Def, Namespace, SpecAttribute, text};
 use crate::frontend::spans;
 use crate::frontend::syntax::Clause;
+use crate::frontend::syntax::peel;
 use crate::frontend::tree::*;
 use crate::program::*;
 use crate::source::{self, locate};
@@ -16,6 +17,8 @@ pub struct Target {
     ty: Ty,
     is_left: bool,
 }
+
+const MAX_LISTED: usize = 8;
 
 impl Inference<'_> {
     pub(super) fn if_expr(&mut self, choice: &syn::ExprIf, expected: Option<&Ty>) -> Expr {
@@ -101,7 +104,7 @@ impl Inference<'_> {
     /// `match into_iter(values) { mut it => loop { match next(&mut it) { Some(pattern) => body, _ => break } } }`.
     pub(super) fn for_expr(&mut self, repeat: &syn::ExprForLoop) -> Expr {
         self.span = self.place(locate(repeat.for_token.span).to(spans::of_expr(&repeat.expr)));
-        let values = self.expr(&repeat.expr, None);
+        let values = self.listed(&repeat.expr).unwrap_or_else(|| self.expr(&repeat.expr, None));
         let start = self.std_call("iter::IntoIterator", "into_iter", values);
         let (iterator, binding) = self.hidden_variable(start.ty.clone());
         let counter = if let syn::Pat::Ident(name) = &*repeat.pat { Some((text(&name.ident), iterator)) } else { None };
@@ -118,6 +121,27 @@ impl Inference<'_> {
         let whole =
             self.make(Ty::unit(), ExprKind::Match(Box::new(start), vec![Arm { pattern: binding, guard: None, body }]));
         whole.wrap(Ty::unit(), ExprKind::Terminated)
+    }
+
+    /// An iterator that keeps track of each element of a short array that is written out.
+    fn listed(&mut self, written: &syn::Expr) -> Option<Expr> {
+        let syn::Expr::Array(syn::ExprArray { elems, .. }) = peel(written) else { return None };
+        let model = |name| match self.cx.names.model(name, Namespace::Value)? {
+            Def::Fn(id) => Some(id),
+            _ => None,
+        };
+        let (first, last) = (model("iter::listed")?, model("iter::listed_last")?);
+        if !(1..=MAX_LISTED).contains(&elems.len()) || elems.iter().all(|each| matches!(each, syn::Expr::Lit(_))) {
+            return None;
+        }
+        let element = self.fresh();
+        let values: Vec<Expr> = elems.iter().map(|each| self.expr_as(each, &element)).collect();
+        values.into_iter().rfold(None, |rest: Option<Expr>, value| {
+            let id = if rest.is_some() { first } else { last };
+            let args = Args::of([element.clone()].into_iter().chain(rest.iter().map(|rest| rest.ty.clone())));
+            let result = self.instantiate(&self.cx.program[id].result, &args);
+            Some(self.make(result, ExprKind::Call(id, args, [value].into_iter().chain(rest).collect())))
+        })
     }
 
     /// Calls a method of a trait of std that takes one argument.

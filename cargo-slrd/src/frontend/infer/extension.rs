@@ -20,9 +20,16 @@ impl Inference<'_> {
                 self.extend(&borrow.expr);
                 self.extending(&borrow.expr);
             }
+            Expr::RawAddr(borrow) => self.extending(match peel(&borrow.expr) {
+                Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), expr, .. }) => expr,
+                place => place,
+            }),
             Expr::Cast(cast) => self.extending(&cast.expr),
             Expr::Array(syn::ExprArray { elems, .. }) | Expr::Tuple(syn::ExprTuple { elems, .. }) => {
                 elems.iter().for_each(|each| self.extending(each))
+            }
+            Expr::Range(range) if matches!(range.limits, syn::RangeLimits::HalfOpen(_)) || range.start.is_none() => {
+                range.start.iter().chain(&range.end).for_each(|end| self.extending(end))
             }
             Expr::Struct(record) => record.fields.iter().for_each(|field| self.extending(&field.expr)),
             Expr::Call(call) if self.is_constructor(&call.func) => {

@@ -85,6 +85,9 @@ impl Inference<'_> {
     pub(super) fn pick_method(&mut self, steps: &[Ty], name: &str) -> Result<Pick, Miss> {
         let mut tiers = self.candidates(steps, name);
         tiers.iter_mut().for_each(|tier| tier.retain(|(id, _)| self.cx.program[*id].has_receiver));
+        if self.depends_on_constant(&tiers, steps) {
+            return Err(Miss::Ambiguous);
+        }
         let [inherent, in_scope, undeclared] = tiers;
         match (self.first_pick(steps, &[inherent, in_scope]), self.first_pick(steps, &[undeclared])) {
             // Whether a trait that is not read is in scope is not known.
@@ -92,6 +95,20 @@ impl Inference<'_> {
             (Err(Miss::NotFound), other) => other,
             (declared, _) => declared,
         }
+    }
+
+    /// Whether one of several impls for these types is only for some constant, so that it may or may not be meant.
+    fn depends_on_constant(&self, tiers: &[Vec<Candidate>], steps: &[Ty]) -> bool {
+        let program = self.cx.program;
+        let impls = tiers.iter().flatten().flat_map(|(id, _)| match &program[*id].owner {
+            Owner::Impl(own) => std::slice::from_ref(own),
+            Owner::Trait(of) if program.origin(*id) != Origin::Model => &program[*of].impls[..],
+            _ => &[],
+        });
+        let is_for_step = |ty: &Ty| matches!(ty, Ty::Param(_)) || steps.iter().any(|step| same_constructor(ty, step));
+        let rivals: Vec<_> = impls.map(|&id| &program[id]).filter(|block| is_for_step(&block.self_ty)).collect();
+        let has_std_rival = tiers.iter().flatten().any(|(id, _)| program.origin(*id) == Origin::Model);
+        (rivals.len() > 1 || has_std_rival) && rivals.iter().any(|block| block.fixes_constant)
     }
 
     fn first_pick(&mut self, steps: &[Ty], tiers: &[Vec<Candidate>]) -> Result<Pick, Miss> {
@@ -126,6 +143,9 @@ impl Inference<'_> {
             _ => Some(Ty::Param(0)),
         };
         let tiers = self.candidates(std::slice::from_ref(ty), name);
+        if self.depends_on_constant(&tiers, std::slice::from_ref(ty)) {
+            return Err(Miss::Ambiguous);
+        }
         let id = self.choose(&tiers, ty, self_ty)?;
         let args = self.solver.fresh_args(&program[id].generics);
         let declared = self.instantiate(&self_ty(&program[id]).ok_or(Miss::NotFound)?, &args);

@@ -23,6 +23,7 @@ use super::context::Context;
 use super::names::{ScopeId, text};
 use super::signatures::Types;
 use super::tree::*;
+use crate::frontend::names::{Def, Namespace};
 use crate::program::*;
 use crate::source::{self, MacroId, Span, extent};
 use rustc_hash::FxHashSet;
@@ -97,6 +98,8 @@ struct Inference<'a> {
 enum Rib {
     Variable(String, source::Mark, VariableId),
     Macro(MacroId),
+    /// Those of a block hide the variables around it.
+    Items(ScopeId),
 }
 
 impl<'a> Inference<'a> {
@@ -134,7 +137,9 @@ impl<'a> Inference<'a> {
         self.solver.settle();
         for (from, to) in std::mem::take(&mut self.casts) {
             match (self.head(&from), self.head(&to)) {
-                (Ty::Ptr(_, from), Ty::Ptr(_, to)) => self.unify(&from, &to),
+                (Ty::Ptr(_, from), Ty::Ptr(_, to)) => {
+                    (self.solver.table.is_free(&to) || !self.solver.is_undisclosed(&from)) && self.unify(&from, &to)
+                }
                 (from, to) => self.solver.table.is_free(&to) && self.unify(&from, &to),
             };
         }
@@ -163,7 +168,16 @@ impl<'a> Inference<'a> {
         for rib in self.ribs.iter().rev() {
             match rib {
                 Rib::Variable(name, own, id) if *name == wanted && *own == mark => return Some(*id),
-                Rib::Variable(..) => {}
+                Rib::Items(scope)
+                    if self
+                        .cx
+                        .names
+                        .member(&Def::Module(*scope), &wanted, Namespace::Value)
+                        .is_some_and(|def| !matches!(def, Def::Unread(_))) =>
+                {
+                    return None;
+                }
+                Rib::Variable(..) | Rib::Items(_) => {}
                 // Before its definition, a macro's names mean what they meant there.
                 Rib::Macro(id) => mark = mark.peel().filter(|(_, of)| of == id).map_or(mark, |(outer, _)| outer),
             }

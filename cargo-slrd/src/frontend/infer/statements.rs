@@ -33,12 +33,16 @@ impl Inference<'_> {
     fn statement(&mut self, statement: &syn::Stmt) -> Option<Statement> {
         match statement {
             syn::Stmt::Local(local) => Some(self.let_statement(local)),
+            syn::Stmt::Expr(syn::Expr::Verbatim(nothing), Some(_)) if nothing.is_empty() => None,
             syn::Stmt::Expr(expr, Some(_)) => Some(Statement::Expr(self.expr(expr, None))),
             syn::Stmt::Expr(expr, None) => Some(Statement::Expr(self.expr_as(expr, &Ty::unit()))),
             syn::Stmt::Macro(_) => Some(Statement::Expr(self.unsupported("a macro that was not expanded"))),
             syn::Stmt::Item(item) => {
                 match self.cx.syntax.marker(item)? {
-                    Marker::Scope(scope) => self.scope = scope,
+                    Marker::Scope(scope) => {
+                        self.scope = scope;
+                        self.ribs.push(Rib::Items(scope));
+                    }
                     Marker::Macro(id) => self.ribs.push(Rib::Macro(id)),
                 }
                 None

@@ -36,6 +36,22 @@ impl Inference<'_> {
         ty
     }
 
+    pub(super) fn type_arguments(&mut self, list: &syn::AngleBracketedGenericArguments) -> Vec<Expr> {
+        let types = self.types(|types| types.bracketed(list)).types;
+        types.iter().filter_map(|ty| self.type_argument(&ty.erased())).collect()
+    }
+
+    /// A callee can run the impls of a type that it is only told of, so it is handed a `None` of that type.
+    pub(super) fn type_argument(&mut self, ty: &Ty) -> Option<Expr> {
+        let is_ours = |part: &Ty| adt(part).is_some_and(|id| !self.cx.is_model(self.cx.program[id].module));
+        if !self.solver.table.resolve(ty).mentions(&mut |part| is_ours(part)) {
+            return None;
+        }
+        let option = Ty::Adt(self.cx.std_adt("option::Option")?, Args::of([ty.clone()]));
+        let variant = self.variant_named(&option, "None");
+        Some(self.make(option, ExprKind::Record { variant, fields: Vec::new(), base: None }))
+    }
+
     /// The callee tells the compiler the signature of a closure.
     pub(super) fn unread_argument(&mut self, written: &syn::Expr) -> Expr {
         self.expr(written, matches!(peel(written), syn::Expr::Closure(_)).then_some(&Ty::Unknown))

@@ -1,7 +1,7 @@
 //! Pointer casts that can change nothing but a lifetime or a constant. Types in bodies have neither, so these would go unnoticed.
 
 use super::Builder;
-use crate::frontend::signatures::CONST_ARGUMENT;
+
 use crate::frontend::tree::{Expr, ExprKind};
 use crate::program::*;
 
@@ -42,7 +42,7 @@ impl Builder<'_> {
                 generics.lifetimes().next().is_some() || generics.const_params().next().is_some()
             }
             Ty::Foreign(name, _) if name.starts_with(shape::DYN) || &**name == shape::ARRAY => true,
-            _ => *ty == CONST_ARGUMENT || !ty.lifetimes().is_empty(),
+            _ => *ty == Ty::CONSTANT || !ty.lifetimes().is_empty(),
         }
     }
 }

@@ -146,6 +146,7 @@ impl<'a> Builder<'a> {
             is_unsafe: false,
             is_published: false,
             is_law: false,
+            has_unwinding_abi: false,
             has_receiver: false,
             has_unsafe_code: closure.has_unsafe_code,
             generics: parent.generics.clone(),

@@ -145,7 +145,14 @@ impl Builder<'_> {
                 });
             }
             PatternKind::Unread(parts) => {
-                self.require(span, failed, |this, holds| this.init(span, holds, Rvalue::Use(Operand::Any(Ty::Bool))));
+                self.require(span, failed, |this, holds| {
+                    // The test reads what a reference points to.
+                    if let Ty::Ref(_, _, target) = this.ty(&pattern.ty) {
+                        let read = Rvalue::Ref(Mutability::Shared, place.clone().project(Projection::DerefRef));
+                        this.hold(this.innermost(), span, Ty::reference(Mutability::Shared, Ty::clone(&target)), read);
+                    }
+                    this.init(span, holds, Rvalue::Use(Operand::Any(Ty::Bool)))
+                });
                 for part in parts.iter().filter(|part| !matches!(part.kind, PatternKind::Wild)) {
                     let found = self.unread_part(place, &pattern.ty, part);
                     self.test_pattern(part, &found, failed, attempt);

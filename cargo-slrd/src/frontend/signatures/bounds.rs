@@ -66,6 +66,15 @@ impl Types<'_> {
     }
 
     fn declare_outlives(&mut self, written: &syn::Generics) {
+        let of_types =
+            written.where_clause.iter().flat_map(|clause| &clause.predicates).filter_map(|each| match each {
+                syn::WherePredicate::Type(condition) => Some(&condition.bounds),
+                _ => None,
+            });
+        let mut bounds = written.type_params().map(|param| &param.bounds).chain(of_types).flatten();
+        if bounds.any(|bound| matches!(bound, syn::TypeParamBound::Lifetime(lifetime) if lifetime.ident == "static")) {
+            self.generics.to_mut().has_static_bound = true;
+        }
         let conditions =
             written.where_clause.iter().flat_map(|clause| &clause.predicates).filter_map(|each| match each {
                 syn::WherePredicate::Lifetime(condition) => Some((&condition.lifetime, &condition.bounds)),
@@ -192,7 +201,11 @@ impl Types<'_> {
                     }
                 }
                 self.opaque_types[index].0.bounds = elaborate(self.cx.program, &bounds);
-                self.opaque_types[index].1 = self.lifetimes_met.get(met).copied();
+                // One lifetime stands for all in the hidden type, so it must outlast each that is named.
+                let mut named = self.lifetimes_met[met..].iter().copied().filter(|&each| each != Lifetime::Erased);
+                let first = named.next();
+                self.opaque_types[index].1 =
+                    if named.all(|other| Some(other) == first) { first } else { Some(Lifetime::Static) };
                 opaque
             }
         }

@@ -3,7 +3,7 @@
 mod bounds;
 mod types;
 
-pub use types::{CONST_ARGUMENT, Omitted, Types, mutability, primitive};
+pub use types::{Omitted, Types, mutability, primitive};
 
 use super::Frontend;
 use super::names::{Def, Namespace, text};

@@ -8,8 +8,6 @@ use std::sync::Arc;
 
 /// How many nodes one written type may have once its aliases are expanded.
 const MAX_NODES: u32 = 2000;
-/// What stands for the argument of a const parameter, whose value is not followed.
-pub const CONST_ARGUMENT: Ty = Ty::Scalar("const");
 
 /// Lowers the types that are written in one item.
 pub struct Types<'a> {
@@ -169,6 +167,15 @@ impl<'a> Types<'a> {
                 syn::TypeParamBound::Lifetime(lifetime) => lifetimes.push(self.lifetime(Some(lifetime))),
                 syn::TypeParamBound::Trait(bound) if name.is_none() => {
                     let Some(last) = bound.path.segments.last() else { continue };
+                    if let syn::PathArguments::AngleBracketed(list) = &last.arguments {
+                        let met = self.lifetimes_met.len();
+                        for argument in &list.args {
+                            if let syn::GenericArgument::AssocType(binding) = argument {
+                                self.lower(&binding.ty);
+                            }
+                        }
+                        lifetimes.extend(self.lifetimes_met[met..].iter().filter(|&&each| each != Lifetime::Erased));
+                    }
                     (name, types) = match &last.arguments {
                         syn::PathArguments::Parenthesized(call) => {
                             (Some(shape::DYN_FN.into()), self.call_signature(call.inputs.iter(), &call.output).into())
@@ -295,7 +302,7 @@ impl<'a> Types<'a> {
         let params = declared.params.iter().filter(|param| !matches!(param, syn::GenericParam::Lifetime(_)));
         for (index, param) in params.enumerate() {
             let ty = match (param, written.types.get(index)) {
-                (syn::GenericParam::Const(_), _) => CONST_ARGUMENT,
+                (syn::GenericParam::Const(_), _) => Ty::CONSTANT,
                 (_, Some(ty)) => ty.clone(),
                 (syn::GenericParam::Type(syn::TypeParam { default: Some((_, default)), .. }), _) if !is_inferred => {
                     let so_far = Args { lifetimes: lifetimes.clone(), types: types.as_slice().into() };
@@ -324,7 +331,7 @@ impl<'a> Types<'a> {
             match argument {
                 syn::GenericArgument::Lifetime(lifetime) => lifetimes.push(self.lifetime(Some(lifetime))),
                 syn::GenericArgument::Type(ty) => types.push(self.lower(ty)),
-                syn::GenericArgument::Const(_) => types.push(CONST_ARGUMENT),
+                syn::GenericArgument::Const(_) => types.push(Ty::CONSTANT),
                 _ => {}
             }
         }
@@ -334,7 +341,7 @@ impl<'a> Types<'a> {
     /// `of::Name`.
     fn member_type(&mut self, of: Ty, segment: &syn::PathSegment) -> Ty {
         let (name, program) = (text(&segment.ident), self.cx.program);
-        if !self.written_args(segment).types.is_empty() {
+        if !segment.arguments.is_empty() {
             return Ty::Unknown;
         }
         let mut bounds: Vec<_> = self.generics.implied.iter().filter(|bound| *bound.self_ty() == of).cloned().collect();
