@@ -15,6 +15,10 @@ impl Fuel {
         Fuel { left: steps }
     }
 
+    pub fn left(&self) -> u64 {
+        self.left
+    }
+
     pub fn burn(&mut self, steps: usize) -> Bounded<()> {
         let rest = self.left.checked_sub(steps as u64);
         self.left = rest.unwrap_or(0);

@@ -70,6 +70,7 @@ pub struct Solver {
     budget: Budget,
     analysis: Analysis,
     cache: Cache,
+    spent: u64,
     /// Whether the system has been lent out since the last query.
     may_have_changed: bool,
 }
@@ -77,7 +78,14 @@ pub struct Solver {
 impl Solver {
     /// A solver that gives each query the budget.
     pub fn new(system: System, budget: Budget) -> Self {
-        Solver { system, budget, analysis: Analysis::default(), cache: Cache::default(), may_have_changed: false }
+        Solver {
+            system,
+            budget,
+            analysis: Analysis::default(),
+            cache: Cache::default(),
+            spent: 0,
+            may_have_changed: false,
+        }
     }
 
     /// The predicates.
@@ -91,15 +99,20 @@ impl Solver {
         &mut self.system
     }
 
+    /// The steps that all queries so far have taken.
+    pub fn steps_spent(&self) -> u64 {
+        self.spent
+    }
+
     /// Whether the formula has a model, without building one.
     pub fn is_satisfiable(&mut self, formula: &SymbolicHeap) -> Result<bool, Reason> {
-        let (query, fuel) = (self.lower(formula, &[])?, &mut self.fuel());
-        Ok(satisfy::decide(&mut self.analysis, &query.left, fuel)?.is_some())
+        let query = self.lower(formula, &[])?;
+        self.fuelled(|this, fuel| Ok(satisfy::decide(&mut this.analysis, &query.left, fuel)?.is_some()))
     }
 
     /// A small model of the formula, in which no more terms are equal than need be.
     pub fn satisfy(&mut self, formula: &SymbolicHeap) -> Satisfiability {
-        match self.find_model(formula) {
+        match self.fuelled(|this, fuel| this.find_model(formula, fuel)) {
             Ok(Some(model)) => Satisfiability::Satisfiable(model),
             Ok(None) => Satisfiability::Unsatisfiable,
             Err(reason) => Satisfiability::Unknown(reason),
@@ -117,10 +130,10 @@ impl Solver {
     }
 
     fn decide(&mut self, left: &SymbolicHeap, right: &[SymbolicHeap], coverage: Coverage) -> Entailment {
-        let mut fuel = self.fuel();
-        let verdict = self.lower(left, right).and_then(|query| {
-            let problem = Problem { system: &self.system, left, right, coverage, query: &query };
-            entail::decide(&problem, &mut self.analysis, &mut self.cache, &mut fuel)
+        let verdict = self.fuelled(|this, fuel| {
+            let query = this.lower(left, right)?;
+            let problem = Problem { system: &this.system, left, right, coverage, query: &query };
+            entail::decide(&problem, &mut this.analysis, &mut this.cache, fuel)
         });
         match verdict {
             Ok(None) => Entailment::Valid,
@@ -129,8 +142,8 @@ impl Solver {
         }
     }
 
-    fn find_model(&mut self, formula: &SymbolicHeap) -> Bounded<Option<Model>> {
-        let (query, fuel) = (self.lower(formula, &[])?, &mut self.fuel());
+    fn find_model(&mut self, formula: &SymbolicHeap, fuel: &mut Fuel) -> Bounded<Option<Model>> {
+        let query = self.lower(formula, &[])?;
         let Some(evidence) = satisfy::decide(&mut self.analysis, &query.left, fuel)? else { return Ok(None) };
         let unfolding = evidence.unfold(&self.analysis, &query.left, fuel)?;
         Ok(Some(unfolding.model(&self.analysis.definitions, &query).0))
@@ -144,7 +157,10 @@ impl Solver {
         Query::lower(&mut self.analysis.definitions, &self.system, left, right)
     }
 
-    fn fuel(&self) -> Fuel {
-        Fuel::new(self.budget.steps)
+    fn fuelled<T>(&mut self, work: impl FnOnce(&mut Self, &mut Fuel) -> T) -> T {
+        let mut fuel = Fuel::new(self.budget.steps);
+        let result = work(self, &mut fuel);
+        self.spent = self.spent.saturating_add(self.budget.steps - fuel.left());
+        result
     }
 }

@@ -4,11 +4,13 @@
 use super::Ends;
 use super::call::{Arguments, Calls};
 use crate::check::heap::{Step, Stop};
+use crate::check::run::Activation;
 use crate::check::run::Run;
 use crate::check::spec::{Demand, Holder, Packer, Position, Proof, Purpose};
 use crate::check::state::{Absence, Rights};
 use crate::check::state::{Base, Blur, Borrows, Region, RegionId, Root, Seal, State, Value};
 use crate::check::types::{Property, same_type};
+use crate::program::shape;
 use crate::program::{Function, Mutability, Origin, Ty};
 use crate::source::Span;
 use std::rc::Rc;
@@ -158,7 +160,14 @@ impl<'p> Run<'p> {
             let root = self.locate(state, at)?;
             let declared = self.types.at_path(&self.root_type(state, root), &at.path);
             let ty = if same_type(&declared, ty) { &declared } else { ty };
-            let value = self.fresh_borrowing(state, ty, like);
+            // A `dyn Fn` can keep an argument only under a lifetime that has a name.
+            let names_lifetime =
+                |active: &Activation| self.program[active.function].generics.lifetimes.iter().any(|name| name != "'_");
+            let keeps_nothing = ty.shaped(shape::DYN_FN).is_some() && !self.stack.iter().any(names_lifetime);
+            let held = state.value_at(root).and_then(|value| state.part(value, &at.path));
+            let own = held.and_then(|held| state.seals_in(held).pop()).filter(|_| keeps_nothing);
+            let like = own.map_or(like.clone(), |own| Seal { borrows: own.borrows.clone(), ..like.clone() });
+            let value = self.fresh_borrowing(state, ty, &like);
             self.store(state, at, value)?;
         }
         Ok(())

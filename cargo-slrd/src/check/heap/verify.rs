@@ -202,6 +202,20 @@ impl Prover {
             let mut atoms = state.atoms.iter().filter(|atom| footprint.contains(&atom.piece.id));
             atoms.find(|atom| super::refine::resolved(state, &atom.call) == *call).map(|atom| atom.piece.id)
         };
+        // The counter-model may allocate what an atom outside the footprint does.
+        let is_allocated = |term: Term| matches!(term, Term::Var(var) if model.cells().iter().any(|cell| model.value(var) == Some(slrd_core::Value::Location(cell.address))));
+        let rooted_outside = |is_root: &dyn Fn(Term) -> bool| {
+            let mut outside = state.atoms.iter().filter(|atom| !footprint.contains(&atom.piece.id));
+            let found = outside.find(|atom| {
+                self.theory.roots(atom.call.predicate).iter().any(|&at| is_root(state.find(atom.call.args[at])))
+            });
+            found.map(|atom| Split::Unfold(atom.piece.id))
+        };
+        if let Some(split) =
+            rooted_outside(&|root| is_allocated(root) && !left.cells.iter().any(|cell| cell.address == root))
+        {
+            return split;
+        }
         let size = |at: usize| model.cells().iter().filter(|cell| cell.call == Some(at)).count();
         let smallest = (0..left.calls.len()).min_by_key(|&at| size(at));
         let unfold = |at: usize| atom_of(&left.calls[at]).map(Split::Unfold);
@@ -220,17 +234,9 @@ impl Prover {
         {
             return Split::Equal(a, b);
         }
-        // The counter-model may allocate what an atom outside the footprint does.
-        let outside = state.atoms.iter().filter(|atom| !footprint.contains(&atom.piece.id));
-        let mut touching = outside.filter(|atom| {
-            self.theory
-                .roots(atom.call.predicate)
-                .iter()
-                .copied()
-                .any(|at| named.contains(&state.find(atom.call.args[at])))
-        });
-        let touching = touching.next().map(|atom| Split::Unfold(atom.piece.id));
-        touching.or_else(|| smallest.and_then(unfold)).unwrap_or(Split::Stuck(None))
+        rooted_outside(&|root| named.contains(&root))
+            .or_else(|| smallest.and_then(unfold))
+            .unwrap_or(Split::Stuck(None))
     }
 }
 

@@ -54,6 +54,10 @@ impl IntSolver {
         !*self.refuted.entry(related).or_insert_with_key(|all| matches!(Self::solve(all), IntAnswer::Infeasible))
     }
 
+    pub fn questions(&self) -> usize {
+        self.refuted.len()
+    }
+
     pub fn implies(&mut self, facts: &[Constraint], goal: &Constraint) -> bool {
         !self.allows(facts, &goal.negated())
     }

@@ -7,6 +7,8 @@ use slrd_core::{Budget, Entailment, Predicate, Solver, SymbolicHeap, System, Ter
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
+const STEPS_PER_QUESTION: u64 = 1_000;
+
 pub struct Theory {
     solver: Solver,
     pub ints: IntSolver,
@@ -32,9 +34,10 @@ impl Theory {
         }
     }
 
-    /// How many different questions the solver has been asked.
-    pub fn questions(&self) -> usize {
-        self.satisfiable.len() + self.entailments.len()
+    /// The work so far, in the solver's steps. Asking has a cost of its own.
+    pub fn work(&self) -> u64 {
+        let questions = self.satisfiable.len() + self.entailments.len() + self.ints.questions();
+        self.solver.steps_spent() + STEPS_PER_QUESTION * questions as u64
     }
 
     pub fn system(&self) -> &System {

@@ -15,6 +15,9 @@ use slrd_core::Term;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+/// Enough for an `Option` of a newtype around a link.
+const MAX_SYMBOL_DEPTH: usize = 6;
+
 #[derive(Clone, Default)]
 pub struct Changes {
     places: Vec<Pointer>,
@@ -298,7 +301,7 @@ impl<'p> Run<'p> {
             Value::Pointer(Pointer { base: Base::Slot(SlotId::Outside(number)), .. }) => {
                 *number >= how.0 && matches!(ty, Ty::Ref(..))
             }
-            Value::Variant(..) => !self.has_symbols(ty, 3),
+            Value::Variant(..) => !self.has_symbols(ty, MAX_SYMBOL_DEPTH),
             Value::Record(_) if self.types.is_lang(ty, LangAdt::MaybeUninit) && !state.is_whole(value) => {
                 return parts.push(([&path[..], &[Hop::field(0)]].concat().into(), Value::UNINITIALISED, ty.clone()));
             }

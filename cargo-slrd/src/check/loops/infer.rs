@@ -18,7 +18,6 @@ const MAX_DISJUNCTS: usize = 64;
 const MAX_ROUNDS: usize = 256;
 /// An alternative with this many more cells and atoms than the loop began with is not converging.
 const MAX_GROWTH: usize = 10;
-const MAX_QUESTIONS: usize = 8_000;
 
 const MAX_STATES_SHOWN: usize = 4;
 
@@ -106,13 +105,10 @@ impl<'p> Run<'p> {
         let names = self.names(this, framed, &known);
         let has_counts = |state: &State| state.atoms.iter().any(|atom| atom.count.is_some());
         let is_fine = matches!(self.loops.tactic, Tactic::Fine | Tactic::Peeled);
-        let has_fields = || self.prover.layouts.iter().any(|layout| !layout.blueprint.integers().is_empty());
-        let is_counted = *counts
-            || is_fine && !names.ints.is_empty() && has_fields()
-            || has_counts(entry)
-            || !known.form(entry, framed).1.ints.is_empty();
+
+        let is_counted = *counts || is_fine || has_counts(entry) || !known.form(entry, framed).1.ints.is_empty();
         let mut disjuncts: Vec<Disjunct> = Vec::new();
-        let asked = self.prover.theory.questions();
+
         let mut pending = VecDeque::new();
         let mut arrivals = vec![(entry.clone(), entry.clone())];
         for _ in 0..MAX_ROUNDS {
@@ -129,7 +125,7 @@ impl<'p> Run<'p> {
                     run.prover.settle(end)
                 };
                 for (end, ()) in self.explore(&end, prepare) {
-                    if self.has_garbage(&end, &setting) || self.prover.theory.questions() > asked + MAX_QUESTIONS {
+                    if self.has_garbage(&end, &setting) || self.prover.theory.work() > self.loops.work_limit {
                         return Search::GaveUp(disjuncts);
                     }
                     for widened in self.admit(&mut disjuncts, &end, &setting) {

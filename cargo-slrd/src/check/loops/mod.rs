@@ -31,6 +31,8 @@ pub struct Loops {
     pub tactic: Tactic,
     /// Whether a loop without an invariant has been met.
     pub has_inferred: bool,
+    /// The solver's work past which no search goes on.
+    pub work_limit: u64,
     pub printed: Vec<Printed>,
     /// For a loop whose search met a fault, the last states that it had reached.
     pub reached: BTreeMap<Span, Vec<String>>,

@@ -17,6 +17,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 /// Past this many paths at one point, the first attempt merges those that are alike.
 const MERGE_ABOVE: usize = 32;
 
+/// The solver's steps after which the first attempt infers no more invariants. Each other one gets a quarter.
+const MAX_INFERENCE_WORK: u64 = 100_000_000;
+
 pub struct Checked {
     pub finding: ItemFinding,
     pub effects: Effects,
@@ -114,7 +117,7 @@ impl Run<'_> {
     /// Tries the cheap way first. If that fails only where it had blurred the state, a finer way may still give a
     /// proof, or a path without abstraction may confirm the fault.
     fn attempt(&mut self, id: FnId, form: Form) {
-        self.merge_above = MERGE_ABOVE;
+        (self.merge_above, self.loops.work_limit) = (MERGE_ABOVE, MAX_INFERENCE_WORK);
         self.check_function(id, form);
         if self.is_open() && self.is_blurred_by(|blur| blur == Blur::Merged) {
             self.merge_above = usize::MAX;
@@ -132,7 +135,7 @@ impl Run<'_> {
     fn retry(&mut self, id: FnId, form: Form, tactic: Tactic) {
         let is_partial = matches!(tactic, Tactic::Unroll { .. });
         let (log, printed) = (self.restart(is_partial), std::mem::take(&mut self.loops.printed));
-        self.loops.tactic = tactic;
+        (self.loops.tactic, self.loops.work_limit) = (tactic, self.prover.theory.work() + MAX_INFERENCE_WORK / 4);
         self.check_function(id, form);
         if self.log.iter().any(is_confirmed) {
             self.log.retain(is_confirmed);

@@ -146,11 +146,17 @@ impl Builder<'_> {
             }
             PatternKind::Unread(parts) => {
                 self.require(span, failed, |this, holds| {
-                    // The test reads what a reference points to.
-                    if let Ty::Ref(_, _, target) = this.ty(&pattern.ty) {
-                        let read = Rvalue::Ref(Mutability::Shared, place.clone().project(Projection::DerefRef));
-                        this.hold(this.innermost(), span, Ty::reference(Mutability::Shared, Ty::clone(&target)), read);
-                    }
+                    // The test reads the value, or what it refers to.
+                    let (place, ty) = match this.ty(&pattern.ty) {
+                        Ty::Ref(_, _, target) => (place.clone().project(Projection::DerefRef), Ty::clone(&target)),
+                        ty => (place.clone(), ty),
+                    };
+                    this.hold(
+                        this.innermost(),
+                        span,
+                        Ty::reference(Mutability::Shared, ty),
+                        Rvalue::Ref(Mutability::Shared, place),
+                    );
                     this.init(span, holds, Rvalue::Use(Operand::Any(Ty::Bool)))
                 });
                 for part in parts.iter().filter(|part| !matches!(part.kind, PatternKind::Wild)) {

@@ -202,7 +202,14 @@ impl Types<'_> {
                 }
                 self.opaque_types[index].0.bounds = elaborate(self.cx.program, &bounds);
                 // One lifetime stands for all in the hidden type, so it must outlast each that is named.
-                let mut named = self.lifetimes_met[met..].iter().copied().filter(|&each| each != Lifetime::Erased);
+                let mut named = self.lifetimes_met[met..].to_vec();
+                for (_, ty) in bounds.iter().flat_map(|bound| &bound.bindings) {
+                    ty.mentions(&mut |part| {
+                        named.extend(part.lifetimes());
+                        false
+                    });
+                }
+                let mut named = named.into_iter().filter(|&each| each != Lifetime::Erased);
                 let first = named.next();
                 self.opaque_types[index].1 =
                     if named.all(|other| Some(other) == first) { first } else { Some(Lifetime::Static) };
