@@ -63,7 +63,9 @@ pub fn predicate(arguments: syn::Result<()>, item: TokenStream) -> TokenStream {
         #[doc(hidden)]
         #[inline]
         #[allow(dead_code)]
-        #vis fn #ident #generics () #bounds { #types #names }
+        #vis fn #ident() {
+            fn _mentions #generics () #bounds { #types #names }
+        }
     }
 }
 

@@ -51,6 +51,18 @@ impl Mentions {
         }
     }
 
+    /// An import would be ambiguous where a predicate hides a name from a glob, so a predicate is named as a value.
+    fn callee(&mut self, path: &Path) {
+        let mut name = path.segments[0].ident.clone();
+        let text = name.to_string();
+        if path.segments.len() > 1 || text.starts_with(char::is_uppercase) || text == "null" || text == "null_mut" {
+            return self.import(path);
+        }
+        // This span hides local variables.
+        name.set_span(Span::mixed_site().located_at(name.span()));
+        self.statements.extend(quote!(let _ = #name;));
+    }
+
     /// A variant or a constant. Only their spelling tells them from variables.
     fn value(&mut self, path: &Path) {
         let Some(last) = path.segments.last().map(|last| last.ident.to_string()) else { return };
@@ -72,7 +84,7 @@ impl<'ast> Visit<'ast> for Mentions {
         if let Expr::Path(callee) = &*call.func
             && !slrd_grammar::BUILT_INS.iter().any(|name| callee.path.is_ident(name))
         {
-            self.import(&callee.path);
+            self.callee(&callee.path);
         }
         visit::visit_expr_call(self, call);
     }

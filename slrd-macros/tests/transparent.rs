@@ -42,6 +42,15 @@ mod in_a_contract {
     }
 }
 
+mod hiding_a_glob {
+    pub use crate::shapes::*;
+
+    #[slrd_macros::predicate]
+    fn list(head: *mut Node<u8>) -> bool {
+        head.is_null() || owns(head) && list(head.next)
+    }
+}
+
 mod on_a_struct {
     use crate::shapes::{Node, list as renamed};
 

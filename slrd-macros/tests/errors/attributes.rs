@@ -34,7 +34,4 @@ fn semicolon(p: *mut u8) -> bool { owns(p); }
 #[predicate]
 fn leading_if(p: *mut u8) -> bool { if p.is_null() { true } else { false } && owns(p) }
 
-#[requires(misspelt(p))]
-fn unknown_predicate() {}
-
 fn main() {}

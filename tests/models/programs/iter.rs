@@ -97,6 +97,44 @@ fn mapped() {
 }
 
 #[test]
+fn skipping_in_a_range() {
+    let (mut range, mut inverted) = (0u64..1, 5u64..3);
+    check(range.nth(0) == Some(0) && inverted.clone().nth_back(0).is_none());
+    check(inverted.nth(0).is_none() && inverted.start == 3);
+}
+
+#[test]
+fn numbered() {
+    let mut pairs = (5u8..7).enumerate();
+    check(pairs.next() == Some((0, 5)) && pairs.next() == Some((1, 6)) && pairs.next().is_none());
+    check(three().enumerate().fold(false, |_, (index, x)| index == 0 && x == 3));
+}
+
+#[test]
+fn selected() {
+    check(three().filter(|x| *x == 3).next() == Some(3) && three().filter(|_| false).last().is_none());
+    check(three().filter_map(|x| Some(x + 1)).next() == Some(4) && three().filter_map(Some).last() == Some(3));
+    check(three().skip(0).next() == Some(3) && three().skip(1).next().is_none());
+    let mut one = (0u8..5).take(1);
+    check(one.next() == Some(0) && one.next().is_none());
+    let mut odd = (1u8..5).take_while(|x| *x != 2);
+    check(odd.next() == Some(1) && odd.next().is_none() && odd.next().is_none());
+    let mut log = Log(0);
+    Single(Some(log.token(1))).filter(|_| false).next();
+    Single(Some(log.token(2))).take_while(|_| false).next();
+    log.expect(12);
+}
+
+#[test]
+fn arrays_written_out() {
+    let mut log = Log(0);
+    for _first in [log.token(1), log.token(2), log.token(3)] {
+        break;
+    }
+    log.expect(123);
+}
+
+#[test]
 fn borrowed() {
     let mut range = 0usize..6;
     let mut lent = range.by_ref();

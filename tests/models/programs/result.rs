@@ -50,3 +50,13 @@ fn unwinds_from_unwrap() {
 fn unwinds_from_unwrap_err() {
     OK.unwrap_err();
 }
+
+#[test]
+fn cloned_into() {
+    let mut log = Log(0);
+    let mut result: Result<Token, Token> = Ok(log.token(1));
+    result.clone_from(&Err(log.token(3)));
+    log.expect(13);
+    result.clone_from(&result.clone());
+    log.expect(45);
+}

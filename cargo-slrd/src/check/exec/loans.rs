@@ -5,7 +5,7 @@ use super::keeping::briefly_borrowed;
 use crate::check::heap::{Step, Stop};
 use crate::check::run::Run;
 use crate::check::spec::{Demand, Holder, Packer, Position, Purpose, Reference};
-use crate::check::state::{Base, Home, Lender, Pointer, Rights, Root, Seal, Slot, State, Value};
+use crate::check::state::{Base, Blur, Home, Lender, Pointer, Rights, Root, Seal, Slot, State, Value};
 use crate::check::types::Property;
 use crate::program::{Function, LangAdt, Lifetime, Mutability, Ty};
 use std::rc::Rc;
@@ -104,7 +104,10 @@ impl Run<'_> {
                     &slot.ty,
                     &Position::new("what unknown code lent", Holder::Result),
                 )?;
+                let blurred = state.blurred;
+                state.blur(Blur::Untracked(self.span, "this may end what code that is not modelled has lent"));
                 self.prove(state, &mut packer, Demand::new("when that code runs again"))?;
+                state.blurred = blurred;
                 self.give_away(state, true);
             } else {
                 state.remove_pieces(|piece| piece.region == slot.region);

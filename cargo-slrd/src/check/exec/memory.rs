@@ -104,7 +104,9 @@ impl Run<'_> {
         if matches!(at.base, Base::Slot(id) if at.unchecked && state.slot(id).is_some_and(is_vacated)) {
             return Err(Stop::unsupported("a write through a pointer to a variable that has been moved out of"));
         }
-        self.forget_spare_copies(state, at, &value);
+        if let Base::Heap(_) = at.base {
+            self.forget_spare_copies(state, &state.seals_in(&value), Some(at));
+        }
         self.store(state, at, value)?;
         if is_link {
             state.record(self.span, EventKind::Wrote);
@@ -112,15 +114,15 @@ impl Run<'_> {
         Ok(())
     }
 
-    /// A value that was read out of a `MaybeUninit`, and now goes into a cell, has left the place where it was.
-    fn forget_spare_copies(&self, state: &mut State, at: &Pointer, value: &Value) {
-        let seals = if matches!(at.base, Base::Heap(_)) { state.seals_in(value) } else { return };
+    /// Values that were read out of a `MaybeUninit`, and now lie elsewhere or go to `target`, have left their old place.
+    pub fn forget_spare_copies(&self, state: &mut State, seals: &[Rc<Seal>], target: Option<&Pointer>) {
         for cell in state.cells.clone().iter().filter(|cell| cell.piece.region == RegionId::OWN) {
             let layout = self.prover.layout(cell.kind);
             for leaf in layout.leaves.iter().filter(|leaf| leaf.kind == LeafKind::Initialised { needs_drop: true }) {
                 let held = state.part(&cell.value, &leaf.path).map(|held| state.seals_in(held)).unwrap_or_default();
-                let is_target = state.same_base(at.base, Base::Heap(cell.address)) && at.overlaps(&leaf.path);
-                if !is_target && held.iter().any(|seal| seal.needs_drop && seals.contains(seal)) {
+                let is_target =
+                    |at: &Pointer| state.same_base(at.base, Base::Heap(cell.address)) && at.overlaps(&leaf.path);
+                if !target.is_some_and(is_target) && held.iter().any(|seal| seal.needs_drop && seals.contains(seal)) {
                     state.put(Root::Cell(cell.piece.id), &leaf.path, Value::Empty(Absence::Moved).wrapped());
                 }
             }

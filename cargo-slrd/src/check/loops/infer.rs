@@ -47,6 +47,7 @@ impl<'p> Run<'p> {
         self.log.truncate(logged);
         self.loops.printed.truncate(printed);
 
+        let state = &if self.loops.tactic == Tactic::Peeled { self.with_counts(state) } else { state.clone() };
         let frame = self.unfoldable_cells(this, state);
         let mut framed = state.clone();
         framed.remove_pieces(|piece| !frame.contains(&piece.id));
@@ -92,6 +93,12 @@ impl<'p> Run<'p> {
         }
     }
 
+    fn with_counts(&mut self, state: &State) -> State {
+        let mut counted = state.clone();
+        (0..state.atoms.len()).for_each(|at| _ = self.prover.count_of(&mut counted, at));
+        if self.prover.settle(&mut counted).is_ok() { counted } else { state.clone() }
+    }
+
     /// `counts` is set once a state is seen to count its cells.
     fn search(
         &mut self,
@@ -102,7 +109,11 @@ impl<'p> Run<'p> {
         counts: &mut bool,
     ) -> Search {
         let (known, logged) = (changes.clone(), self.log.len());
-        let names = self.names(this, framed, &known);
+        let mut names = self.names(this, framed, &known);
+        if self.loops.tactic == Tactic::Peeled {
+            let counts = entry.atoms.iter().filter_map(|atom| atom.count);
+            names.ints.push(counts.fold(Linear::default(), |sum, count| &sum + &count.into()));
+        }
         let has_counts = |state: &State| state.atoms.iter().any(|atom| atom.count.is_some());
         let is_fine = matches!(self.loops.tactic, Tactic::Fine | Tactic::Peeled);
 

@@ -46,7 +46,7 @@ pub enum Tactic {
     Coarse,
     /// Infer one, folding only the cells that no variable points to, and with more relations between numbers.
     Fine,
-    /// The same, after a first round without abstraction.
+    /// The same, after a first round without abstraction, and relating sizes to those on entry.
     Peeled,
     /// Follow its first rounds. That proves nothing, but the faults that it finds are real.
     Unroll { rounds: usize },

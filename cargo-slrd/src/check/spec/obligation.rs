@@ -6,10 +6,12 @@ use crate::check::heap::{Clause, Consumed, Goal, Group, Match, Step, Stop};
 use crate::check::logic::Linear;
 use crate::check::run::Run;
 use crate::check::state::{Cell, LeafKind, Path, PieceId, RegionId, Rights, State, Token, Value};
+use crate::check::state::{Layout, Slot, SlotId};
 use crate::check::types::Property;
 use crate::program::LogicVarDecl;
 use crate::source::Span;
 use slrd_core::Term;
+use std::rc::Rc;
 
 const MAX_PAYLOAD_ROUNDS: usize = 64;
 
@@ -64,6 +66,7 @@ impl<'p> Run<'p> {
     ) -> Step<Proof> {
         let mut proof = Proof::default();
         self.open_variants(state)?;
+        self.move_to_variables(state);
         let is_nested = state.cells.iter().any(|cell| self.holds_cells(state, cell));
         let mut round_demand = Demand {
             exact: demand.exact && !is_nested,
@@ -94,6 +97,20 @@ impl<'p> Run<'p> {
             round_demand = Demand { exact: false, ghosts: &[], needs_footprints: true, ..demand };
         }
         Err(Stop::limit("values with invariants are nested too deeply here"))
+    }
+
+    /// A variable that will drop a value owns it, rather than the `MaybeUninit` that it was read from.
+    fn move_to_variables(&self, state: &mut State) {
+        let has_slots = |layout: &Rc<Layout>| {
+            layout.leaves.iter().any(|leaf| leaf.kind == LeafKind::Initialised { needs_drop: true })
+        };
+        if self.prover.layouts.iter().any(has_slots) {
+            let is_owner =
+                |slot: &&Rc<Slot>| matches!(slot.id, SlotId::Local(_)) && !self.types.is_transparent(&slot.ty);
+            let seals: Vec<_> =
+                state.slots.iter().filter(is_owner).flat_map(|slot| state.seals_in(&slot.value)).collect();
+            self.forget_spare_copies(state, &seals, None);
+        }
     }
 
     /// The logic needs the variant of each enum that is a leaf.

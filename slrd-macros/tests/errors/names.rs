@@ -1,0 +1,6 @@
+use slrd_macros::requires;
+
+#[requires(misspelt(p))]
+fn unknown_predicate() {}
+
+fn main() {}

@@ -1,0 +1,163 @@
+//! Names, literals and layouts mean what the compiler takes them to mean.
+use slrd_macros::*;
+
+fn never() {
+    unsafe { std::hint::unreachable_unchecked() }
+}
+
+pub mod size_hints {
+    use super::*;
+
+    #[verify]
+    pub fn hint(v: &[u8]) { //~ fails
+        if v.iter().size_hint().0 > 0 {
+            never()
+        }
+    }
+    #[verify]
+    pub fn take() { //~ fails
+        if (0..5usize).take(2).size_hint().1.is_some() {
+            never()
+        }
+    }
+    struct Wrap(std::vec::IntoIter<u8>);
+    impl Iterator for Wrap {
+        type Item = u8;
+        fn next(&mut self) -> Option<u8> {
+            self.0.next()
+        }
+        fn size_hint(&self) -> (usize, Option<usize>) {
+            self.0.size_hint()
+        }
+    }
+    impl ExactSizeIterator for Wrap {}
+    #[verify]
+    pub fn vacuous_after_len(v: Vec<u8>) { //~ fails
+        Wrap(v.into_iter()).len();
+        never()
+    }
+}
+
+pub mod constants {
+    use super::*;
+
+    struct Buf<const N: usize>;
+    impl Buf<1> {
+        fn go(&self) {}
+    }
+    trait Go {
+        fn go(&self) {
+            never()
+        }
+    }
+    impl Go for Buf<2> {}
+    #[verify]
+    pub fn constant() { //~ fails
+        Buf::<2>.go()
+    }
+    impl Go for [u8; 1] {
+        fn go(&self) {}
+    }
+    impl Go for [u8] {}
+    #[verify]
+    pub fn length() { //~ fails
+        [1u8, 2].go()
+    }
+}
+
+pub mod ranges_and_casts {
+    use super::*;
+
+    #[verify]
+    pub fn nth() { //~ fails
+        let mut r = 5u64..3;
+        r.nth(0);
+        if r.start == 3 {
+            never()
+        }
+    }
+    #[verify]
+    pub fn nth_back() { //~ fails
+        let mut r = 5u64..3;
+        r.nth_back(0);
+        if r.end == 5 {
+            never()
+        }
+    }
+    #[verify]
+    pub fn block_cast() { //~ fails
+        if ({ 4_000_000_000 }) as u64 == 4_000_000_000 {
+            never()
+        }
+    }
+    struct C;
+    impl Clone for C {
+        fn clone(&self) -> C {
+            C
+        }
+        fn clone_from(&mut self, _: &C) {
+            never()
+        }
+    }
+    #[verify]
+    pub fn result_clone_from() { //~ fails
+        let mut r: Result<C, C> = Ok(C);
+        r.clone_from(&Ok(C))
+    }
+}
+
+pub mod layouts {
+    use super::*;
+
+    use std::alloc::*;
+    struct N<const K: usize> {
+        n: u8,
+        a: [u8; K],
+    }
+    #[verify]
+    pub fn too_small() { //~ fails
+        unsafe {
+            let p = alloc(Layout::new::<N<1>>()) as *mut N<64>;
+            p.write(N { n: 0, a: [0; 64] });
+            drop(Box::from_raw(p))
+        }
+    }
+    #[verify]
+    pub fn wrong_layout() { //~ fails
+        unsafe {
+            let p = alloc(Layout::new::<(u8, [u8; 4])>());
+            dealloc(p, Layout::new::<(u8, [u8; 64])>())
+        }
+    }
+    fn write(b: &Box<u8>) {
+        unsafe { (&raw const **b).cast_mut().write(2) }
+    }
+    #[verify]
+    pub fn through_shared_box() { //~ fails
+        write(&Box::new(1))
+    }
+    #[verify]
+    pub fn unknown_to_any(x: std::time::Duration) -> std::time::Duration { //~ fails
+        let a = x.as_secs();
+        let p = &raw const a;
+        unsafe { *(p as *const _) }
+    }
+}
+
+pub mod shadowing {
+    use super::*;
+
+    mod inner {
+        pub fn f() {
+            super::never()
+        }
+    }
+    #[verify]
+    pub fn an_import_hides_a_variable() { //~ fails
+        let f = || ();
+        {
+            use inner::f;
+            f()
+        }
+    }
+}
