@@ -161,3 +161,11 @@ pub mod shadowing {
         }
     }
 }
+
+/// With a reference on its right, `+=` evaluates its left first.
+#[verify]
+pub fn added_reference() { //~ fails
+    let mut sum = 0u8;
+    let mut is_left_first = false;
+    *{ is_left_first = true; &mut sum } += { if is_left_first { never() } &1u8 };
+}

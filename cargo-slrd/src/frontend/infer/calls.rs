@@ -7,6 +7,7 @@ use crate::frontend::names::text;
 use crate::frontend::syntax::peel;
 use crate::frontend::tree::{Expr, ExprKind};
 use crate::program::*;
+use crate::workspace::Edition;
 use syn::punctuated::Punctuated;
 
 type Written = Punctuated<syn::Expr, syn::Token![,]>;
@@ -55,6 +56,10 @@ impl Inference<'_> {
 
     pub(super) fn method_call(&mut self, call: &syn::ExprMethodCall, expected: Option<&Ty>) -> Expr {
         let (receiver, name) = (self.expr(&call.receiver, None), text(&call.method));
+        // Before 2021, this call on an array means that on a reference to it.
+        let is_old = self.cx.names.crate_of(self.scope).edition < Edition::E2021;
+        let is_borrowed = is_old && name == "into_iter" && self.known(&receiver.ty).shaped(shape::ARRAY).is_some();
+        let receiver = if is_borrowed { receiver.borrowed(Mutability::Shared) } else { receiver };
         let mut steps = self.autoderef(&receiver.ty);
         let derefs = steps.len();
         steps.extend(steps[derefs - 1].shaped(shape::ARRAY).map(|element| Ty::foreign(shape::SLICE, element.to_vec())));

@@ -2,6 +2,7 @@
 
 use super::Inference;
 use crate::frontend::operators::{self, Operator};
+use crate::frontend::syntax::peel;
 use crate::frontend::tree::{Expr, ExprKind};
 use crate::program::*;
 
@@ -52,7 +53,9 @@ impl Inference<'_> {
         let of_trait = operators::binary_method(op, assigns).0;
 
         let (right, result) = if self.is_primitive(&left_ty) || self.solver.table.is_free(&left_ty) {
-            self.primitive_operand(op, &left_ty, &binary.right, &of_trait)
+            // `+=` of a reference is a call, whose left side is evaluated first.
+            let keeps_reference = is_comparison || assigns && has_call(&binary.left);
+            self.primitive_operand(op, &left_ty, (&binary.right, keeps_reference), &of_trait)
         } else if is_comparison && matches!(left_ty, Ty::Ptr(..)) {
             (self.expr_as(&binary.right, &left_ty), Ty::Bool)
         } else {
@@ -75,10 +78,16 @@ impl Inference<'_> {
     }
 
     /// The right operand and the result, where the left is a primitive or not known.
-    fn primitive_operand(&mut self, op: BinaryOp, left: &Ty, written: &syn::Expr, of_trait: &str) -> (Expr, Ty) {
+    fn primitive_operand(
+        &mut self,
+        op: BinaryOp,
+        left: &Ty,
+        (written, keeps_reference): (&syn::Expr, bool),
+        of_trait: &str,
+    ) -> (Expr, Ty) {
         let is_shift = matches!(op, BinaryOp::Shl | BinaryOp::Shr);
         let right = self.expr(written, None);
-        let right = if matches!(op, BinaryOp::Compare(_)) { right } else { self.without_reference(right) };
+        let right = if keeps_reference { right } else { self.without_reference(right) };
         let right_ty = self.known(&right.ty);
         let is_builtin =
             |this: &Self, ty: &Ty| this.is_primitive(ty) || this.solver.table.is_free(ty) || *ty == Ty::Never;
@@ -117,5 +126,14 @@ impl Inference<'_> {
     fn is_primitive(&self, ty: &Ty) -> bool {
         matches!(self.solver.table.kind(ty), Some(VariableKind::Integer | VariableKind::Float))
             || operators::is_primitive(&self.head(ty))
+    }
+}
+
+fn has_call(place: &syn::Expr) -> bool {
+    match peel(place) {
+        syn::Expr::Field(syn::ExprField { base: inner, .. }) | syn::Expr::Unary(syn::ExprUnary { expr: inner, .. }) => {
+            has_call(inner)
+        }
+        other => !matches!(other, syn::Expr::Path(_)),
     }
 }

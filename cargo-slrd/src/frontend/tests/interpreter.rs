@@ -60,6 +60,7 @@ impl Machine<'_> {
                 self.notes.push(number.to_string());
                 return Ok(UNIT);
             }
+            (Code::Absent, _) if program[function].name == "arguments" => return Ok(UNIT),
             (Code::Body(body), _) => body,
             (Code::Intrinsic(intrinsic), _) => return self.intrinsic(*intrinsic, &args, values),
             (Code::Absent, _) => panic!("`{}` has no body", program[function].path),

@@ -165,3 +165,17 @@ pub fn case_operands_of_a_let() { loop { let _all = (D(1), D(D(2).get() + 1), br
 pub fn case_operands_of_a_condition() { loop { if noted(D(1).get(), (D(2), D(D(3).get() + 1), break)).0.yes() {} } }
 pub fn case_literals_wrap() { note(0xFF_i8 as i32); note(300 as u8 as i32); note(-128_i8 as i32) }
 pub fn case_operands_of_a_closures_body() { (|| three(D(1), D(D(2).get() + 1), return))() }
+
+
+
+pub fn case_clone_copies_only_after_derived_copy() {
+    #[derive(Copy)]
+    struct Loud;
+    impl Clone for Loud { fn clone(&self) -> Loud { noted(1, Loud) } }
+    #[derive(Clone)]
+    #[derive(Copy)]
+    struct Later(Loud);
+    #[derive(Clone, Copy)]
+    struct Together(Loud);
+    let _ = (Later(Loud).clone(), Together(Loud).clone());
+}

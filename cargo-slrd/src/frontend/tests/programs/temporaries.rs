@@ -72,3 +72,5 @@ pub fn case_comparison_borrows_its_operands() {
     impl PartialEq for E { fn eq(&self, _: &E) -> bool { noted(3, true) } }
     note((E(D(1)) != E(D(2))) as i32);
 }
+
+pub fn case_extension_reaches_into_ranges_and_raw_borrows() { let _a = &D(1)..&D(2); let _b = &raw const *&D(3); note(0) }
