@@ -3,6 +3,7 @@
 use super::logic::IntRange;
 use super::state::{Blueprint, Hop, LeafKind};
 use super::survey::Survey;
+use crate::program::Field;
 use crate::program::Visibility;
 use crate::program::{Adt, AdtId, AdtKind, Args, Generics, IntTy, LangAdt, Mutability, Origin, Program, Ty, shape};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -35,6 +36,8 @@ pub enum Property {
     HasInvariant,
     /// Opening it may add cells to the state.
     HasCells,
+    /// The same, for cells that are its own.
+    OwnsCells,
     /// It has an invariant that speaks of someone else's cells.
     BorrowsCells,
     /// It holds raw pointers that no invariant describes.
@@ -347,7 +350,13 @@ impl<'p> Types<'p> {
                 yes_if(is(LangAdt::ManuallyDrop) || is_unsafe || is_written && is_tracked())
             }
             (HasInvariant, _) => yes_if(has_invariant),
-            (HasCells, _) => yes_if(has_invariant || is(LangAdt::Box)),
+            (OwnsCells, Ty::Ref(..)) => Some(false),
+            (OwnsCells, _)
+                if adt.is_some_and(|adt| adt.kind == AdtKind::Opaque && !adt.generics.lifetimes.is_empty()) =>
+            {
+                Some(false)
+            }
+            (HasCells | OwnsCells, _) => yes_if(has_invariant || is(LangAdt::Box)),
             (BorrowsCells, Ty::Adt(id, _)) => yes_if(self.survey.invariants.get(id).is_some_and(|reach| reach.borrows)),
             (HasLoosePointers, _) if has_invariant => Some(false),
             (HasUncheckedImpl, Ty::Ref(_, Mutability::Shared, target)) => Some(self.has(target, HasUncheckedMethod)),
@@ -361,8 +370,15 @@ impl<'p> Types<'p> {
 
     fn has_unchecked_impl(&self, id: AdtId, ty: &Ty, counts_drop: bool) -> bool {
         let adt = &self.program[id];
-        let functions =
-            self.survey.unchecked_impls.get(&id).filter(|_| self.program[adt.module].origin == Origin::Local);
+        // A dependency answers for its types, unless we can put any pointer in one.
+        let is_open =
+            |field: &Field| field.visibility == Visibility::Public && self.has(&field.ty, Property::HasLoosePointers);
+        let is_ours = match self.program[adt.module].origin {
+            Origin::Local => true,
+            Origin::Dependency => adt.variants.iter().flat_map(|variant| &variant.fields).any(is_open),
+            Origin::Model => false,
+        };
+        let functions = self.survey.unchecked_impls.get(&id).filter(|_| is_ours);
         functions.into_iter().flatten().any(|&(function, is_unsafe)| {
             (counts_drop || adt.destructor != Some(function)) && (is_unsafe || self.has(ty, Property::HasInvariant))
         })

@@ -11,6 +11,7 @@ use crate::check::spec::{
 use crate::check::state::{Absence, Blur, Borrow, EventKind, Piece, Pointer, RegionId, Rights, Seal, State, Value};
 use crate::check::survey::{Discipline, Form, Job, addresses, discipline, expressions, formulas};
 use crate::check::types::Property;
+use crate::program::FormulaKind;
 use crate::program::{Args, Code, FnId, Function, Lifetime, Mutability, Origin, SpecExpr, SpecExprKind, Ty};
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -64,7 +65,9 @@ impl<'p> Run<'p> {
     fn form_for(&mut self, state: &State, id: FnId) -> Form {
         let regions: BTreeSet<RegionId> = state.pieces().map(|piece| piece.region).collect();
         let has_shared = regions.iter().any(|&region| state.region(region).rights == Rights::Read);
-        let is_needed = has_shared && (regions.len() > 1 || self.effects_of(id, Form::Written).mutates);
+        let mut parts = self.program[id].contract.requires.iter().flat_map(|spec| &spec.formula).flat_map(formulas);
+        let borrows = parts.any(|part| matches!(part.kind, FormulaKind::Borrowed(..) | FormulaKind::Valid(_)));
+        let is_needed = has_shared && (regions.len() > 1 || borrows || self.effects_of(id, Form::Written).mutates);
         let is_usable =
             is_needed && self.setting.survey.reading.contains_key(&id) && !self.effects_of(id, Form::Reading).fails;
         if is_usable { Form::Reading } else { Form::Written }
@@ -104,10 +107,11 @@ impl<'p> Run<'p> {
         }
         packer.conjuncts.extend(Conjunct::all(&contract.requires, &env, &Role::Precondition));
         let occasion = format!("at this call of `{}`", function.path);
-        let rights = if effects.mutates || has_invariants { Rights::Own } else { Rights::Read };
+        let may_change = effects.mutates || has_invariants;
+        let rights = if may_change { Rights::Own } else { Rights::Read };
         let ghosts = if contract.requires.is_empty() { &[][..] } else { &contract.ghosts };
         let proof = self.prove(state, &mut packer, Demand { rights, ghosts, ..Demand::new(&occasion) })?;
-        self.hand_over(state, &packer, &proof)?;
+        self.hand_over(state, &packer, &proof, may_change)?;
         env.ghosts = proof.ghosts.clone();
         for ghost in &contract.ghosts[env.ghosts.len()..] {
             env.ghosts.push(self.any(&mut *state, &self.types.instantiate(&ghost.ty, args))?);
@@ -118,14 +122,14 @@ impl<'p> Run<'p> {
         let is_lent = |piece: &&Piece| proof.holdings.iter().any(|holding| holding.piece == piece.id);
         let lent_regions: BTreeSet<RegionId> = state.pieces().filter(is_lent).map(|piece| piece.region).collect();
         let is_counted = state.atoms.iter().any(|atom| atom.piece.taken && atom.count.is_some());
-        let keeps_count = is_counted && !effects.mutates && !has_invariants && packer.boxes.is_empty();
+        let keeps_count = is_counted && !may_change && packer.boxes.is_empty();
         let size = keeps_count.then(|| self.size_of(state, &|piece| piece.taken));
         let unwinds = effects.unwinds && self.prover.oracle.flip();
 
         let ty = self.types.instantiate(&function.result, args);
         self.outdate_lent_values(state, &proof);
         let mut borrows = self.retained(state, &packer, &proof, (values, &ty), Some(function))?.to_vec();
-        self.give_away(state, effects.mutates);
+        self.give_away(state, may_change);
         self.forget_lent_values(state, &proof)?;
 
         if lends(function) && (function.is_unsafe || !has_invariants) {
@@ -189,9 +193,14 @@ impl<'p> Run<'p> {
         self.check_kept(state, &borrows, false)?;
         let borrows = borrows.into();
         let upholds_invariants = if unwinds { !effects.unwinds_broken } else { has_invariants };
-        let like =
-            Seal { upholds_invariants, borrows, from_unknown_code: true, ..Seal::pattern(RegionId::OWN, self.span) };
-        self.replace_targets(state, &packer, &like)?;
+        let like = Seal {
+            upholds_invariants,
+            borrows,
+            from_unknown_code: true,
+            may_alias: packer.may_alias || !proof.holdings.is_empty(),
+            ..Seal::pattern(RegionId::OWN, self.span)
+        };
+        self.replace_targets(state, &packer.targets, &like)?;
         self.recall_loans(state, &values.iter().map(|(_, ty)| ty.clone()).collect::<Vec<_>>())?;
         self.note_lenders(state, &packer, (values, &ty), Some(function));
         let result = if unwinds { None } else { Some(self.made_elsewhere(state, &ty, &like)?) };
@@ -230,9 +239,20 @@ impl<'p> Run<'p> {
             })?;
             let (contract, env) = (&run.program[id].contract, Env::of_values(types.clone(), args.iter().cloned()));
             packer.conjuncts.extend(Conjunct::all(&contract.requires, &env, &Role::Precondition));
-            run.prove(state, &mut packer, Demand { ghosts: &contract.ghosts, ..Demand::new("when it is dropped") })?;
+            let proof = run.prove(
+                state,
+                &mut packer,
+                Demand { ghosts: &contract.ghosts, ..Demand::new("when it is dropped") },
+            )?;
+            run.hand_over(state, &packer, &proof, true)?;
+            run.outdate_lent_values(state, &proof);
             run.give_away(state, true);
-            for (at, ty) in &packer.targets[..packer.targets.len().min(1)] {
+            run.forget_lent_values(state, &proof)?;
+            let (own, others) = packer.targets.split_at(packer.targets.len().min(1));
+            let like = Seal { from_unknown_code: true, may_alias: true, ..Seal::pattern(RegionId::OWN, run.span) };
+            run.replace_targets(state, others, &like)?;
+            run.recall_loans(state, &args.iter().map(|(_, ty)| ty.clone()).collect::<Vec<_>>())?;
+            for (at, ty) in own {
                 let moved = Value::Empty(Absence::Moved);
                 run.store(state, at, Value::Record(vec![moved; run.types.fields(ty, 0).len()].into()))?;
             }

@@ -103,6 +103,7 @@ impl Run<'_> {
             return Err(self.fail_on_token(state, seal, fault.blaming(Blame::Token(seal.id, "dropped twice"))));
         }
         state.set_token(seal.id, Token::Spent(self.span));
+        self.effects.mutates |= self.types.has(&seal.ty, Property::OwnsCells);
         self.recall_loans(state, std::slice::from_ref(&seal.ty))?;
         let may_unwind = self.types.has(&seal.ty, Property::DropMayUnwind);
         let is_guard = |ty: &Ty| {

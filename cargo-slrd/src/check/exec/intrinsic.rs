@@ -50,8 +50,14 @@ impl Run<'_> {
             Intrinsic::Read => {
                 let at = pointer(self, state).and_then(|raw| self.dereference(state, &raw, ty))?;
                 // A copy of a value may be dropped, which changes the cell as surely as a write.
-                self.effects.mutates |= matches!(at.base, Base::Heap(_)) && self.types.has(ty, Property::NeedsDrop);
                 let value = self.read(state, &at, ty)?;
+                let owns = self.types.has(ty, Property::NeedsDrop)
+                    || state.seals_in(&value).iter().any(|seal| seal.needs_drop);
+                if let (Base::Heap(_), true) = (at.base, owns) {
+                    self.effects.mutates = true;
+                    let root = self.locate(state, &at)?;
+                    state.outdate_copies(state.region_of(root), self.span);
+                }
                 if self.is_users_read() { self.duplicate(state, &value, ty)? } else { value }
             }
             Intrinsic::Write => {

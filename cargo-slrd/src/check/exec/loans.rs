@@ -91,6 +91,7 @@ impl Run<'_> {
     }
 
     pub fn forget_cells_of(&mut self, state: &mut State, is_lent: impl Fn(&Slot) -> bool) -> Step<()> {
+        state.forget_copies(|_, region| !region.is_loop_copy);
         for slot in state.slots.clone().iter().filter(|slot| is_lent(slot)) {
             if !self.types.has(&slot.ty, Property::HasCells) || matches!(state.resolve(&slot.value), Value::Sealed(_)) {
                 continue;
@@ -114,12 +115,12 @@ impl Run<'_> {
             }
             let like = Seal {
                 from_unknown_code: true,
+                may_alias: true,
                 borrows: slot.borrows.clone(),
                 ..Seal::pattern(slot.region, self.span)
             };
             let value = self.fresh(state, &slot.ty, &like);
             state.put(Root::Slot(slot.id), &[], value);
-            state.forget_copies();
         }
         Ok(())
     }

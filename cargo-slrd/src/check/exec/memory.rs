@@ -174,11 +174,7 @@ impl Run<'_> {
         let root = self.locate(state, at)?;
         self.check_no_hidden_loan(state, at)?;
         self.outdate_loans(state, at, Mutability::Mut);
-        let region = match root {
-            Root::Slot(id) => state.slot(id).map(|slot| slot.region),
-            Root::Cell(id) => state.cell(id).map(|cell| cell.piece.region),
-        };
-        let region = state.region(region.ok_or(Stop::Ended)?);
+        let region = state.region(state.region_of(root));
         if at.read_only || region.rights == Rights::Read {
             let fault = Fault::new(
                 Code::BorrowEscape,
@@ -208,11 +204,12 @@ impl Run<'_> {
             let has_variants = self.types.adt(&ty).is_some_and(|adt| adt.kind == AdtKind::Enum)
                 && matches!(*self.types.blueprint(&ty), Blueprint::Sealed { .. });
             let has_resources = has_variants || self.types.has(&ty, Property::NeedsDrop);
-            let is_copy = |piece: &Piece| state.region(piece.region).copy_of == Some(RegionId::OWN);
+            let own = state.region_of(root);
+            let is_copy = |piece: &Piece| piece.region != own && state.region(piece.region).copy_of.is_some();
             let has_copy = state.atoms.iter().any(|atom| is_copy(&atom.piece))
                 || state.cells.iter().any(|cell| is_copy(&cell.piece) && Some(cell.kind) == kind);
-            if is_filled && has_copy && state.cell(id).is_some_and(|cell| cell.piece.region == RegionId::OWN) {
-                state.forget_copies();
+            if is_filled && has_copy {
+                state.outdate_copies(own, self.span);
             }
             state.epoch.frees += u32::from(is_filled && has_resources);
         }

@@ -147,7 +147,11 @@ impl Run<'_> {
         if self.types.has(ty, Property::HasLoosePointers) {
             state.blur(Blur::Untracked(self.span, "the pointer in this value is not tracked"));
         }
-        Ok(self.fresh(state, ty, &Seal { from_unknown_code: true, ..Seal::pattern(RegionId::OWN, self.span) }))
+        Ok(self.fresh(
+            state,
+            ty,
+            &Seal { from_unknown_code: true, may_alias: true, ..Seal::pattern(RegionId::OWN, self.span) },
+        ))
     }
 
     /// Loads a value, all of which must be there.

@@ -7,6 +7,7 @@ use crate::check::heap::{Step, Stop};
 use crate::check::run::Activation;
 use crate::check::run::Run;
 use crate::check::spec::{Demand, Holder, Packer, Position, Proof, Purpose};
+use crate::check::state::Pointer;
 use crate::check::state::{Absence, Rights};
 use crate::check::state::{Base, Blur, Borrows, Region, RegionId, Root, Seal, State, Value};
 use crate::check::types::{Property, same_type};
@@ -58,7 +59,7 @@ impl<'p> Run<'p> {
             self.pack(state, &mut packer, value, ty, &Position::new("argument", Holder::Result))?;
         }
         let proof = self.prove(state, &mut packer, Demand::new("when unknown code is given it"))?;
-        self.hand_over(state, &packer, &proof)?;
+        self.hand_over(state, &packer, &proof, true)?;
         self.outdate_lent_values(state, &proof);
         let borrows = self.retained(state, &packer, &proof, (args, result), signature)?;
         if !borrows.is_empty() {
@@ -78,13 +79,19 @@ impl<'p> Run<'p> {
             state.blur(Blur::Untracked(self.span, "the numbers that come out of this iterator are not tracked"));
         }
         let lent_for = self.common_loan(state, &packer, args).unwrap_or(Region::BRIEFLY);
-        let like = Seal { borrows, from_unknown_code: true, lent_for, ..Seal::pattern(RegionId::OWN, self.span) };
+        let like = Seal {
+            borrows,
+            from_unknown_code: true,
+            may_alias: packer.may_alias || !proof.holdings.is_empty(),
+            lent_for,
+            ..Seal::pattern(RegionId::OWN, self.span)
+        };
         for (_, ty) in &packer.targets {
             self.note_untracked_pointers(state, ty);
         }
         // The `&mut`s were made before the call, so what the callee does through them outdates nothing that it lends.
         let frees = state.epoch.frees;
-        self.replace_targets(state, &packer, &like)?;
+        self.replace_targets(state, &packer.targets, &like)?;
         state.epoch.frees = frees;
         let may_free =
             |ty: &&Ty| matches!(ty, Ty::Ref(_, Mutability::Mut, _)) || self.types.has(ty, Property::NeedsDrop);
@@ -129,8 +136,12 @@ impl<'p> Run<'p> {
 
     /// Whoever has a `borrowed_mut` of a cell may drop its values.
     pub(super) fn outdate_lent_values(&self, state: &mut State, proof: &Proof) {
-        state.epoch.frees +=
-            u32::from(proof.holdings.iter().any(|holding| matches!(holding.part.borrow, Some((Mutability::Mut, _)))));
+        if let Some(lent) =
+            proof.holdings.iter().find(|holding| matches!(holding.part.borrow, Some((Mutability::Mut, _))))
+        {
+            state.epoch.frees += 1;
+            state.outdate_copies(state.region_of(Root::Cell(lent.piece)), self.span);
+        }
     }
 
     /// Whoever has a `borrowed_mut` of a cell may put other values in it.
@@ -151,8 +162,8 @@ impl<'p> Run<'p> {
     }
 
     /// Gives what lies behind each `&mut` the value that it has when the callee is done with it.
-    pub(super) fn replace_targets(&mut self, state: &mut State, packer: &Packer, like: &Seal) -> Step<()> {
-        for (at, ty) in &packer.targets {
+    pub(super) fn replace_targets(&mut self, state: &mut State, targets: &[(Pointer, Ty)], like: &Seal) -> Step<()> {
+        for (at, ty) in targets {
             // A target in a box that went with an outer one is gone.
             if matches!(at.base, Base::Heap(address) if state.cell_at(address).is_none()) {
                 continue;

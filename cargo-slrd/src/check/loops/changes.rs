@@ -5,8 +5,8 @@ use crate::check::logic::Linear;
 use crate::check::run::Run;
 use crate::check::spec::{Demand, Holder, Packer, Position, Purpose};
 use crate::check::state::{
-    Base, Blueprint, Borrow, Epoch, Home, Hop, Lender, Path, Pointer, RegionId, Rights, Root, Seal, Slot, SlotId,
-    State, Token, TokenId, Value,
+    Base, Blueprint, Borrow, Epoch, Home, Hop, Lender, Path, Piece, Pointer, RegionId, Rights, Root, Seal, Slot,
+    SlotId, State, Token, TokenId, Value,
 };
 use crate::check::types::Property;
 use crate::program::{LangAdt, Ty};
@@ -25,6 +25,8 @@ pub struct Changes {
     frees: bool,
     /// Whether unknown code may free what it lent before the loop.
     recalls: bool,
+    /// Whether a copy of cells that was made before the loop goes out of date.
+    loses_copies: bool,
     /// Whether a cell may come to lie where one was freed before the loop.
     allocates: bool,
     /// What an earlier round may have had unknown code lend from.
@@ -76,10 +78,17 @@ impl Changes {
         let outlasts = |lender: &&Lender| !matches!(lender.home, Home::Slot(id) if framed.slot(id).is_none());
         let lenders: Vec<Lender> = end.lenders.difference(&head.lenders).filter(outlasts).cloned().collect();
         let has_new_lenders = lenders.into_iter().filter(|lender| self.lenders.insert(lender.clone())).count() > 0;
+        let is_lost = |piece: &Piece| {
+            head.region(piece.region).copy_of.is_some()
+                && !end.pieces().any(|other| other.region == piece.region)
+                && head.pieces().any(|other| other.id == piece.id)
+        };
+        let has_new_losses = framed.pieces().any(is_lost) && !std::mem::replace(&mut self.loses_copies, true);
         let recalls = head.epoch.recalls != end.epoch.recalls && framed.slots.iter().any(|slot| is_shared_loan(slot));
         let has_new_recalls = recalls && !std::mem::replace(&mut self.recalls, true);
         let is_news = allocates
             || has_new_recalls
+            || has_new_losses
             || has_new_lenders
             || !found.is_empty()
             || (relinks && !self.relinks || frees && !self.frees) && matters(head);
@@ -260,6 +269,7 @@ impl<'p> Run<'p> {
                 let like = Seal {
                     borrows: borrows.into_iter().collect(),
                     from_unknown_code: true,
+                    may_alias: packer.may_alias || self.types.has(&ty, Property::BorrowsCells),
                     upholds_invariants: packer.wants_invariants,
                     ..Seal::pattern(RegionId::OWN, self.span)
                 };
@@ -342,6 +352,9 @@ impl<'p> Run<'p> {
         }
         if changes.relinks {
             state.disturb(false);
+        }
+        if changes.loses_copies {
+            state.forget_copies(|_, _| true);
         }
         if changes.recalls {
             self.forget_cells_of(&mut state, is_shared_loan)?;

@@ -1,6 +1,7 @@
 //! Which region each part of a written invariant describes.
 
 use crate::check::heap::Stop;
+use crate::check::spec::Holding;
 use crate::check::spec::{Part, Proof};
 use crate::check::state::{PieceId, Region, RegionId, Rights, State};
 use crate::program::Mutability;
@@ -28,6 +29,19 @@ impl Regions {
         known: usize,
         copies: &[(RegionId, RegionId)],
     ) -> Result<bool, ()> {
+        // A copy of cells cannot stand for more than it allows.
+        let is_upgraded = |holding: &Holding| {
+            let region = state.pieces().find(|piece| piece.id == holding.piece).map(|piece| piece.region);
+            region.filter(|&region| copies.iter().any(|&(copy, source)| copy == region && copy != source)).is_some_and(
+                |region| {
+                    holding.part.borrow.is_none()
+                        || is_lent_on(&holding.part) && state.region(region).rights == Rights::Read
+                },
+            )
+        };
+        if proof.holdings.iter().any(is_upgraded) {
+            return Err(());
+        }
         let source =
             |region: RegionId| copies.iter().find(|(copy, _)| *copy == region).map_or(region, |&(_, source)| source);
         let region_of = |pieces: &[PieceId]| {
@@ -76,7 +90,12 @@ pub(super) fn copy_of(state: &State, source: RegionId, mutability: Mutability) -
         Rights::Read => region,
         _ => {
             let rights = if mutability == Mutability::Mut { Rights::Values } else { Rights::Read };
-            Region { rights, lifetimes: vec![Region::BRIEFLY], copy_of: region.copy_of.or(Some(source)) }
+            Region {
+                rights,
+                lifetimes: vec![Region::BRIEFLY],
+                copy_of: region.copy_of.or(Some(source)),
+                is_loop_copy: true,
+            }
         }
     }
 }

@@ -5,6 +5,7 @@ use super::{Holder, Packer, Part, Position, Purpose, Reference};
 use crate::check::heap::{Step, Stop};
 use crate::check::run::{Blame, Fault, Run};
 use crate::check::state::{Base, PieceId, Pointer, Rights, Root, Seal, SlotId, State};
+use crate::check::state::{Borrow, RegionId};
 use crate::findings::Code;
 use crate::program::Mutability;
 
@@ -94,7 +95,7 @@ impl<'p> Run<'p> {
     }
 
     /// Gives the cells that were taken to a callee. It may not also borrow them, nor have a reference into them.
-    pub fn hand_over(&mut self, state: &mut State, packer: &Packer, proof: &Proof) -> Step<()> {
+    pub fn hand_over(&mut self, state: &mut State, packer: &Packer, proof: &Proof, may_change: bool) -> Step<()> {
         let is_unique = |part: &Part| matches!(part.borrow, Some((Mutability::Mut, _)));
         for (index, Holding { piece, part }) in proof.holdings.iter().enumerate() {
             let has_rival = proof.holdings[..index]
@@ -118,10 +119,62 @@ impl<'p> Run<'p> {
         for Reference { to, mutability, .. } in &packer.references {
             let conflicts = |part: &Part| part.borrow.is_none() || is_unique(part) || *mutability == Mutability::Mut;
             if let Root::Cell(id) = self.locate(state, to)?
-                && proof.holdings.iter().any(|holding| holding.piece == id && conflicts(&holding.part))
+                && (proof.holdings.iter().any(|holding| holding.piece == id && conflicts(&holding.part))
+                    || packer.has_box(id))
             {
                 return Err(Stop::unsupported("a call that is given both a cell and a reference into it"));
             }
+        }
+        self.check_no_second_view(state, packer, proof, may_change)
+    }
+
+    /// The callee takes its cells to be apart from what it borrows, and may free them before it looks at that.
+    fn check_no_second_view(
+        &mut self,
+        state: &mut State,
+        packer: &Packer,
+        proof: &Proof,
+        may_change: bool,
+    ) -> Step<()> {
+        let region = |state: &State, piece: PieceId| state.region_of(Root::Cell(piece));
+        let (taken, borrowed): (Vec<&Holding>, Vec<&Holding>) =
+            proof.holdings.iter().partition(|holding| holding.part.borrow.is_none());
+        let mut seen: Vec<RegionId> = borrowed.iter().map(|holding| region(state, holding.piece)).collect();
+        if !seen.is_empty()
+            && taken.iter().any(|holding| state.region(region(state, holding.piece)).rights == Rights::Read)
+        {
+            let stop = Stop::unsupported("a call that needs disjoint cells from borrows that may overlap");
+            return Err(stop.help("describe what the callee only reads with `borrowed(…)`"));
+        }
+        let unique = borrowed.iter().filter(|holding| matches!(holding.part.borrow, Some((Mutability::Mut, _))));
+        let boxes = packer.boxes.iter().chain(&packer.unique_boxes).map(|(id, _)| *id);
+        let changed: Vec<PieceId> =
+            taken.iter().chain(unique).map(|holding| holding.piece).chain(boxes).filter(|_| may_change).collect();
+        for reference in &packer.references {
+            let root = self.locate(state, &reference.to)?;
+            seen.push(state.region_of(root));
+        }
+        let is_copy_of = |seen: RegionId, piece: PieceId| {
+            let own = region(state, piece);
+            seen != own
+                && state.region(seen).copy_of.is_some()
+                && state.region(seen).copy_of == state.region(own).copy_of.or(Some(own))
+        };
+        let is_lent_from = |borrow: &Borrow, piece: PieceId| match *borrow {
+            Borrow::Cells { region: from, place, .. } => {
+                let cell = place.and_then(|(address, _)| state.cell_at(address));
+                is_copy_of(from, piece) || cell.map_or(from == region(state, piece), |cell| cell.piece.id == piece)
+            }
+            Borrow::Slot(..) => false,
+        };
+        let is_seen = |&piece: &PieceId| {
+            seen.iter().any(|&each| is_copy_of(each, piece))
+                || packer.borrows.iter().any(|(borrow, ..)| is_lent_from(borrow, piece))
+        };
+        if changed.iter().any(is_seen) {
+            return Err(Stop::unsupported(
+                "a call that may change cells, and is also given something that may borrow from them",
+            ));
         }
         Ok(())
     }

@@ -38,6 +38,18 @@ impl Run<'_> {
         Err(self.escape(state, format!("`{name}` refers to a local variable"), "the variable ends with the function"))
     }
 
+    /// Not even an `unsafe fn` may lend as unique what it only shares.
+    pub fn check_no_upgrade(&mut self, state: &State, proof: &Proof) -> Step<()> {
+        let is_upgraded = |holding: &Holding| {
+            matches!(holding.part.borrow, Some((Mutability::Mut, _)))
+                && state.region(state.region_of(Root::Cell(holding.piece))).rights == Rights::Read
+        };
+        if proof.holdings.iter().any(is_upgraded) {
+            return Err(self.escape(state, "cells that are only shared are lent out as unique".into(), ""));
+        }
+        Ok(())
+    }
+
     pub fn check_lending(
         &mut self,
         state: &mut State,
@@ -145,7 +157,9 @@ impl Run<'_> {
                 && (to.unchecked || other.to.unchecked)
                 && overlaps(&other.to)
         };
-        if earlier.iter().any(conflicts) {
+        let is_in_lent_box =
+            to.unchecked && packer.unique_boxes.iter().any(|(id, by)| Root::Cell(*id) == root && by == holder);
+        if is_in_lent_box || earlier.iter().any(conflicts) {
             return Ok(Err("overlaps another one, and one of them is `&mut`"));
         }
         // A lifetime that is erased may be any that the caller can see in a stored value.

@@ -9,6 +9,7 @@ use crate::check::state::{Cell, LeafKind, Path, PieceId, RegionId, Rights, State
 use crate::check::state::{Layout, Slot, SlotId};
 use crate::check::types::Property;
 use crate::program::LogicVarDecl;
+use crate::program::Mutability;
 use crate::source::Span;
 use slrd_core::Term;
 use std::rc::Rc;
@@ -87,7 +88,11 @@ impl<'p> Run<'p> {
             for Holding { piece, part } in &proof.holdings[first..] {
                 let position = Position::new("", part.holder.clone());
                 let is_ours = state.cell(*piece).is_some_and(|cell| cell.piece.region == RegionId::OWN);
-                let position = if part.borrow.is_none() && is_ours { position } else { position.looking() };
+                let position = if part.borrow.is_none() && is_ours {
+                    position
+                } else {
+                    position.looking(part.borrow.as_ref().map_or(Mutability::Shared, |borrow| borrow.0))
+                };
                 let outer = std::mem::replace(&mut packer.wants_invariants, true);
                 let pending = packer.conjuncts.len();
                 self.pack_payload(state, packer, *piece, &position)?;

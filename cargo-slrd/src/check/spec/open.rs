@@ -120,6 +120,9 @@ impl Run<'_> {
             _ => return Err(Stop::unsupported(format!("a look inside a value of type `{}`", self.types.show(ty)))),
         };
         state.set_token(seal.id, Token::Opened(value.clone()));
+        let has_cells = assumed.is_some() || adt.is_some_and(|adt| adt.lang == Some(LangAdt::Box));
+        // Cells that come out of a value may end up in the postcondition.
+        self.effects.mutates |= has_cells && seal.region == RegionId::OWN && !self.stack.is_empty();
         if let (Some(spec), Ty::Adt(id, args)) = (assumed, ty) {
             let env = Env::of_values(args.clone(), [(value.clone(), ty.clone())]);
             let conjunct = Conjunct::new(spec, &env, Role::TypeInvariant(*id, String::new()), Holder::Result);
@@ -180,12 +183,13 @@ impl Run<'_> {
         let region = if is_shared {
             // A `&` can be copied out of whatever holds it; a `&mut` can only be borrowed through it.
             let held_for = if *mutability == Mutability::Mut { around.lifetimes } else { Vec::new() };
-            let copy_of = around.copy_of.or(like.from_unknown_code.then_some(RegionId::OWN));
+            let copy_of = around.copy_of.or(like.may_alias.then_some(RegionId::OWN));
             let unseen = Vec::from_iter(like.from_unknown_code.then_some(like.lent_for));
             state.add_region(Region {
                 rights: Rights::Read,
                 lifetimes: [held_for, unseen, vec![*lifetime]].concat(),
                 copy_of,
+                is_loop_copy: false,
             })
         } else {
             RegionId::OWN

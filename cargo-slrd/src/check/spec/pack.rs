@@ -44,6 +44,10 @@ pub struct Packer<'p> {
     pub targets: Vec<(Pointer, Ty)>,
     /// The places that invariants read, each with the type whose invariant does.
     pub guarded: Vec<(Pointer, AdtId)>,
+    /// The boxes behind a `&mut` that was only looked at.
+    pub unique_boxes: Vec<(PieceId, Holder)>,
+    /// Whether cells of ours can be reached through a reference that was met.
+    pub may_alias: bool,
     /// The values that were only looked at.
     pub seen: Vec<Rc<Seal>>,
     /// What opaque values borrow, with the lifetimes that their types claim.
@@ -91,8 +95,8 @@ impl Position {
         }
     }
 
-    pub fn looking(self) -> Position {
-        Position { shared: Some(Vec::new()), ..self }
+    pub fn looking(self, held: Mutability) -> Position {
+        Position { shared: Some(Vec::new()), held, ..self }
     }
 
     pub fn at(self, place: Pointer) -> Position {
@@ -116,6 +120,8 @@ impl Packer<'_> {
             references,
             targets,
             guarded,
+            unique_boxes: Vec::new(),
+            may_alias: false,
             seen,
             borrows,
         }
@@ -130,6 +136,11 @@ impl Packer<'_> {
     /// Whether the place has been walked as the target of a `&mut`.
     pub fn has_walked(&self, state: &State, place: &Pointer) -> bool {
         self.targets.iter().any(|(target, _)| state.same_base(target.base, place.base) && target.path == place.path)
+    }
+
+    /// Whether the cell is that of a box which is given away, or lent as `&mut`.
+    pub fn has_box(&self, cell: PieceId) -> bool {
+        self.boxes.iter().chain(&self.unique_boxes).any(|(id, _)| *id == cell)
     }
 
     /// Marks the values and boxes as gone.
@@ -181,7 +192,7 @@ impl<'p> Run<'p> {
         if packer.purpose == Purpose::Formula && !self.types.has(ty, Property::HasInvariant) {
             return Ok(());
         }
-        packer.guard(at, false);
+        packer.guard(at, matches!(ty, Ty::Ref(..)) || self.types.is_lang(ty, LangAdt::Box));
         let mut value = state.resolve(value).clone();
         let wants_invariants = packer.wants_invariants && !at.is_restated && !at.takeover.is_restated();
         if let Value::Sealed(seal) = &value {
@@ -241,6 +252,7 @@ impl<'p> Run<'p> {
             return Ok(());
         }
         self.check_borrows(state, &seal.borrows)?;
+        packer.may_alias |= seal.may_alias;
         if !seal.borrows.is_empty() {
             // Any reference inside may be the one that borrows.
             for lifetime in self.lifetimes_in(ty) {
@@ -349,6 +361,9 @@ impl<'p> Run<'p> {
             packer.boxes.push((cell, at.holder.clone()));
         }
         let held = self.load(state, pointer)?;
+        if let (Some(_), Mutability::Mut, Root::Cell(cell)) = (&at.shared, at.held, self.locate(state, pointer)?) {
+            packer.unique_boxes.push((cell, at.holder.clone()));
+        }
         self.pack(state, packer, &held, contents, &at.through(Access::Deref, Some(pointer.clone())))
     }
 
@@ -372,7 +387,11 @@ impl<'p> Run<'p> {
             }
         }
         let value = self.load(state, &to)?;
-        if let Root::Slot(id) = self.locate(state, &to)?
+        let root = self.locate(state, &to)?;
+        let region = state.region(state.region_of(root));
+        packer.may_alias |=
+            region.copy_of.is_some() || region.rights != Rights::Read && self.types.has(ty, Property::OwnsCells);
+        if let Root::Slot(id) = root
             && let Some(slot) = state.slot(id)
         {
             inside.region = slot.region;
@@ -413,7 +432,7 @@ impl<'p> Run<'p> {
         let mut at = at.clone().at(Pointer::to(Base::Heap(cell.address)));
         at.name = format!("a {}", self.types.adt(&layout.ty).map_or("cell", |adt| &adt.name));
         if state.region(cell.piece.region).rights == Rights::Read {
-            at = at.looking();
+            at = at.looking(Mutability::Shared);
         }
         self.pack(state, packer, &cell.value, &layout.ty, &at)?;
         for (leaf, _) in layout.leaves.iter().zip(leaves).filter(|(_, term)| *term == INITIALISED) {

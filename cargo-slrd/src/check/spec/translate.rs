@@ -370,7 +370,9 @@ impl Translator<'_, '_> {
         let copy_of = around.copy_of.or(scope.may_alias.then_some(RegionId::OWN));
         lifetimes.extend((self.sense == Sense::Assume && scope.may_alias).then_some(Region::BRIEFLY));
         let region = match self.sense {
-            Sense::Assume => self.state.add_region(Region { rights, lifetimes: lifetimes.clone(), copy_of }),
+            Sense::Assume => {
+                self.state.add_region(Region { rights, lifetimes: lifetimes.clone(), copy_of, is_loop_copy: false })
+            }
             _ => scope.region,
         };
         self.parts.push(Part { borrow: Some((mutability, lifetimes)), ..outer });

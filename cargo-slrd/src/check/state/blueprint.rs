@@ -177,6 +177,7 @@ impl Seal {
             upholds_invariants: true,
             borrows: Rc::new([]),
             from_unknown_code: false,
+            may_alias: false,
             lent_for: Region::BRIEFLY,
             born,
         }

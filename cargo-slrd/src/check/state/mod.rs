@@ -114,7 +114,12 @@ impl Default for State {
             freed: Rc::default(),
             unowned: None,
             facts: Facts::default(),
-            regions: Rc::new(vec![Region { rights: Rights::Own, lifetimes: Vec::new(), copy_of: None }]),
+            regions: Rc::new(vec![Region {
+                rights: Rights::Own,
+                lifetimes: Vec::new(),
+                copy_of: None,
+                is_loop_copy: false,
+            }]),
             tokens: Rc::default(),
             epoch: Epoch::default(),
             lenders: Rc::default(),
@@ -197,6 +202,14 @@ impl State {
         let address = self.find(address);
         let here = self.cells.iter().filter(|cell| self.find(cell.address) == address);
         here.min_by_key(|cell| cell.piece.region).map(|cell| &**cell)
+    }
+
+    pub fn region_of(&self, root: Root) -> RegionId {
+        let region = match root {
+            Root::Slot(id) => self.slot(id).map(|slot| slot.region),
+            Root::Cell(id) => self.pieces().find(|piece| piece.id == id).map(|piece| piece.region),
+        };
+        region.unwrap_or(RegionId::OWN)
     }
 
     pub fn value_at(&self, root: Root) -> Option<&Value> {
@@ -291,20 +304,33 @@ impl State {
     pub fn disturb(&mut self, frees: bool) {
         self.epoch.relinks += 1;
         self.epoch.frees += u32::from(frees);
-        self.forget_copies();
+        self.forget_copies(|_, region| region.copy_of == Some(RegionId::OWN));
     }
 
-    pub fn forget_copies(&mut self) {
-        let regions = self.regions.clone();
-        let is_copy = |piece: &Piece| regions[piece.region.0 as usize].copy_of == Some(RegionId::OWN);
-        if self.pieces().any(is_copy) {
-            for cell in self.cells.clone().iter().filter(|cell| is_copy(&cell.piece)) {
-                self.has_spoilt_copy |=
-                    self.region(cell.piece.region).rights == Rights::Values && !self.is_whole(&cell.value);
-                self.seals_in(&cell.value).iter().for_each(|seal| _ = Rc::make_mut(&mut self.tokens).remove(&seal.id));
-            }
-            self.remove_pieces(is_copy);
+    /// Notes that values in the cells of a region have changed, or may have.
+    pub fn outdate_copies(&mut self, changed: RegionId, span: Span) {
+        if self.forget_copies(|id, _| id != changed) {
+            self.blur(Blur::Untracked(span, "this may change cells that are also described as borrowed"));
         }
+    }
+
+    /// Removes the chosen copies, and says whether they had anything.
+    pub fn forget_copies(&mut self, is_chosen: impl Fn(RegionId, &Region) -> bool) -> bool {
+        let regions = self.regions.clone();
+        let is_copy = |piece: &Piece| {
+            let region = &regions[piece.region.0 as usize];
+            region.copy_of.is_some() && is_chosen(piece.region, region)
+        };
+        if !self.pieces().any(is_copy) {
+            return false;
+        }
+        for cell in self.cells.clone().iter().filter(|cell| is_copy(&cell.piece)) {
+            self.has_spoilt_copy |=
+                self.region(cell.piece.region).rights == Rights::Values && !self.is_whole(&cell.value);
+            self.seals_in(&cell.value).iter().for_each(|seal| _ = Rc::make_mut(&mut self.tokens).remove(&seal.id));
+        }
+        self.remove_pieces(is_copy);
+        true
     }
 
     /// Visits what is neither a record nor a variant, not following pointers.

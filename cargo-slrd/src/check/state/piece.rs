@@ -63,6 +63,8 @@ pub struct Region {
     pub lifetimes: Vec<Lifetime>,
     /// For a second description of cells that another region has.
     pub copy_of: Option<RegionId>,
+    /// Whether a loop's invariant made it, so that its originals are in the state.
+    pub is_loop_copy: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -44,8 +44,9 @@ pub struct Seal {
     /// Whether the invariants of the types in it hold. Under an exact contract they need not.
     pub upholds_invariants: bool,
     pub borrows: Borrows,
-    /// Whether unknown code made it, so that what it borrows may be cells that the state already describes.
     pub from_unknown_code: bool,
+    /// If so: whether what it refers to may be cells that are ours.
+    pub may_alias: bool,
     /// If so: how long what it refers to is known to last.
     pub lent_for: Lifetime,
     /// Where it came into being.

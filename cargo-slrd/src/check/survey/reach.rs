@@ -1,6 +1,7 @@
 //! Which parts of a value its type's invariant reads.
 
 use super::walk::{addresses, children, formulas, operands};
+use crate::program::LangAdt;
 use crate::program::{AdtId, Formula, FormulaKind, Lifetime, Mutability, Program, SpecExpr, SpecExprKind, Ty};
 use std::collections::BTreeSet;
 
@@ -133,7 +134,9 @@ struct Route {
 
 fn is_scalar(program: &Program, ty: &Ty) -> bool {
     match ty {
-        Ty::Adt(id, _) => program[*id].lang.is_some(),
+        Ty::Adt(..) => {
+            program.lang_argument(program.lang_argument(ty, LangAdt::Option).unwrap_or(ty), LangAdt::NonNull).is_some()
+        }
         Ty::Ref(..) | Ty::Tuple(_) => false,
         _ => true,
     }

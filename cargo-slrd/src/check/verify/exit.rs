@@ -6,7 +6,7 @@ use crate::check::run::{Logged, Run};
 use crate::check::spec::{
     Conjunct, Demand, Env, Holder, Holding, Packer, Position, Purpose, Reference, Role, Variable,
 };
-use crate::check::state::{Absence, Base, Pointer, State, Value};
+use crate::check::state::{Absence, Base, Pointer, Rights, State, Value};
 use crate::check::types::Property;
 use crate::program::{FnKind, Mutability, Ty};
 
@@ -69,8 +69,16 @@ impl<'p> Run<'p> {
         ));
         let is_borrowed = |reference: &Reference| matches!(reference.to.base, Base::Heap(_));
         let needs_footprints = packer.references.iter().any(is_borrowed) || !packer.borrows.is_empty();
-        let proof =
-            self.prove(state, &mut packer, Demand { exact: true, needs_footprints, ..Demand::new(OCCASION) })?;
+        // The values in lent cells take their own cells last.
+        let is_nested = state
+            .cells
+            .iter()
+            .any(|cell| state.region(cell.piece.region).rights == Rights::Values && self.holds_cells(state, cell));
+        let proof = self.prove(
+            state,
+            &mut packer,
+            Demand { exact: !is_nested, needs_footprints: needs_footprints || is_nested, ..Demand::new(OCCASION) },
+        )?;
         let is_lent = |holding: &Holding| holding.part.borrow.is_some() && holding.part.holder == Holder::Result;
         let lends = packer.references.iter().any(|each| each.to.unchecked)
             || !packer.borrows.is_empty()
@@ -81,10 +89,15 @@ impl<'p> Run<'p> {
             );
             return Err(stop.help("get the reference from a public method, whose signature ties it to its owner"));
         }
-        if !function.is_unsafe {
+        if function.is_unsafe {
+            self.check_no_upgrade(state, &proof)?;
+        } else {
             self.check_lending(state, function, &packer, &proof)?;
         }
         self.return_lent_cells(state, OCCASION, &|_| true)?;
+        if is_nested {
+            self.prove(state, &mut Packer::new(Purpose::Exit), Demand { exact: true, ..Demand::new(OCCASION) })?;
+        }
         self.check_values_dropped(state, OCCASION, &|_| false)
     }
 

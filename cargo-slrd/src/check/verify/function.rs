@@ -191,8 +191,11 @@ impl<'p> Run<'p> {
         entries
     }
 
-    fn is_uninhabited(&self, ty: &Ty) -> bool {
-        ty.mentions(&mut |part| *part == Ty::Never || self.types.tag_count(part) == Some(0))
+    pub(super) fn is_uninhabited(&self, ty: &Ty) -> bool {
+        let has_all_parts = matches!(ty, Ty::Ref(..) | Ty::Tuple(_));
+        *ty == Ty::Never
+            || self.types.tag_count(ty) == Some(0)
+            || has_all_parts && ty.parts().iter().any(|part| self.is_uninhabited(part))
     }
 
     pub(super) fn vacuous(&mut self, message: &str, span: Span) {

@@ -1,9 +1,10 @@
 //! A function whose contract is assumed.
 
 use super::function::Subject;
+use crate::check::heap::Witnessed;
 use crate::check::run::Run;
-use crate::check::spec::{Conjunct, Entry, Env, Memory, Role, Sense, Variable};
-use crate::check::state::{RegionId, Seal};
+use crate::check::spec::{Conjunct, Entry, Env, Memory, Role, Variable};
+use crate::check::state::{RegionId, Root, Seal};
 use crate::check::survey::Form;
 use crate::check::survey::{Discipline, body_statements, discipline};
 use crate::program::{self, FnId, Program, Rvalue, StmtKind, Ty};
@@ -22,19 +23,32 @@ impl Run<'_> {
             is_destructor: false,
             handed_at: None,
         };
-        for (state, env) in self.entries(subject) {
-            self.explore(&state, |run, state| {
+        let (entries, logged, mut ends) = (self.entries(subject), self.log.len(), Vec::new());
+        for (state, env) in &entries {
+            ends.extend(self.explore(state, |run, state| {
                 let value = run.fresh(state, &function.result, &Seal::pattern(RegionId::OWN, function.span));
                 let mut env =
                     Env { old: Some(Rc::new(Entry { env: env.clone(), memory: Memory::of(state) })), ..env.clone() };
                 env.variables[0] = Some(Variable { value, ty: function.result.clone(), place: None });
-                run.translate(
-                    state,
-                    &Conjunct::all(&function.contract.ensures, &env, &Role::Postcondition),
-                    Sense::Assume,
-                )
-                .map(drop)
-            });
+                // The callee has taken the cells, and may have changed what it has by `&mut`.
+                state.remove_pieces(|piece| piece.region == RegionId::OWN);
+                for slot in state.slots.clone().iter().filter(|slot| slot.loan.is_some()) {
+                    let like =
+                        Seal { upholds_invariants: has_invariants, ..Seal::pattern(RegionId::OWN, function.span) };
+                    let value = run.fresh(state, &slot.ty, &like);
+                    state.put(Root::Slot(slot.id), &[], value);
+                }
+                run.assume(state, &Conjunct::all(&function.contract.ensures, &env, &Role::Postcondition))
+            }));
+        }
+        let has_model = ends.iter().any(|(state, ())| !matches!(self.prover.witness(state), Witnessed::Impossible));
+        if let Some(spec) = function.contract.ensures.first()
+            && !has_model
+            && !entries.is_empty()
+            && self.log.len() == logged
+            && !self.is_uninhabited(&function.result)
+        {
+            self.vacuous("no heap satisfies the postcondition, so anything could be proved after a call", spec.span);
         }
         (self.effects.mutates, self.effects.unwinds_with_cells) = (true, true);
         self.effects.unwinds = may_unwind(self.program, id, &mut Vec::new());
