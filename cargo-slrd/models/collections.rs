@@ -1,4 +1,6 @@
+pub use self::binary_heap::BinaryHeap;
 pub use self::btree_map::BTreeMap;
+pub use self::btree_set::BTreeSet;
 pub use self::hash_map::HashMap;
 pub use self::hash_set::HashSet;
 pub use self::vec_deque::VecDeque;
@@ -141,6 +143,38 @@ pub mod hash_set {
         [T, S] HashSet<T, S> => IntoIter<T>, T;
         ['a, T, S] &'a HashSet<T, S> => Iter<'a, T>, &'a T;
     }
+}
+
+pub mod btree_set {
+    #[opaque]
+    pub struct BTreeSet<T>;
+
+    impl<T> BTreeSet<T> {
+        pub fn new() -> Self;
+        pub fn insert(&mut self, value: T) -> bool;
+        pub fn iter(&self) -> Iter<'_, T>;
+    }
+
+    collection!(BTreeSet[T] of T);
+    opaque_iterators! { IntoIter[T] => T; Iter['a, T] => &'a T; }
+    iterable! {
+        [T] BTreeSet<T> => IntoIter<T>, T;
+        ['a, T] &'a BTreeSet<T> => Iter<'a, T>, &'a T;
+    }
+}
+
+pub mod binary_heap {
+    #[opaque]
+    pub struct BinaryHeap<T>;
+
+    impl<T> BinaryHeap<T> {
+        pub fn new() -> Self;
+        pub fn push(&mut self, value: T);
+        pub fn pop(&mut self) -> Option<T>;
+        pub fn peek(&self) -> Option<&T>;
+    }
+
+    collection!(BinaryHeap[T] of T);
 }
 
 pub mod vec_deque {

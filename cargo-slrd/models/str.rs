@@ -17,6 +17,7 @@ impl str {
 
 impl PartialEq for str { fn eq(&self, other: &str) -> bool { any() } }
 impl Eq for str {}
+impl<I: crate::slice::SliceIndex<str>> crate::ops::Index<I> for str { type Output = str; fn index(&self, index: I) -> &str; }
 impl PartialOrd for str { fn partial_cmp(&self, other: &str) -> Option<Ordering> { Some(any()) } }
 impl Ord for str { fn cmp(&self, other: &str) -> Ordering { any() } }
 impl ToOwned for str { type Owned = String; fn to_owned(&self) -> String; }

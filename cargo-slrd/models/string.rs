@@ -19,6 +19,8 @@ impl String {
 
 opaque_value!([] String);
 impl Deref for String { type Target = str; fn deref(&self) -> &str; }
+impl crate::ops::DerefMut for String { fn deref_mut(&mut self) -> &mut str; }
+impl<I: crate::slice::SliceIndex<str>> crate::ops::Index<I> for String { type Output = str; fn index(&self, index: I) -> &str; }
 impl From<&str> for String { fn from(text: &str) -> Self; }
 impl FromIterator<char> for String { fn from_iter<I: IntoIterator<Item = char>>(items: I) -> Self; }
 impl fmt::Display for String { fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result; }

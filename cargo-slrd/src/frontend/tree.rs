@@ -119,8 +119,10 @@ pub struct LoopSpec {
     pub scope: ScopeId,
     /// In order of declaration.
     pub visible: Vec<VariableId>,
-    /// The variable of a `for`, and the hidden one that holds its iterator.
-    pub counter: Option<(String, VariableId)>,
+    /// The hidden variable that holds the iterator of a `for`.
+    pub iterator: Option<VariableId>,
+    /// The variable of that `for`.
+    pub counter: Option<String>,
 }
 
 pub struct Pattern {

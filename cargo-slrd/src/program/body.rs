@@ -60,6 +60,8 @@ pub enum StmtKind {
     Loop {
         label: Label,
         invariants: Vec<Spec>,
+        /// Of a `for` that has invariants, which cannot name it.
+        iterator: Option<Local>,
         body: Vec<Stmt>,
     },
     Break(Label),

@@ -9,6 +9,7 @@ mod models;
 mod nesting;
 mod origin;
 mod read;
+mod safe_names;
 #[cfg(test)]
 mod tests;
 
@@ -18,6 +19,7 @@ pub use macros::{Expander, MacroRules, dollar_crate};
 pub use nesting::STACK_SIZE;
 pub use origin::{MacroId, Mark, extent, locate, mark};
 pub use read::decode;
+pub use safe_names::is_safe_in_std;
 pub use slrd_grammar as grammar;
 
 /// Why some source could not be read, in words for the user.

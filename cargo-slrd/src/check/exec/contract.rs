@@ -3,7 +3,7 @@
 use super::Ends;
 use super::call::{Arguments, Calls};
 use crate::check::heap::{Step, Stop};
-use crate::check::logic::{Constraint, Linear};
+use crate::check::logic::Constraint;
 use crate::check::run::{Effects, Run};
 use crate::check::spec::{
     Conjunct, Demand, Entry, Env, Holder, Memory, Packer, Position, Purpose, Reference, Role, Variable,
@@ -123,7 +123,7 @@ impl<'p> Run<'p> {
         let lent_regions: BTreeSet<RegionId> = state.pieces().filter(is_lent).map(|piece| piece.region).collect();
         let is_counted = state.atoms.iter().any(|atom| atom.piece.taken && atom.count.is_some());
         let keeps_count = is_counted && !may_change && packer.boxes.is_empty();
-        let size = keeps_count.then(|| self.size_of(state, &|piece| piece.taken));
+        let size = keeps_count.then(|| self.prover.size_of(state, &|piece| piece.taken));
         let unwinds = effects.unwinds && self.prover.oracle.flip();
 
         let ty = self.types.instantiate(&function.result, args);
@@ -221,7 +221,7 @@ impl<'p> Run<'p> {
         let before = state.next;
         self.assume(state, &conjuncts)?;
         if let Some(size) = size.filter(|_| !self.types.has(&function.result, Property::NeedsDrop)) {
-            let after = self.size_of(state, &|piece| piece.source.0 >= before && piece.region == region);
+            let after = self.prover.size_of(state, &|piece| piece.source.0 >= before && piece.region == region);
             self.prover.assume_int(state, Constraint::equal(&size, &after))?;
         }
         state.record(self.span, EventKind::Called);
@@ -263,13 +263,6 @@ impl<'p> Run<'p> {
             })
         };
         calls.iter().flat_map(|(state, args)| self.explore(state, |run, state| step(run, state, args))).collect()
-    }
-
-    /// The number of cells in the chosen pieces.
-    fn size_of(&mut self, state: &mut State, chosen: &dyn Fn(&Piece) -> bool) -> Linear {
-        let cells = Linear::from(state.cells.iter().filter(|cell| chosen(&cell.piece)).count() as i128);
-        let atoms: Vec<usize> = (0..state.atoms.len()).filter(|&at| chosen(&state.atoms[at].piece)).collect();
-        atoms.into_iter().fold(cells, |sum, at| &sum + &self.prover.count_of(state, at).into())
     }
 
     /// A reference whose cell the precondition describes counts as a raw pointer. `index` counts from 0.

@@ -146,7 +146,7 @@ impl Run<'_> {
         let holds_borrow = |ty: &Ty| ty.parts().iter().any(|part| self.types.has(part, Property::MayBorrow));
 
         ty.mentions(&mut |part| match part {
-            Ty::Unknown => true,
+            Ty::Ref(_, _, to) if **to == Ty::Unknown => true,
             Ty::Ref(_, Mutability::Shared, to) => is_opaque(to) && holds_borrow(to),
             Ty::Adt(id, _) => {
                 let adt = &self.program[*id];

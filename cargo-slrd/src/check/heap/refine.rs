@@ -252,6 +252,13 @@ impl Prover {
         Ok(cell)
     }
 
+    /// The number of cells in the chosen pieces.
+    pub fn size_of(&mut self, state: &mut State, chosen: &dyn Fn(&Piece) -> bool) -> Linear {
+        let cells = Linear::from(state.cells.iter().filter(|cell| chosen(&cell.piece)).count() as i128);
+        let atoms: Vec<usize> = (0..state.atoms.len()).filter(|&at| chosen(&state.atoms[at].piece)).collect();
+        atoms.into_iter().fold(cells, |sum, at| &sum + &self.count_of(state, at).into())
+    }
+
     /// The number of cells of an atom, which from now on is tracked.
     pub fn count_of(&mut self, state: &mut State, at: usize) -> IntVar {
         state.atoms[at].count.unwrap_or_else(|| {

@@ -1,26 +1,31 @@
 //! What a loop writes. It is found by running a round and comparing, so what no round changes keeps what was known.
 
+use super::Loop;
+use super::kept::Fact;
 use crate::check::heap::{Step, Stop};
 use crate::check::logic::Linear;
 use crate::check::run::Run;
-use crate::check::spec::{Demand, Holder, Packer, Position, Purpose};
 use crate::check::state::{
-    Base, Blueprint, Borrow, Epoch, Home, Hop, Lender, Path, Piece, Pointer, RegionId, Rights, Root, Seal, Slot,
-    SlotId, State, Token, TokenId, Value,
+    Base, Blueprint, Borrow, Epoch, Home, Hop, Lender, Piece, Pointer, Rights, Root, Seal, Slot, SlotId, State, Token,
+    TokenId, Value,
 };
-use crate::check::types::Property;
-use crate::program::{LangAdt, Ty};
+use crate::check::survey::expressions;
+use crate::program::Ty;
+use crate::program::{Spec, SpecExprKind};
 use crate::source::Span;
 use slrd_core::Term;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-/// Enough for an `Option` of a newtype around a link.
-const MAX_SYMBOL_DEPTH: usize = 6;
-
 #[derive(Clone, Default)]
 pub struct Changes {
-    places: Vec<Pointer>,
+    pub(super) places: Vec<Pointer>,
+    /// As in [`Tactic::Sealing`](super::Tactic::Sealing).
+    pub(super) seals_invariants: bool,
+    /// The variables that a written invariant names.
+    pub(super) described: Option<BTreeSet<SlotId>>,
+    /// What a round does not preserve of the cells that it describes.
+    lost: Vec<Fact>,
     relinks: bool,
     frees: bool,
     /// Whether unknown code may free what it lent before the loop.
@@ -46,6 +51,32 @@ pub struct Symbols {
 }
 
 impl Changes {
+    pub(super) fn under(this: Loop, invariants: &[Spec]) -> Changes {
+        let all = invariants.iter().flat_map(|spec| &spec.formula).flat_map(expressions);
+        let named = all.filter_map(|expr| {
+            if let SpecExprKind::Variable(place) = &expr.kind { Some(this.frame.slot(place.local)) } else { None }
+        });
+        Changes { described: Some(named.collect()), ..Changes::default() }
+    }
+
+    pub fn keeps(&self, fact: &Fact) -> bool {
+        !self.lost.iter().any(|lost| lost.is_about_the_same(fact))
+    }
+
+    /// True if there are any.
+    pub fn lose(&mut self, facts: Vec<Fact>) -> bool {
+        let has_any = !facts.is_empty();
+        self.lost.extend(facts);
+        has_any
+    }
+
+    pub fn add(&mut self, place: Pointer) {
+        if !self.contains(&place) {
+            self.places.retain(|old| old.base != place.base || !old.path.starts_with(&place.path));
+            self.places.push(place);
+        }
+    }
+
     /// Adds what differs between a round's start and its ends, and says whether that was anything.
     pub fn observe(&mut self, framed: &State, head: &State, ends: &[State]) -> bool {
         ends.iter().filter(|end| self.observe_one(framed, head, end)).count() > 0
@@ -93,8 +124,7 @@ impl Changes {
             || !found.is_empty()
             || (relinks && !self.relinks || frees && !self.frees) && matters(head);
         (self.relinks, self.frees) = (self.relinks || relinks, self.frees || frees);
-        self.places.retain(|old| !found.iter().any(|new| new.base == old.base && old.path.starts_with(&new.path)));
-        self.places.extend(found);
+        found.into_iter().for_each(|place| self.add(place));
         is_news
     }
 
@@ -139,7 +169,7 @@ fn is_shared_loan(slot: &Slot) -> bool {
     slot.lent_at.is_some() && slot.loan.is_none()
 }
 
-fn root_of(state: &State, base: Base) -> Option<Root> {
+pub(super) fn root_of(state: &State, base: Base) -> Option<Root> {
     match base {
         Base::Slot(id) => Some(Root::Slot(id)),
         Base::Heap(address) => state.cell_at(address).map(|cell| Root::Cell(cell.piece.id)),
@@ -221,128 +251,6 @@ fn dated(borrow: Borrow, now: Epoch) -> Borrow {
 }
 
 impl<'p> Run<'p> {
-    /// Seals what the changed places hold that no formula can describe, once it is shown to be valid. `since` is the
-    /// first symbol made in the loop. Boxes of links stay open if `opens_boxes`.
-    pub(super) fn seal_changes(
-        &mut self,
-        state: &mut State,
-        changes: &Changes,
-        since: u32,
-        opens_boxes: bool,
-    ) -> Step<()> {
-        let mut packer = Packer::new(Purpose::Keep);
-        let mut sealed = Vec::new();
-        for place in &changes.places {
-            let Some(root) = root_of(state, place.base).filter(|&root| state.value_at(root).is_some()) else {
-                continue;
-            };
-            let ty = self.types.at_path(&self.root_type(state, root), &place.path);
-            let value = self.load(state, place)?;
-            let mut parts = Vec::new();
-            self.opaque_parts(state, &value, &ty, place.path.clone(), (since, opens_boxes), &mut parts);
-            for (path, value, ty) in parts {
-                let (first, references) = (packer.borrows.len(), packer.references.len());
-                let is_there = !matches!(value, Value::Empty(_));
-                if is_there {
-                    packer.wants_invariants = !matches!(&value, Value::Sealed(seal) if !seal.upholds_invariants);
-                    self.pack(
-                        state,
-                        &mut packer,
-                        &value,
-                        &ty,
-                        &Position::new("a variable that the loop changes", Holder::Result),
-                    )?;
-                }
-                let mut borrows: BTreeSet<Borrow> =
-                    packer.borrows[first..].iter().map(|(borrow, ..)| *borrow).collect();
-                borrows.extend(
-                    packer.references[references..].iter().filter_map(|reference| self.borrow_of(state, reference)),
-                );
-                let outlasting = |borrow| match borrow {
-                    Borrow::Slot(SlotId::Outside(number), mutability) if number >= since => {
-                        Borrow::Slot(SlotId::DEAD, mutability)
-                    }
-                    other => other,
-                };
-                borrows = borrows.into_iter().map(outlasting).collect();
-                let is_weightless = matches!(&value, Value::Sealed(seal) if !seal.needs_drop);
-                let like = Seal {
-                    borrows: borrows.into_iter().collect(),
-                    from_unknown_code: true,
-                    may_alias: packer.may_alias || self.types.has(&ty, Property::BorrowsCells),
-                    upholds_invariants: packer.wants_invariants,
-                    ..Seal::pattern(RegionId::OWN, self.span)
-                };
-                sealed.push((root, path, is_there.then_some((ty, like, is_weightless))));
-            }
-        }
-        let is_older =
-            |(to, _): &(Pointer, Ty)| !matches!(to.base, Base::Slot(SlotId::Outside(number)) if number >= since);
-        if packer.targets.iter().any(is_older) {
-            return Err(Stop::unsupported("a loop that changes a box or an enum with a `&mut` inside"));
-        }
-        packer.wants_invariants = true;
-        self.pack_loans(state, &mut packer, since)?;
-        let outer: Vec<_> = state.pieces().filter(|piece| piece.taken).map(|piece| piece.id).collect();
-        self.prove(state, &mut packer, Demand::new("at the loop's head"))?;
-        state.remove_pieces(|piece| piece.taken && !outer.contains(&piece.id));
-        for (root, path, seal) in sealed {
-            let value = seal.map_or(Value::UNINITIALISED, |(ty, like, is_weightless)| {
-                let needs_drop = !is_weightless && self.types.has(&ty, Property::NeedsDrop);
-                Blueprint::Sealed { ty: ty.erased(), needs_drop }.build(state, &mut std::iter::empty(), &like)
-            });
-            state.put(root, &path, value);
-        }
-        Ok(())
-    }
-
-    fn opaque_parts(
-        &self,
-        state: &State,
-        value: &Value,
-        ty: &Ty,
-        path: Path,
-        how: (u32, bool),
-        parts: &mut Vec<(Path, Value, Ty)>,
-    ) {
-        let value = state.resolve(value);
-        let is_opaque = match value {
-            Value::Sealed(_) => true,
-            Value::Pointer(Pointer { base: Base::Slot(SlotId::Outside(number)), .. }) => {
-                *number >= how.0 && matches!(ty, Ty::Ref(..))
-            }
-            Value::Variant(..) => !self.has_symbols(ty, MAX_SYMBOL_DEPTH),
-            Value::Record(_) if self.types.is_lang(ty, LangAdt::MaybeUninit) && !state.is_whole(value) => {
-                return parts.push(([&path[..], &[Hop::field(0)]].concat().into(), Value::UNINITIALISED, ty.clone()));
-            }
-            Value::Record(_) => {
-                self.types.is_lang(ty, LangAdt::Box) && !(how.1 && self.types.has(ty, Property::HasLoosePointers))
-            }
-            _ => false,
-        };
-        if is_opaque {
-            return parts.push((path, value.clone(), ty.clone()));
-        }
-        let variant = if let Value::Variant(variant, _) = value { *variant } else { 0 };
-        for (part, field) in value.fields().iter().zip(0..) {
-            let hop = Hop { variant, field };
-            self.opaque_parts(state, part, &self.types.field(ty, hop), [&path[..], &[hop]].concat().into(), how, parts);
-        }
-    }
-
-    /// Whether an enum may hold something that an invariant could speak of.
-    fn has_symbols(&self, ty: &Ty, depth: usize) -> bool {
-        let adt = self.types.adt(ty);
-        let variants = adt.map_or(1, |adt| {
-            if adt.invariant.is_some() || adt.lang == Some(LangAdt::Box) { 0 } else { adt.variants.len() }
-        });
-        matches!(ty, Ty::Int(_) | Ty::Bool | Ty::Ptr(..) | Ty::Ref(..))
-            || depth > 0
-                && (0..variants as u32).any(|variant| {
-                    self.types.fields(ty, variant).iter().any(|field| self.has_symbols(field, depth - 1))
-                })
-    }
-
     /// The state at the head of any round: the changed places hold new symbols in this form.
     pub(super) fn any_round(&mut self, framed: &State, changes: &Changes, form: &Form) -> Step<State> {
         let mut state = framed.clone();

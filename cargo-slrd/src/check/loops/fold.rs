@@ -1,6 +1,7 @@
 //! Folding the cells that no variable names into predicates. A sample suggests each fold, and the solver decides it.
 
 use crate::check::heap::{Clause, Goal, GoalCall, Group, Layer, Literal, Origin, Parse, PartId, Prover, Sample};
+use crate::check::logic::Source;
 use crate::check::logic::{Constraint, Linear, Theory, terms};
 use crate::check::run::Run;
 use crate::check::state::{Atom, Piece, PieceId, Rights, State};
@@ -124,7 +125,11 @@ impl Prover {
         folds.sort_by_key(|fold| fold.rank);
         folds.into_iter().find_map(|fold| {
             let choices: Vec<Term> = if fold.args.contains(&None) {
-                bounds.named.iter().copied().chain([Term::Null]).collect()
+                self.passed_down(state, &fold)
+                    .into_iter()
+                    .chain(bounds.named.iter().copied())
+                    .chain([Term::Null])
+                    .collect()
             } else {
                 vec![Term::Null]
             };
@@ -139,6 +144,23 @@ impl Prover {
                 self.verify_part(state, &fold.pieces, heap).ok().map(|()| (call, fold.pieces.clone()))
             })
         })
+    }
+
+    /// What the state's atoms have in the place of an argument that the fold leaves open.
+    fn passed_down(&self, state: &State, fold: &Fold) -> Vec<Term> {
+        let open = fold.args.iter().position(Option::is_none);
+        let of_outer = self.theory.derivation(fold.predicate).zip(open).and_then(|((outer, _, context), at)| {
+            match context.sources[at] {
+                Source::Outer(index) => Some((outer, index)),
+                Source::Hole(_) => None,
+            }
+        });
+        let places: Vec<(Predicate, usize)> = open.map(|at| (fold.predicate, at)).into_iter().chain(of_outer).collect();
+        let arguments = state
+            .atoms
+            .iter()
+            .filter_map(|atom| Some(atom.call.args[places.iter().find(|(of, _)| *of == atom.call.predicate)?.1]));
+        arguments.map(|term| state.find(term)).collect()
     }
 
     fn may_always_be_empty(&self, call: &Call) -> bool {

@@ -53,6 +53,8 @@ impl<'p> Run<'p> {
         framed.remove_pieces(|piece| !frame.contains(&piece.id));
         framed.blur(Blur::Inferred(this.span));
         let (mut changes, mut counts) = (Changes::default(), false);
+        changes.seals_invariants =
+            self.loops.tactic == Tactic::Sealing && !self.program[this.frame.function].has_unsafe_code;
         loop {
             let search = self.search(this, state, &framed, &mut changes, &mut counts);
             let found = self.log.split_off(logged);
@@ -156,6 +158,9 @@ impl<'p> Run<'p> {
             for head in self.heads(framed, &known, &disjuncts[next]) {
                 let (again, _) = self.round(this, vec![head.clone()]);
                 if changes.observe(framed, &head, &again) {
+                    if changes.seals_invariants {
+                        self.loops.has_sealed |= self.widen_to_invariants(framed, changes);
+                    }
                     return Search::Restart;
                 }
                 if !is_counted && again.iter().any(|end| has_counts(end) || !known.form(end, framed).1.ints.is_empty())

@@ -5,12 +5,15 @@ mod changes;
 mod fold;
 mod frame;
 mod infer;
+mod kept;
 mod names;
 mod numeric;
 mod print;
 mod print_numbers;
+mod ranges;
 mod regions;
 mod rule;
+mod sealing;
 mod text;
 
 pub use print::Printed;
@@ -18,8 +21,10 @@ pub use print::Printed;
 use super::exec::{Flow, Frame, Jump};
 use super::run::Run;
 use super::state::State;
+use crate::program::Local;
 use crate::program::{Label, Spec, Stmt, StmtKind};
 use crate::source::Span;
+use changes::Changes;
 use rule::Invariant;
 use std::collections::BTreeMap;
 
@@ -33,6 +38,8 @@ pub struct Loops {
     pub has_inferred: bool,
     /// The solver's work past which no search goes on.
     pub work_limit: u64,
+    /// Whether [`Tactic::Sealing`] has made a difference.
+    pub has_sealed: bool,
     pub printed: Vec<Printed>,
     /// For a loop whose search met a fault, the last states that it had reached.
     pub reached: BTreeMap<Span, Vec<String>>,
@@ -41,6 +48,8 @@ pub struct Loops {
 /// What to do with a loop that has no invariant.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Tactic {
+    /// As `Coarse`, but a loop in safe code knows of the values that it changes only that their invariants hold.
+    Sealing,
     /// Infer one, folding every cell that no changing variable points to.
     #[default]
     Coarse,
@@ -57,14 +66,15 @@ struct Loop<'a, 'p> {
     frame: &'a Frame<'p>,
     statement: &'p Stmt,
     label: Label,
+    iterator: Option<Local>,
     body: &'p [Stmt],
     span: Span,
 }
 
 impl<'p> Run<'p> {
     pub fn run_loop(&mut self, frame: &Frame<'p>, statement: &'p Stmt, states: Vec<State>) -> Flow {
-        let StmtKind::Loop { label, invariants, body } = &statement.kind else { return Flow::default() };
-        let this = Loop { frame, statement, label: *label, body, span: self.span };
+        let StmtKind::Loop { label, invariants, iterator, body } = &statement.kind else { return Flow::default() };
+        let this = Loop { frame, statement, label: *label, iterator: *iterator, body, span: self.span };
         let invariants: &'p [Spec] = invariants;
         if let ([], Tactic::Unroll { rounds }) = (invariants, self.loops.tactic) {
             return self.unroll(this, states, rounds);
@@ -74,7 +84,7 @@ impl<'p> Run<'p> {
         for state in states {
             flow.absorb(match invariants {
                 [] => self.infer_and_check(this, &state, false),
-                written => self.check_loop(this, &state, &Invariant::Written(written), Default::default()),
+                written => self.check_loop(this, &state, &Invariant::Written(written), Changes::under(this, written)),
             });
         }
         flow

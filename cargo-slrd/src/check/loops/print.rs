@@ -8,6 +8,7 @@ use crate::check::logic::{IntVar, Linear, Relation, terms};
 use crate::check::run::Run;
 use crate::check::state::{Base, Hop, Pointer, Slot, SlotId, State, Value};
 use crate::check::survey::expressions;
+use crate::check::types::Property;
 use crate::program::{LangAdt, Local, SpecExpr, SpecExprKind, Ty};
 use crate::source::Span;
 use slrd_core::{Predicate, Term};
@@ -97,6 +98,9 @@ impl<'p> Run<'p> {
         self.name_entry_values(&mut text, this, head, &ensured, changes);
         let mut heap = self.prover.heap_of(head, &|piece| framed.cell(piece.id).is_none());
         let (_, symbols) = changes.form(head, framed);
+        let changed = text.sealed.iter().filter(|(place, _)| changes.seals_invariants && changes.contains(place));
+        let valid: Vec<String> = changed.map(|(_, name)| format!("valid({name})")).collect();
+        text.conjuncts.extend(valid);
         let is_named = |place: &Pointer| {
             text.places.iter().any(|(known, _)| known.base == place.base && place.path.starts_with(&known.path))
         };
@@ -235,6 +239,9 @@ impl<'p> Run<'p> {
                 }
                 _ => text.links.push((name, pointer.clone())),
             },
+            (Value::Sealed(_), _) if self.types.has(ty, Property::HasInvariant) => {
+                text.sealed.extend(place.map(|place| (place, name)))
+            }
             (Value::Int(int), _) => text.ints.push((Linear::clone(int), name)),
             (Value::Tag(tag), _) => text.call(state.find(*tag), name, &self.tag_name(state.find(*tag), ty)),
             (Value::Variant(0, _), _) if self.types.is_lang(ty, LangAdt::Option) => {

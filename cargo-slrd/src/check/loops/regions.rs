@@ -21,6 +21,14 @@ impl Regions {
         self.learnt.get(&site).or(self.guessed.get(&site)).copied().or(self.fallback).unwrap_or(RegionId::OWN)
     }
 
+    /// Takes the regions in which a proof found cells as guesses.
+    pub(super) fn prefer(&mut self, state: &State, proof: &Proof, known: usize) {
+        for (group, pieces) in &proof.groups {
+            let piece = state.pieces().find(|piece| pieces.contains(&piece.id) && (piece.region.0 as usize) < known);
+            self.guessed.extend(piece.map(|piece| (group.site, piece.region)));
+        }
+    }
+
     /// Whether a guess was wrong; an error if what was learnt is. Only the first `known` regions outlast a round.
     pub(super) fn learn(
         &mut self,

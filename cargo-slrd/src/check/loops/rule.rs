@@ -5,8 +5,10 @@
 use super::Loop;
 use super::abstraction::Disjunct;
 use super::changes::{Changes, Form};
+use super::kept::Fact;
 use super::regions::{Regions, copy_of, is_lent_on, mixed_regions};
 use crate::check::exec::Flow;
+use crate::check::heap::possible;
 use crate::check::heap::{Clause, GoalCall, Group, Layer, Literal, Origin, PartId, Step, Stop};
 use crate::check::logic::{Constraint, IntRange};
 use crate::check::run::{Blame, Fault, Run};
@@ -14,12 +16,15 @@ use crate::check::spec::{
     Conjunct, Demand, Env, Holder, Packer, Part, Proof, Purpose, Role, Sense, Translation, Variable,
 };
 use crate::check::state::{Atom, Blur, EventKind, PieceId, RegionId, Rights, State};
+use crate::check::state::{Piece, Value};
 use crate::findings::Code;
 use crate::program::{Local, Spec};
 use crate::source::Span;
 
 const MAX_RESTARTS: usize = 64;
 const MAX_FORMS: usize = 64;
+const SCOUTED_ROUNDS: usize = 2;
+const SCOUTED_PATHS: usize = 8;
 
 pub enum Invariant<'a, 'p> {
     Written(&'p [Spec]),
@@ -43,13 +48,18 @@ impl<'p> Run<'p> {
     ) -> Flow {
         let mut regions = Regions::default();
         let (logged, printed) = (self.log.len(), self.loops.printed.len());
+        if matches!(invariant, Invariant::Written(_)) && state.regions.len() > 1 {
+            self.scout(this, state, invariant, &mut regions);
+            self.log.truncate(logged);
+            self.loops.printed.truncate(printed);
+        }
         for _ in 0..MAX_RESTARTS {
             self.span = this.span;
             let entries = self.explore(state, |run, state| run.enter(this, state, invariant, &changes, &mut regions));
             let mut exits = Flow::default();
             let mut each = entries
                 .iter()
-                .map(|(framed, ())| self.check_rounds(this, framed, invariant, &mut changes, &mut regions));
+                .map(|(framed, kept)| self.check_rounds(this, (framed, kept), invariant, &mut changes, &mut regions));
             if each.try_for_each(|flow| flow.map(|flow| exits.absorb(flow))).is_ok() {
                 return exits;
             }
@@ -60,7 +70,25 @@ impl<'p> Run<'p> {
         Flow::default()
     }
 
-    /// Proves the invariant, and leaves the frame.
+    /// Learns from the first rounds where the parts of the invariant lie that begin empty.
+    fn scout(&mut self, this: Loop<'_, 'p>, entry: &State, invariant: &Invariant<'_, 'p>, regions: &mut Regions) {
+        let demand = Demand { rights: Rights::Read, ..Demand::new("") };
+        let mut states = vec![entry.clone()];
+        for _ in 0..SCOUTED_ROUNDS {
+            states.truncate(SCOUTED_PATHS);
+            states = self.round(this, states).0;
+            for state in states.iter().take(SCOUTED_PATHS) {
+                let prove = |run: &mut Self, state: &mut State| {
+                    run.establish(this, state, invariant, (&Changes::default(), entry, &[]), demand)
+                };
+                for (state, proof) in self.explore(state, prove) {
+                    regions.prefer(&state, &proof, entry.regions.len());
+                }
+            }
+        }
+    }
+
+    /// Proves the invariant, and leaves the frame. The result is what may stay true of the rest.
     fn enter(
         &mut self,
         this: Loop<'_, 'p>,
@@ -68,7 +96,7 @@ impl<'p> Run<'p> {
         invariant: &Invariant<'_, 'p>,
         changes: &Changes,
         regions: &mut Regions,
-    ) -> Step<()> {
+    ) -> Step<Vec<Fact>> {
         let is_inferred = matches!(invariant, Invariant::Inferred { .. });
         self.seal_changes(state, changes, u32::MAX, is_inferred)?;
         let frame = if let Invariant::Inferred { frame, .. } = invariant { *frame } else { &[] };
@@ -87,18 +115,20 @@ impl<'p> Run<'p> {
         };
         let proof = self.establish(this, state, invariant, (changes, &framed, &[]), demand)?;
         regions.learn(state, &proof, state.regions.len(), &[]).map_err(|()| mixed_regions())?;
+        let mut kept = if is_inferred { Vec::new() } else { self.prover.facts_of_taken(state) };
+        kept.retain(|fact| changes.keeps(fact));
         let leaving: Vec<PieceId> =
             state.pieces().filter(|piece| piece.taken || is_inferred).map(|piece| piece.id).collect();
         self.return_lent_cells(state, "when the loop is entered", &|id| leaving.contains(&id) && !frame.contains(&id))?;
         state.remove_pieces(|piece| (piece.taken || is_inferred) && !frame.contains(&piece.id));
         state.update_pieces(|piece| piece.taken = false);
-        Ok(())
+        Ok(kept)
     }
 
     fn check_rounds(
         &mut self,
         this: Loop<'_, 'p>,
-        framed: &State,
+        (framed, kept): (&State, &[Fact]),
         invariant: &Invariant<'_, 'p>,
         changes: &mut Changes,
         regions: &mut Regions,
@@ -108,7 +138,23 @@ impl<'p> Run<'p> {
         let mut next = 0;
         while let Some(form) = forms.get(next).cloned() {
             next += 1;
-            let heads = self.explore(framed, |run, state| run.head(this, state, invariant, changes, &form, regions));
+            let mut lost = Vec::new();
+            let heads = self.explore(framed, |run, state| {
+                let copies = run.head(this, state, invariant, changes, &form, regions)?;
+                let is_new = |piece: &Piece| piece.id.0 >= framed.next;
+                for fact in kept {
+                    let is_assumed = run.prover.assume_kept(state, fact, &is_new)?;
+                    lost.extend((!is_assumed).then(|| fact.clone()));
+                }
+                if !kept.is_empty() {
+                    possible(run.prover.may_hold(state))?;
+                    run.prover.settle(state)?;
+                }
+                Ok(copies)
+            });
+            if changes.lose(lost) {
+                return Err(Restart);
+            }
             for (head, copies) in heads {
                 let (again, flow) = self.round(this, vec![head.clone()]);
                 exits.absorb(flow);
@@ -116,9 +162,20 @@ impl<'p> Run<'p> {
                     return Err(Restart);
                 }
                 for end in &again {
-                    for (end, (form, proof)) in
-                        self.explore(end, |run, end| run.close(this, end, framed, &head, invariant, changes))
-                    {
+                    for (mut end, (form, proof)) in self.explore(end, |run, end| {
+                        run.close(this, end, framed, &head, invariant, (changes, !kept.is_empty()))
+                    }) {
+                        let is_described = |piece: &Piece| {
+                            proof
+                                .groups
+                                .iter()
+                                .filter(|(group, _)| group.layer == Layer::TAKEN && group.region.is_none())
+                                .any(|(_, pieces)| pieces.contains(&piece.id))
+                        };
+                        let lost = kept.iter().filter(|fact| !self.prover.is_kept(&mut end, fact, &is_described));
+                        if changes.lose(lost.cloned().collect()) {
+                            return Err(Restart);
+                        }
                         match regions.learn(&end, &proof, framed.regions.len(), &copies) {
                             Ok(false) => forms.extend((!forms.contains(&form)).then_some(form)),
                             Ok(true) => return Err(Restart),
@@ -147,11 +204,12 @@ impl<'p> Run<'p> {
     ) -> Step<Vec<(RegionId, RegionId)>> {
         let framed = state.clone();
         *state = self.any_round(&framed, changes, form)?;
+        self.assume_range(this, state, &framed)?;
         let mut copies = Vec::new();
         let clauses = match invariant {
             Invariant::Inferred { disjuncts, .. } => Disjunct::clauses(disjuncts, state, &framed, changes),
             Invariant::Written(specs) => {
-                let conjuncts = Conjunct::all(specs, &self.loop_env(this, state), &Role::LoopInvariant);
+                let conjuncts = self.conjuncts(this, state, specs, changes)?;
                 let mut translation = self.translate(state, &conjuncts, Sense::Assume)?;
                 for group in translation.clauses.iter_mut().flat_map(|clause| &mut clause.groups) {
                     let source = Some(regions.of(group.site))
@@ -182,14 +240,14 @@ impl<'p> Run<'p> {
         framed: &State,
         head: &State,
         invariant: &Invariant<'_, 'p>,
-        changes: &Changes,
+        (changes, has_kept): (&Changes, bool),
     ) -> Step<(Form, Proof)> {
         const OCCASION: &str = "after a round of the loop";
         let is_inferred = matches!(invariant, Invariant::Inferred { .. });
         let (frame, unfolded) = self.take_frame(state, framed, head)?;
         self.seal_changes(state, changes, framed.next, is_inferred)?;
         let needs_footprints =
-            [&*state, head].iter().any(|state| state.pieces().any(|piece| piece.region != RegionId::OWN));
+            has_kept || [&*state, head].iter().any(|state| state.pieces().any(|piece| piece.region != RegionId::OWN));
         let demand = Demand { exact: true, rights: Rights::Read, needs_footprints, ..Demand::new(OCCASION) };
         let proof = self.establish(this, state, invariant, (changes, framed, &unfolded), demand)?;
         self.return_lent_cells(state, OCCASION, &|id| !frame.contains(&id))?;
@@ -248,7 +306,7 @@ impl<'p> Run<'p> {
     ) -> Step<Proof> {
         let mut packer = Packer::new(Purpose::Keep);
         if let Invariant::Written(specs) = invariant {
-            packer.conjuncts = Conjunct::all(specs, &self.loop_env(this, state), &Role::LoopInvariant);
+            packer.conjuncts = self.conjuncts(this, state, specs, changes)?;
         }
         let extend = |state: &mut State, translation: &mut Translation| {
             let part = PartId(translation.parts.len());
@@ -280,7 +338,29 @@ impl<'p> Run<'p> {
         Ok(proof)
     }
 
-    pub(super) fn loop_env(&self, this: Loop, state: &State) -> Env {
+    /// The written formulas, and the invariants of the iterator of a `for`.
+    fn conjuncts(
+        &mut self,
+        this: Loop,
+        state: &mut State,
+        specs: &'p [Spec],
+        changes: &Changes,
+    ) -> Step<Vec<Conjunct<'p>>> {
+        let mut env = self.loop_env(this, state);
+        let mut implied = Vec::new();
+        if let Some(Some(iterator)) = this.iterator.and_then(|local| env.variables.get_mut(local.0 as usize)) {
+            let part = Part { role: Role::LoopInvariant, span: this.span, holder: Holder::Result, borrow: None };
+            if iterator.place.as_ref().is_some_and(|place| changes.touches(place.base)) {
+                implied = self.invariants_of(state, iterator, "the iterator".into(), &part)?;
+            }
+            if let Some(next) = self.next_value(this, state)? {
+                iterator.value = iterator.value.with_fields([Value::int(next)].into());
+            }
+        }
+        Ok(Conjunct::all(specs, &env, &Role::LoopInvariant).into_iter().chain(implied).collect())
+    }
+
+    fn loop_env(&self, this: Loop, state: &State) -> Env {
         let variable = |local| {
             let slot = state.slot(this.frame.slot(local))?;
             Some(Variable { value: slot.value.clone(), ty: slot.ty.clone(), place: Some(this.frame.address(local)) })

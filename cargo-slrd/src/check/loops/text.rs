@@ -158,6 +158,8 @@ pub(super) struct Text {
     pub ints: Vec<(Linear, String)>,
     /// Names of whole slots and their fields, for pointers to them.
     pub places: Vec<(Pointer, String)>,
+    /// Those whose values are known only to be valid.
+    pub sealed: Vec<(Pointer, String)>,
     pub links: Vec<(String, Pointer)>,
     /// Each `match` around the formula: the scrutinee, and the pattern.
     pub matches: Vec<(String, String)>,

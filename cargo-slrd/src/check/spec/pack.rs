@@ -154,7 +154,7 @@ impl Packer<'_> {
 
 impl<'p> Run<'p> {
     /// The invariants that `valid` of the value stands for.
-    pub(super) fn invariants_of(
+    pub fn invariants_of(
         &mut self,
         state: &mut State,
         value: &Variable,

@@ -66,9 +66,12 @@ impl Translator<'_, '_> {
 
 impl Run<'_> {
     /// A predicate that is not recursive is expanded in place if it says what the solver's cannot: counts, integers,
-    /// invariants.
+    /// invariants. So is one with cells and a single case, so that their fields can be read beside it.
     pub fn is_abbreviation(&self, id: PredicateId, types: &[Ty]) -> bool {
-        !callees(self.program, id).contains(&id) && self.obstacle(id, types).is_some()
+        let parts: Vec<_> = self.program[id].body.formula.iter().flat_map(formulas).collect();
+        let is_one_case = parts.iter().any(|part| matches!(part.kind, FormulaKind::Owns(..)))
+            && !parts.iter().any(|part| matches!(part.kind, FormulaKind::Or(_)));
+        !callees(self.program, id).contains(&id) && (is_one_case || self.obstacle(id, types).is_some())
     }
 
     /// What keeps a predicate, or one that it calls, from being the solver's.

@@ -118,7 +118,13 @@ impl Run<'_> {
     /// proof, or a path without abstraction may confirm the fault.
     fn attempt(&mut self, id: FnId, form: Form) {
         (self.merge_above, self.loops.work_limit) = (MERGE_ABOVE, MAX_INFERENCE_WORK);
+        self.loops.tactic = Tactic::Sealing;
         self.check_function(id, form);
+        if self.is_open() && self.loops.has_sealed {
+            self.restart(false);
+            (self.loops.tactic, self.loops.printed) = (Tactic::Coarse, Vec::new());
+            self.check_function(id, form);
+        }
         if self.is_open() && self.is_blurred_by(|blur| blur == Blur::Merged) {
             self.merge_above = usize::MAX;
             self.retry(id, form, self.loops.tactic);

@@ -16,8 +16,9 @@ impl Typer<'_> {
         let kind = match (callee.path.get_ident().map(text).as_deref(), &args[..]) {
             (Some("owns"), [pointer]) => {
                 let pointer = self.term(pointer)?;
-                let cell =
-                    self.pointee(&pointer.ty).ok_or_else(|| self.expected("a raw pointer or a `NonNull`", &pointer))?;
+                let cell = self
+                    .address_type(&pointer.ty)
+                    .ok_or_else(|| self.expected("a raw pointer, a `NonNull` or a reference", &pointer))?;
                 FormulaKind::Owns(pointer, cell)
             }
             (Some("init"), [field]) => {

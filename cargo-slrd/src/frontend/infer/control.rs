@@ -80,7 +80,7 @@ impl Inference<'_> {
     }
 
     pub(super) fn loop_expr(&mut self, repeat: &syn::ExprLoop, expected: Option<&Ty>) -> Expr {
-        let (spec, ty) = (self.loop_spec(&repeat.attrs, None), self.firm(expected).unwrap_or_else(|| self.fresh()));
+        let (spec, ty) = (self.loop_spec(&repeat.attrs), self.firm(expected).unwrap_or_else(|| self.fresh()));
         let (target, body) = self.breakable(repeat.label.as_ref(), true, ty, |this, _| this.loop_body(&repeat.body));
         let ty = if target.is_left { target.ty } else { Ty::Never };
         Expr {
@@ -92,7 +92,7 @@ impl Inference<'_> {
 
     pub(super) fn while_expr(&mut self, repeat: &syn::ExprWhile) -> Expr {
         self.span = self.place(locate(repeat.while_token.span).to(spans::of_expr(&repeat.cond)));
-        let spec = self.loop_spec(&repeat.attrs, None);
+        let spec = self.loop_spec(&repeat.attrs);
         let (target, round) = self.breakable(repeat.label.as_ref(), true, Ty::unit(), |this, label| {
             let (condition, body) =
                 this.in_rib(|this| (this.expr_as(&repeat.cond, &Ty::Bool), this.loop_body(&repeat.body)));
@@ -107,8 +107,8 @@ impl Inference<'_> {
         let values = self.listed(&repeat.expr).unwrap_or_else(|| self.expr(&repeat.expr, None));
         let start = self.std_call("iter::IntoIterator", "into_iter", values);
         let (iterator, binding) = self.hidden_variable(start.ty.clone());
-        let counter = if let syn::Pat::Ident(name) = &*repeat.pat { Some((text(&name.ident), iterator)) } else { None };
-        let spec = self.loop_spec(&repeat.attrs, counter);
+        let counter = if let syn::Pat::Ident(name) = &*repeat.pat { Some(text(&name.ident)) } else { None };
+        let spec = self.loop_spec(&repeat.attrs).map(|spec| LoopSpec { iterator: Some(iterator), counter, ..spec });
         let (target, round) = self.breakable(repeat.label.as_ref(), true, Ty::unit(), |this, label| {
             let next = this.std_call("iter::Iterator", "next", this.variable(iterator).borrowed(Mutability::Mut));
             let (option, item) = (next.ty.clone(), next.ty.parts().first().cloned().unwrap_or(Ty::Unknown));
@@ -178,7 +178,7 @@ impl Inference<'_> {
         self.coerce(body, &Ty::unit())
     }
 
-    fn loop_spec(&self, attributes: &[syn::Attribute], counter: Option<(String, VariableId)>) -> Option<LoopSpec> {
+    fn loop_spec(&self, attributes: &[syn::Attribute]) -> Option<LoopSpec> {
         // The attribute of the item around the loop removes these, so they need not be in scope.
         let is_invariant = |attribute: &&syn::Attribute| {
             attribute.path().segments.last().is_some_and(|last| last.ident == "invariant")
@@ -192,7 +192,13 @@ impl Inference<'_> {
             .collect();
         let visible =
             self.ribs.iter().filter_map(|rib| if let Rib::Variable(_, _, id) = rib { Some(*id) } else { None });
-        (!clauses.is_empty()).then(|| LoopSpec { clauses, scope: self.scope, visible: visible.collect(), counter })
+        (!clauses.is_empty()).then(|| LoopSpec {
+            clauses,
+            scope: self.scope,
+            visible: visible.collect(),
+            iterator: None,
+            counter: None,
+        })
     }
 
     fn breakable(

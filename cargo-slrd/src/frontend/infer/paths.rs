@@ -234,7 +234,7 @@ fn not_found(name: &str) -> Value {
     Value::Unsupported(format!("`{name}`, whose definition was not found"))
 }
 
-fn last_name(path: &str) -> &str {
+pub fn last_name(path: &str) -> &str {
     path.rsplit("::").next().unwrap_or(path)
 }
 

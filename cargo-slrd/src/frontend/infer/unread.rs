@@ -2,9 +2,12 @@
 
 use super::Inference;
 use super::lookup::adt;
+use super::paths::last_name;
+use crate::frontend::names::Def;
 use crate::frontend::syntax::peel;
 use crate::frontend::tree::{Arm, Expr, ExprKind, Pattern, PatternKind};
 use crate::program::*;
+use crate::source::is_safe_in_std;
 use rustc_hash::FxHashSet;
 
 impl Inference<'_> {
@@ -13,12 +16,41 @@ impl Inference<'_> {
         let member = name.rsplit("::").next().unwrap_or(name);
         let obstacle = if self.may_be_read(member, owners) {
             format!("a call of `{member}` on {}", self.describe(&owners[owners.len() - 1]))
-        } else if self.is_unsafe {
+        } else if self.is_unsafe && !self.is_safe_function_of_std(name, owners, &args) {
             format!("a call in unsafe code of `{name}`, which has no model")
         } else {
             return self.unread_value(name, args);
         };
         args.into_iter().rev().fold(self.unsupported(obstacle), |rest, argument| sequence(argument, rest))
+    }
+
+    fn is_safe_function_of_std(&self, path: &str, owners: &[Ty], args: &[Expr]) -> bool {
+        let program = self.cx.program;
+        let of_std = |ty: &Ty| match self.head(ty) {
+            Ty::Adt(id, _) if self.cx.is_model(program[id].module) => Some(program[id].name.clone()),
+            Ty::Foreign(name, _) if &*name == shape::SLICE => Some("slice".into()),
+            Ty::Foreign(name, _) if &*name == shape::ARRAY => Some("array".into()),
+            Ty::Foreign(name, _) if name.starts_with("std::") => Some(last_name(&name).into()),
+            ty @ (Ty::Int(_) | Ty::Bool | Ty::Scalar(_)) => Some(self.show(&ty)),
+            _ => None,
+        };
+        let owner = owners
+            .last()
+            .and_then(of_std)
+            .or_else(|| path.strip_prefix("std::")?.rsplit("::").nth(1).map(String::from));
+        let has_unread_crates = self
+            .cx
+            .names
+            .crates
+            .iter()
+            .flat_map(|krate| krate.externs.values())
+            .any(|def| matches!(def, Def::Unread(_)));
+        let is_pointer = |ty: &Ty| matches!(ty, Ty::Ptr(..)) || program.lang_argument(ty, LangAdt::NonNull).is_some();
+        (owner.is_some() || !has_unread_crates)
+            && is_safe_in_std(owner.as_deref(), last_name(path))
+            && !args
+                .iter()
+                .any(|argument| self.solver.table.resolve(&argument.ty).mentions(&mut |part| is_pointer(part)))
     }
 
     /// A value that safe code makes of these.

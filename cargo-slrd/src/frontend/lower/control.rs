@@ -35,7 +35,9 @@ impl Builder<'_> {
                 self.targets.push((*name, label, target));
                 let body = self.nested(|this| this.branch(None, body));
                 self.targets.pop();
-                self.emit(span, StmtKind::Loop { label, invariants, body });
+                let iterator =
+                    spec.as_ref().and_then(|spec| spec.iterator).map(|variable| self.variable_place(variable).local);
+                self.emit(span, StmtKind::Loop { label, invariants, iterator, body });
             }
             ExprKind::Labelled(name, body) => self.breakable(span, |this, label| {
                 this.targets.push((*name, label, target));
@@ -210,7 +212,7 @@ impl Builder<'_> {
                 self.variable_ty(variable),
             ))
         });
-        let counter = spec.counter.as_ref().and_then(|(name, iterator)| {
+        let counter = spec.counter.as_ref().zip(spec.iterator.as_ref()).and_then(|(name, iterator)| {
             let ty = self.variable_ty(*iterator);
             let Ty::Adt(id, _) = ty else { return None };
             let adt = Some(&self.cx.program[id])

@@ -220,7 +220,8 @@ impl Builder<'_> {
         };
         let of_trait = name.strip_prefix(shape::DYN).filter(|_| !same_constructor(source, object))?;
         let is_read = self.cx.program.traits.iter().any(|each| each.name == of_trait && !self.cx.is_model(each.module));
-        is_read.then(|| name.to_string())
+        let is_checked = matches!(source, Ty::Adt(id, _) if self.cx.program[*id].invariant.is_some());
+        (is_read && !is_checked).then(|| name.to_string())
     }
 
     fn is_promotable(&self, expr: &Expr) -> bool {

@@ -254,7 +254,15 @@ fn in_order_of<'a>(args: &Args, first_try: &Types<'a>, written: &ImplSyntax) -> 
     let mut again = Types::new(first_try.cx, written.scope);
     again.generics = Cow::Owned(Generics { lifetimes, types, ..Generics::default() });
     let self_ty = match again.lower(&written.self_ty) {
-        Ty::Adt(id, _) => Ty::Adt(id, again.generics.identity()),
+        Ty::Adt(id, written) => {
+            let identity = again.generics.identity();
+            let types = identity
+                .types
+                .iter()
+                .zip(&*written.types)
+                .map(|(param, ty)| if *ty == Ty::CONSTANT { ty } else { param });
+            Ty::Adt(id, Args { types: types.cloned().collect(), ..identity })
+        }
         other => other,
     };
     (again, self_ty)
