@@ -123,6 +123,29 @@ mod tests {
     }
 
     #[test]
+    fn a_scrambled_file_is_refused_or_survives_writing() {
+        let (mut rng, mut accepted) = (fastrand::Rng::with_seed(1), 0);
+        let pieces: Vec<&str> = VERSION_1.split_inclusive(['\n', '"', '=', '[', ']']).collect();
+        const ROUNDS: usize = 2000;
+        for _ in 0..ROUNDS {
+            let mut text = pieces.clone();
+            for _ in 0..rng.usize(1..4) {
+                let (at, other) = (rng.usize(..text.len()), pieces[rng.usize(..pieces.len())]);
+                match rng.u8(..3) {
+                    0 => text.insert(at, other),
+                    1 => text[at] = other,
+                    _ => text[at] = "",
+                }
+            }
+            if let Ok(baseline) = Baseline::parse(&text.concat()) {
+                assert_eq!(Baseline::parse(&baseline.to_string()).unwrap(), baseline);
+                accepted += 1;
+            }
+        }
+        assert!(0 < accepted && accepted < ROUNDS / 2, "{accepted}");
+    }
+
+    #[test]
     fn any_text_survives_writing() {
         let errors = vec!["\"a\" \\ \n\t\x1b\x7f é 🦀".into()];
         let baseline = Baseline { records: vec![Record { errors, ..Record::default() }] };

@@ -112,6 +112,8 @@ pub struct Generics {
     pub implied: Vec<TraitBound>,
     /// Whether a bound was left out because its trait is not read.
     pub has_unread_bounds: bool,
+    /// Whether a bound such as `Send` was left out.
+    pub has_marker_bounds: bool,
     /// Whether a type is bound by `'static`.
     pub has_static_bound: bool,
     /// Declared `'longer: 'shorter` pairs.

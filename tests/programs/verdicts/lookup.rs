@@ -169,3 +169,58 @@ pub fn added_reference() { //~ fails
     let mut is_left_first = false;
     *{ is_left_first = true; &mut sum } += { if is_left_first { never() } &1u8 };
 }
+
+/// Which method is meant hangs on an impl of std that has no model.
+pub mod undecided_bounds {
+    use super::*;
+
+    trait OfErrors {
+        fn report(&self);
+    }
+    impl<T: std::error::Error> OfErrors for T {
+        fn report(&self) {
+            never()
+        }
+    }
+    trait OfSendable {
+        fn post(&self);
+    }
+    impl<T: Send> OfSendable for T {
+        fn post(&self) {}
+    }
+    trait Fallback {
+        fn report(&self) {}
+        fn post(&self) {
+            never()
+        }
+    }
+    impl<T> Fallback for &T {}
+    #[verify]
+    pub fn holds(error: std::fmt::Error) { //~ fails
+        (&error).report()
+    }
+    #[verify]
+    pub fn does_not_hold(shared: std::rc::Rc<u8>) { //~ fails
+        (&shared).post()
+    }
+}
+
+/// Each literal is a `u8`, and wraps.
+pub mod literals_fixed_by_std {
+    use super::*;
+
+    #[verify]
+    pub fn by_an_impl() { //~ fails
+        let mut byte = 255;
+        let _ = char::from(byte);
+        byte += 1;
+        if byte == 0 { never() }
+    }
+    #[verify]
+    pub fn by_a_bound(bytes: &[u8]) { //~ fails
+        let mut byte = 255;
+        let _ = bytes.iter().eq([byte].iter());
+        byte += 1;
+        if byte == 0 { never() }
+    }
+}

@@ -9,10 +9,12 @@ use crate::check::spec::{
     Conjunct, Demand, Entry, Env, Holder, Memory, Packer, Position, Purpose, Reference, Role, Variable,
 };
 use crate::check::state::{Absence, Blur, Borrow, EventKind, Piece, Pointer, RegionId, Rights, Seal, State, Value};
-use crate::check::survey::{Discipline, Form, Job, addresses, discipline, expressions, formulas};
+use crate::check::survey::{Discipline, Form, Job, addresses, discipline, expressions, formulas, operands};
 use crate::check::types::Property;
-use crate::program::FormulaKind;
-use crate::program::{Args, Code, FnId, Function, Lifetime, Mutability, Origin, SpecExpr, SpecExprKind, Ty};
+
+use crate::program::{
+    Args, Code, FnId, Formula, FormulaKind, Function, LangAdt, Lifetime, Mutability, Origin, SpecExpr, SpecExprKind, Ty,
+};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
@@ -265,14 +267,29 @@ impl<'p> Run<'p> {
         calls.iter().flat_map(|(state, args)| self.explore(state, |run, state| step(run, state, args))).collect()
     }
 
-    /// A reference whose cell the precondition describes counts as a raw pointer. `index` counts from 0.
+    /// A reference whose cell the precondition describes counts as a raw pointer, and a raw pointer to a link that it
+    /// reads without `owns` as a reference. `index` counts from 0.
     pub fn parameter_type(&self, id: FnId, index: usize, args: &Args) -> Ty {
         let function = &self.program[id];
-        let parts = function.contract.requires.iter().flat_map(|spec| &spec.formula).flat_map(formulas);
+        let requires = || function.contract.requires.iter().flat_map(|spec| &spec.formula);
+        let parts = requires().flat_map(formulas);
         let is_it = |expr: &SpecExpr| matches!(&expr.kind, SpecExprKind::Variable(place) if place.local.0 as usize == index + 1 && place.projections.is_empty());
+        let is_read = |expr: &SpecExpr| matches!(&expr.kind, SpecExprKind::Cell(of) if is_it(of));
+        let is_described = |part: &Formula| {
+            matches!(part.kind, FormulaKind::Owns(..) | FormulaKind::Call(..)) && operands(part).into_iter().any(is_it)
+        };
+        let is_link =
+            |ty: &Ty| matches!(ty, Ty::Ptr(..)) || self.types.is_link(ty) || self.types.is_lang(ty, LangAdt::NonNull);
         match self.types.instantiate(&function.params[index], args) {
             Ty::Ref(_, mutability, to) if parts.flat_map(|part| addresses(self.program, part)).any(is_it) => {
                 Ty::Ptr(mutability, to)
+            }
+            Ty::Ptr(mutability, to)
+                if is_link(&to)
+                    && requires().flat_map(expressions).any(is_read)
+                    && !requires().flat_map(formulas).any(is_described) =>
+            {
+                Ty::reference(mutability, Ty::clone(&to))
             }
             ty => ty,
         }

@@ -97,7 +97,13 @@ impl Translator<'_, '_> {
                 return self.follow(partial, reference, of.span, scope);
             }
             SpecExprKind::Cell(of) => {
-                let pointer = self.pointer(partial, of, scope)?;
+                let found = self.evaluate(partial, of, scope)?;
+                let pointer = self.as_pointer(&found.value).map_err(|stop| stop.at(of.span))?;
+                if matches!(found.ty, Ty::Ref(..))
+                    || self.is_loop && matches!(found.ty, Ty::Ptr(..)) && pointer.term().is_none()
+                {
+                    return self.follow(partial, found, of.span, scope);
+                }
                 if scope.past.is_some() {
                     return self.stored(&pointer, ty, scope);
                 }

@@ -19,6 +19,7 @@ pub enum Miss {
     Ambiguous,
 }
 
+#[derive(PartialEq, Eq)]
 pub struct Pick {
     pub function: FnId,
     /// How often the receiver is dereferenced.
@@ -32,6 +33,15 @@ pub enum Adjustment {
     Borrow(Mutability),
     /// From `*mut T` to `*const T`.
     ToConst,
+}
+
+/// What to make of one of the user's impls whose bounds cannot be decided here.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Doubt {
+    /// It applies if no other impl of its trait could.
+    Usual,
+    Applies,
+    DoesNotApply,
 }
 
 /// A function, and the type that a bound says its `Self` is.
@@ -89,7 +99,11 @@ impl Inference<'_> {
             return Err(Miss::Ambiguous);
         }
         let [inherent, in_scope, undeclared] = tiers;
-        match (self.first_pick(steps, &[inherent, in_scope]), self.first_pick(steps, &[undeclared])) {
+        let declared = [inherent, in_scope];
+        if self.depends_on_doubt(&declared, |this, doubt| this.first_pick(steps, &declared, doubt)) {
+            return Err(Miss::Ambiguous);
+        }
+        match (self.first_pick(steps, &declared, Doubt::Usual), self.first_pick(steps, &[undeclared], Doubt::Usual)) {
             // Whether a trait that is not read is in scope is not known.
             (Ok(declared), Ok(other)) if other.derefs < declared.derefs => Err(Miss::Ambiguous),
             (Err(Miss::NotFound), other) => other,
@@ -111,7 +125,19 @@ impl Inference<'_> {
         (rivals.len() > 1 || has_std_rival) && rivals.iter().any(|block| block.fixes_constant)
     }
 
-    fn first_pick(&mut self, steps: &[Ty], tiers: &[Vec<Candidate>]) -> Result<Pick, Miss> {
+    /// Whether the choice falls differently if bounds that cannot be decided hold, and if they do not.
+    fn depends_on_doubt<T: PartialEq>(
+        &mut self,
+        tiers: &[Vec<Candidate>],
+        pick: impl Fn(&mut Self, Doubt) -> Result<T, Miss>,
+    ) -> bool {
+        let program = self.cx.program;
+        tiers.iter().flatten().count() > 1
+            && tiers.iter().flatten().any(|(id, _)| program.origin(*id) != Origin::Model)
+            && matches!((pick(self, Doubt::Applies), pick(self, Doubt::DoesNotApply)), (Ok(one), Ok(other)) if one != other)
+    }
+
+    fn first_pick(&mut self, steps: &[Ty], tiers: &[Vec<Candidate>], doubt: Doubt) -> Result<Pick, Miss> {
         for (derefs, step) in steps.iter().enumerate() {
             if self.solver.table.is_free(step) || *step == Ty::Unknown {
                 break;
@@ -126,7 +152,7 @@ impl Inference<'_> {
             }
             for (adjustment, receiver) in receivers {
                 let takes_receiver = |function: &Function| function.params.first().cloned();
-                match self.choose(tiers, &receiver, takes_receiver) {
+                match self.choose(tiers, &receiver, takes_receiver, doubt) {
                     Err(Miss::NotFound) => {}
                     chosen => return chosen.map(|function| Pick { function, derefs, adjustment }),
                 }
@@ -143,10 +169,12 @@ impl Inference<'_> {
             _ => Some(Ty::Param(0)),
         };
         let tiers = self.candidates(std::slice::from_ref(ty), name);
-        if self.depends_on_constant(&tiers, std::slice::from_ref(ty)) {
+        if self.depends_on_constant(&tiers, std::slice::from_ref(ty))
+            || self.depends_on_doubt(&tiers, |this, doubt| this.choose(&tiers, ty, self_ty, doubt))
+        {
             return Err(Miss::Ambiguous);
         }
-        let id = self.choose(&tiers, ty, self_ty)?;
+        let id = self.choose(&tiers, ty, self_ty, Doubt::Usual)?;
         let args = self.solver.fresh_args(&program[id].generics);
         let declared = self.instantiate(&self_ty(&program[id]).ok_or(Miss::NotFound)?, &args);
         self.unify(&declared, ty);
@@ -201,10 +229,11 @@ impl Inference<'_> {
         tiers: &[Vec<Candidate>],
         ty: &Ty,
         part: impl Fn(&Function) -> Option<Ty>,
+        doubt: Doubt,
     ) -> Result<FnId, Miss> {
         for tier in tiers {
             let mut applies = |(id, self_ty): &&Candidate| {
-                part(&self.cx.program[*id]).is_some_and(|part| self.applies(*id, self_ty.as_ref(), &part, ty))
+                part(&self.cx.program[*id]).is_some_and(|part| self.applies(*id, self_ty.as_ref(), &part, ty, doubt))
             };
             let mut found: Vec<_> = tier.iter().filter(&mut applies).map(|(id, _)| *id).collect();
             found.sort_unstable();
@@ -218,8 +247,10 @@ impl Inference<'_> {
         Err(Miss::NotFound)
     }
 
-    fn applies(&mut self, id: FnId, self_ty: Option<&Ty>, declared: &Ty, actual: &Ty) -> bool {
+    fn applies(&mut self, id: FnId, self_ty: Option<&Ty>, declared: &Ty, actual: &Ty, doubt: Doubt) -> bool {
         let program = self.cx.program;
+        let presumed =
+            (doubt != Doubt::Usual && program.origin(id) != Origin::Model).then_some(doubt == Doubt::Applies);
         if !matches!(declared, Ty::Param(_) | Ty::Projection(..))
             && !matches!(actual, Ty::Infer(_))
             && !same_constructor(declared, actual)
@@ -239,7 +270,11 @@ impl Inference<'_> {
                 Owner::Trait(of) => {
                     let subject = solver.table.resolve(&args.types[0]);
                     let args = Args::of(args.types[..program[of].generics.types.len()].iter().cloned());
-                    match solver.solve(of, &args) {
+                    let outcome = solver.solve(of, &args);
+                    if let Some(presumed) = presumed.filter(|_| is_in_doubt(program, of, &outcome)) {
+                        return presumed;
+                    }
+                    match outcome {
                         Outcome::Holds(_, Certainty::IfAtAll) => {
                             program[id].name == "clone" && !matches!(subject, Ty::Ref(..))
                                 || !is_forwarded_in_doubt(program, solver, of, &args)
@@ -252,14 +287,30 @@ impl Inference<'_> {
                         Outcome::Fails => false,
                     }
                 }
-                Owner::Impl(of) => program[of]
-                    .generics
-                    .bounds
-                    .iter()
-                    .all(|bound| !matches!(solver.require(&bound.substitute(&args)), Outcome::Fails)),
+                Owner::Impl(of) => {
+                    let generics = &program[of].generics;
+                    let mut is_sure = !generics.has_marker_bounds && !generics.has_unread_bounds;
+                    for bound in &generics.bounds {
+                        match solver.require(&bound.substitute(&args)) {
+                            Outcome::Fails => return false,
+                            Outcome::Unknown | Outcome::Holds(_, Certainty::IfAtAll) => is_sure = false,
+                            _ => {}
+                        }
+                    }
+                    is_sure || presumed.unwrap_or(true)
+                }
                 Owner::Free => false,
             }
         })
+    }
+}
+
+fn is_in_doubt(program: &Program, of: TraitId, outcome: &Outcome) -> bool {
+    match outcome {
+        Outcome::Holds(_, Certainty::IfAtAll) => true,
+        Outcome::Holds(Source::Impl(id, _), _) => program[*id].generics.has_marker_bounds,
+        Outcome::Unknown => program[of].impls.iter().any(|&id| matches!(program[id].self_ty, Ty::Param(_))),
+        _ => false,
     }
 }
 

@@ -205,6 +205,10 @@ impl Inference<'_> {
         if program[id].generics.has_unread_bounds {
             args.types.iter().for_each(|ty| self.solver.table.expose(ty));
         }
+        // A declaration among the models may leave out bounds that fix its own arguments.
+        if matches!(program[id].code, Code::Absent) && program.origin(id) == Origin::Model {
+            args.types[inherited..].iter().for_each(|ty| self.solver.table.expose(ty));
+        }
         for bound in &program[id].generics.bounds {
             self.solver.require(&bound.substitute(args));
         }

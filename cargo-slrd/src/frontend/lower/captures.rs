@@ -97,7 +97,13 @@ impl Builder<'_> {
             if matches!(ty, Ty::Ptr(..) | Ty::Ref(_, Mutability::Shared, _)) {
                 access = access.min(Access::Read);
             }
-            is_open &= !matches!(projection, Projection::DerefRaw(_) | Projection::VariantField { .. });
+            is_open &= match projection {
+                Projection::DerefRaw(_) => false,
+                Projection::VariantField { .. } => {
+                    matches!(ty, Ty::Adt(id, _) if self.cx.program[id].variants.len() == 1)
+                }
+                _ => true,
+            };
             if is_open {
                 path.push(projection.clone());
             }
@@ -109,7 +115,7 @@ impl Builder<'_> {
     /// A value cannot be taken from behind a pointer, nor out of a type with a destructor.
     fn take_by_value(&self, capture: &mut Capture) {
         capture.access = Access::Move;
-        capture.path.truncate(capture.path.iter().take_while(|each| matches!(each, Projection::Field(_))).count());
+        capture.path.truncate(capture.path.iter().map_while(field_index).count());
         let types = self.types_along(capture);
         let has_destructor = |ty: &Ty| matches!(ty, Ty::Adt(id, _) if self.cx.program[*id].destructor.is_some());
         if let Some(length) = types.iter().position(has_destructor).filter(|_| !self.is_copy(&types[types.len() - 1])) {
@@ -129,10 +135,9 @@ impl Builder<'_> {
     /// Folds each capture into one that holds it, and puts the rest in the order in which they are dropped.
     fn merge(&self, mut wanted: Vec<Capture>) -> Vec<Capture> {
         wanted.sort_by_cached_key(|capture| {
-            let field = |projection: &Projection| if let Projection::Field(index) = projection { *index } else { 0 };
             (
                 self.mentioned.iter().position(|each| *each == capture.variable),
-                capture.path.iter().map(field).collect::<Vec<_>>(),
+                capture.path.iter().map(field_index).collect::<Vec<_>>(),
             )
         });
         let mut merged: Vec<Capture> = Vec::new();
@@ -158,6 +163,13 @@ impl Builder<'_> {
 impl Capture {
     fn covers(&self, variable: VariableId, path: &[Projection]) -> bool {
         self.variable == variable && path.starts_with(&self.path)
+    }
+}
+
+fn field_index(projection: &Projection) -> Option<u32> {
+    match projection {
+        Projection::Field(field) | Projection::VariantField { field, .. } => Some(*field),
+        _ => None,
     }
 }
 

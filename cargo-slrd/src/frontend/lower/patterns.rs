@@ -119,7 +119,8 @@ impl Builder<'_> {
                 self.test_pattern(inner, &place.clone().project(dereference(&self.ty(&pattern.ty))), failed, attempt);
             }
             PatternKind::Fields(variant, fields) => {
-                if let Some(variant) = variant {
+                let is_only = matches!(self.ty(&pattern.ty), Ty::Adt(id, _) if self.cx.program[id].variants.len() == 1);
+                if let Some(variant) = variant.as_ref().filter(|_| !is_only) {
                     self.require(span, failed, |this, holds| {
                         this.init(span, holds, Rvalue::IsVariant(place.clone(), *variant))
                     });

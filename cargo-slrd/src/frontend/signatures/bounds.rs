@@ -110,7 +110,10 @@ impl Types<'_> {
             match self.trait_ref(subject.clone(), path, path.segments.len(), Omitted::Default, out) {
                 Some(bound) if !(is_marker && self.cx.is_model(self.cx.program[bound.id].module)) => out.push(bound),
                 None if !is_marker => self.generics.to_mut().has_unread_bounds = true,
-                _ => {}
+                _ => {
+                    self.generics.to_mut().has_marker_bounds |=
+                        path.segments.last().is_some_and(|last| last.ident != "Sized")
+                }
             }
         }
     }

@@ -39,10 +39,10 @@ impl Solver<'_> {
         variables
     }
 
-    /// Solves a bound that must hold. An impl for a type that is not read may fix its other arguments.
+    /// Solves a bound that must hold. An impl that is not read may fix its arguments.
     pub(super) fn solve_required(&mut self, id: TraitId, args: &Args) -> Outcome {
         let outcome = self.solve(id, args);
-        if args.types.iter().any(|ty| self.table.head(ty).is_unread()) {
+        if matches!(outcome, Outcome::Unknown) || args.types.iter().any(|ty| self.table.head(ty).is_unread()) {
             args.types.iter().for_each(|ty| self.table.expose(ty));
         }
         outcome

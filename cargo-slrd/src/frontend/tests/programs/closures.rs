@@ -18,6 +18,7 @@ pub fn case_move_takes_fields_apart() { let p = pair(1, 2); { let _f = move || p
 pub fn case_wildcard_captures_nothing() { let d = D(1); { let _f = move || { let _ = d; }; } note(0) }
 pub fn case_pattern_captures_what_it_binds() { let t = (D(1), D(2)); once(|| { let (_, _b) = t; }); note(0) }
 pub fn case_enum_is_captured_whole() { let o = Some(pair(1, 2)); once(|| if let Some(Pair { b: _b, .. }) = o { note(3) }); note(0) }
+pub fn case_enum_of_one_variant_is_taken_apart() { enum One { Only(D, D) } let o = One::Only(D(1), D(2)); once(move || { let One::Only(_a, _) = o; }); note(0) }
 pub fn case_box_is_captured_whole() { let p = Box::new(pair(1, 2)); once(|| drop(p.b)); note(0) }
 pub fn case_copy_field_of_a_drop_type() { let d = D(1); once(move || d.0); note(0) }
 
