@@ -56,7 +56,7 @@ chain  src/lib.rs:6:4
   satisfiable  yes
 
 segment  src/lib.rs:11:4
-  decidable    yes, after normalisation
+  decidable    yes, after normalisation: nothing needs to change
   as written   the case at src/lib.rs:12:5 breaks progress: it owns no cell
   tree width   at most 3, or 4 where arguments alias its cells
   satisfiable  yes

@@ -121,3 +121,13 @@ impl<T, R: Iterator<Item = T>> Iterator for Listed<T, R> {
     type Item = T;
     fn next(&mut self) -> Option<T> { match self.first.take() { None => R::next(&mut self.rest), first => first } }
 }
+
+impl<T, R> Listed<Option<T>, R> { pub fn flatten(self) -> Present<Self> { Present { inner: self } } }
+
+/// Not in std: `flatten` on listed options.
+pub struct Present<I> { inner: I }
+
+impl<T, I: Iterator<Item = Option<T>>> Iterator for Present<I> {
+    type Item = T;
+    fn next(&mut self) -> Option<T> { I::find_map(&mut self.inner, |item| item) }
+}

@@ -142,6 +142,15 @@ fn reformatting_and_reordering_change_neither_the_gate_nor_the_file() {
 }
 
 #[test]
+fn the_braces_that_rustfmt_adds_are_no_change() {
+    let with = |body: &str| SOURCE.replace("p.is_null() || owns(p) && list(p.next)", &format!("exists(|q| {body})"));
+    let body = "p.is_null() && q == p || owns(p) && q == p.next && list(q)";
+    let project = recorded(Project::library(&with(body)));
+    assert!(project.read(FILE).contains(body), "{}", project.read(FILE));
+    project.file("src/lib.rs", &with(&format!("{{\n{body}\n}}"))).check(&[]).assert_status(0);
+}
+
+#[test]
 fn moving_to_another_module_adding_a_proof_and_fixing_a_failure_pass() {
     let (start, items) = SOURCE.split_at(SOURCE.find("pub struct Node").unwrap());
     let project = recorded(Project::library(SOURCE)).file("src/lib.rs", "pub mod moved;");

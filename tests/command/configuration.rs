@@ -115,6 +115,23 @@ fn a_dependencys_contracts_are_used_under_its_new_name() {
 }
 
 #[test]
+fn an_unsafe_method_of_an_unread_crate_is_not_taken_for_a_safe_one_of_std() {
+    let unread = "pub struct Raw;\nimpl Raw { pub unsafe fn load(&self) {} }\n\
+                  pub trait More { unsafe fn advance(&self) {} }\nimpl More for Vec<u8> {}";
+    let user = "use slrd_macros::*;\n\
+                #[verify] pub fn of_std(a: &mut Vec<u8>) { unsafe { a.shrink_to(0) } }\n\
+                #[verify] pub fn behind(a: std::sync::MutexGuard<other::Raw>) { unsafe { a.load() } }\n\
+                #[verify] pub fn added(a: &Vec<u8>) { use other::More; unsafe { a.advance() } }";
+    let project = Project::empty()
+        .file("other/Cargo.toml", "[package]\nname = \"other\"\nversion = \"0.1.0\"\n")
+        .file("other/src/lib.rs", unread)
+        .file("user/Cargo.toml", &(manifest("user") + "other = { path = \"../other\" }"))
+        .file("user/src/lib.rs", user);
+    let run = project.check(&["--manifest-path", "user/Cargo.toml"]);
+    assert_eq!(run.outline(), ["of_std: proved", "behind: unknown [unsupported]", "added: unknown [unsupported]"]);
+}
+
+#[test]
 fn a_registry_dependency_is_read_and_one_that_is_missing_is_a_warning() {
     let user = "use slrd_macros::*;\n#[requires(owns(p))] pub unsafe fn once(p: *mut base::Node) { base::free(p) }";
     // A stand-in for `slrd-macros` with no dependencies, so that resolving needs nothing from a real registry.

@@ -41,6 +41,15 @@ fn a_fault_in_one_place_is_located_and_the_rest_is_checked() {
 }
 
 #[test]
+fn a_fault_in_a_predicate_is_reported_once() {
+    let user = |name: &str| format!("#[requires(one(p))] pub unsafe fn {name}(p: *mut Node) {{}}\n");
+    let run =
+        check(&module(&["#[predicate] fn one(p: *mut Node) -> bool { p.next.is_null() }\n", &user("f"), &user("g")]));
+    assert_eq!(run.outline(), ["f: unknown [spec]", "g: unknown [spec]"]);
+    assert_eq!(run.diagnostics().len(), 1, "{}", run.text());
+}
+
+#[test]
 fn a_file_that_does_not_parse_is_located_and_the_others_are_checked() {
     let project =
         Project::library(&module(&["mod broken;\n", &sound("free")])).file("src/broken.rs", "\nfn f() { let = 1; }");

@@ -39,8 +39,8 @@ pub struct Effects {
     pub mutates: bool,
     /// Whether it may unwind while an invariant of a parameter is broken, which only an exact contract allows.
     pub unwinds_broken: bool,
-    /// Whether it may unwind while its precondition no longer holds.
-    pub unwinds_with_cells: bool,
+    /// A place where it may panic while its precondition no longer holds.
+    pub loses_cells_at: Option<Span>,
     /// Whether the function is not understood, so that the others are only the worst case.
     pub is_guess: bool,
     /// Whether it is not proved.
@@ -56,7 +56,7 @@ impl Effects {
         self.is_guess |= other.is_guess;
         self.fails |= other.fails;
         self.unwinds_broken |= other.unwinds_broken;
-        self.unwinds_with_cells |= other.unwinds_with_cells;
+        self.loses_cells_at = self.loses_cells_at.or(other.loses_cells_at);
         *self != before
     }
 }

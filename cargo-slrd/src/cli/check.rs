@@ -41,7 +41,8 @@ pub struct Args {
 const HOW_TO_START: &str = "\
 nothing to check: no function or type here has a specification
 
-To start, add `slrd-macros` to the dependencies, and give a function a contract:
+With `slrd-macros` among the dependencies, give a struct an `#[invariant(…)]`, which checks its whole module, or give a
+function a contract:
 
     use slrd_macros::*;
 
@@ -106,7 +107,10 @@ pub fn require_work(outcome: &Outcome, filters: &[String]) -> Result<()> {
         _ if outcome.items().next().is_some() || !outcome.passes() => Ok(()),
         [] => bail!(HOW_TO_START),
         _ => {
-            bail!("nothing to check: no checked item's path contains `{}`; `-v` lists them all", filters.join("` or `"))
+            bail!(
+                "nothing to check: no checked item's path contains `{}`; `cargo slrd -v` lists the items",
+                filters.join("` or `")
+            )
         }
     }
 }

@@ -90,10 +90,15 @@ impl<'a> Crate<'a> {
         }
     }
 
-    /// Every diagnostic, with the item that it belongs to.
+    /// Every diagnostic, with the item that it belongs to. One that several items share comes with the first.
     pub fn messages(&self) -> impl Iterator<Item = (Option<&Item>, &Diagnostic)> {
         let of_items = self.items.iter().flat_map(|item| item.diagnostics.iter().map(move |d| (Some(item), d)));
-        of_items.chain(self.diagnostics.iter().map(|diagnostic| (None, diagnostic)))
+        let mut seen = BTreeSet::new();
+        of_items.chain(self.diagnostics.iter().map(|diagnostic| (None, diagnostic))).filter(move |(_, each)| {
+            let spans: Vec<Span> =
+                [&each.primary].into_iter().chain(&each.secondary).map(|remark| remark.span).collect();
+            each.code != Code::Spec || seen.insert((each.severity == Severity::Error, each.message.clone(), spans))
+        })
     }
 
     /// Adds the results of another configuration of the same target, keeping the worse of each pair.

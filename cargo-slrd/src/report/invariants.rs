@@ -18,5 +18,12 @@ pub fn listing(outcome: &Outcome, places: Places) -> String {
             }
         }
     }
-    if blocks.is_empty() { "// no loop invariant was inferred\n".into() } else { blocks.join("\n") }
+    if blocks.is_empty() {
+        return "// no loop invariant was inferred\n".into();
+    }
+    blocks.push(
+        "// To compile, a function with a loop invariant needs another of the attributes; `#[verify]` will do.\n"
+            .into(),
+    );
+    blocks.join("\n")
 }

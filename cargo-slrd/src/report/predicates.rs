@@ -22,7 +22,7 @@ fn entry(profile: &Profile, places: Places) -> Vec<String> {
     lines.extend(match &profile.standing {
         Standing::AsWritten => vec![row("decidable", "yes, as written")],
         Standing::AfterNormalisation(breach) => {
-            vec![row("decidable", "yes, after normalisation"), row("as written", &why(breach))]
+            vec![row("decidable", "yes, after normalisation: nothing needs to change"), row("as written", &why(breach))]
         }
         Standing::Outside(breach) => vec![
             row("decidable", "not guaranteed: proofs stay sound, but a check may end in `unknown`"),

@@ -61,6 +61,10 @@ pub(crate) fn check_block(block: &Block, position: Position) -> Result<&Expr> {
         [Stmt::Expr(_, Some(semicolon)), ..] => {
             Err(Error::new(semicolon.span, "a formula has no `;`; join its parts with `&&`"))
         }
+        [Stmt::Expr(Expr::If(test), None), ..] if test.else_branch.is_none() => Err(Error::new(
+            test.if_token.span,
+            "a formula is one expression, with no `return`; write `if … { … } else { … }`",
+        )),
         [Stmt::Expr(_, None), next, ..] => Err(Error::new_spanned(
             next,
             "expected the end of the formula; an `if` or `match` at its start needs parentheses around it",

@@ -132,6 +132,10 @@ fn arrays_written_out() {
         break;
     }
     log.expect(123);
+    for _first in [None, Some(log.token(4)), None, Some(log.token(5))].into_iter().flatten() {
+        break;
+    }
+    log.expect(45);
 }
 
 #[test]

@@ -252,3 +252,23 @@ pub mod vacuity {
     #[ensures(owns(result) && result.is_null())]
     unsafe fn impossible_result() -> *mut Cell { ptr::null_mut() } //~ refuted vacuous
 }
+
+pub mod unchanging_callees {
+    use super::*;
+
+    pub struct Cell { next: *mut Cell }
+    #[requires(borrowed(owns(c)))]
+    #[ensures(borrowed(owns(result)))]
+    unsafe fn find(c: *mut Cell) -> *mut Cell { c }
+    #[requires(owns(a) && borrowed(owns(b)))]
+    #[ensures(owns(a))]
+    unsafe fn differ(a: *mut Cell, b: *mut Cell) { if a == b { std::hint::unreachable_unchecked() } }
+    #[requires(borrowed_mut(owns(a)) && borrowed(owns(b)))]
+    unsafe fn differ_lent(a: *mut Cell, b: *mut Cell) { if a == b { std::hint::unreachable_unchecked() } }
+    #[requires(owns(a))]
+    #[ensures(owns(a))]
+    pub unsafe fn cell_and_its_copy(a: *mut Cell) { differ(a, find(a)) } //~ fails
+    #[requires(owns(a))]
+    #[ensures(owns(a))]
+    pub unsafe fn lent_cell_and_its_copy(a: *mut Cell) { differ_lent(a, find(a)) } //~ fails
+}

@@ -243,3 +243,79 @@ pub mod visitors {
         }
     }
 }
+
+pub mod rotations {
+    use super::*;
+
+    struct Node {
+        height: u8,
+        left: *mut Node,
+        right: *mut Node,
+    }
+    #[predicate]
+    fn tree(x: *mut Node) -> bool {
+        x.is_null() || owns(x) && tree(x.left) && tree(x.right)
+    }
+    #[invariant(tree(self.root))]
+    pub struct Tree {
+        root: *mut Node,
+    }
+    #[requires(tree(top) && !top.is_null())]
+    #[ensures(tree(result))]
+    unsafe fn rotate(top: *mut Node) -> *mut Node {
+        let Some(left) = (*top).left.as_mut() else { return top };
+        (*top).left = left.right;
+        left.right = top;
+        left.height += 1;
+        left
+    }
+    #[requires(tree(top) && !top.is_null())]
+    #[ensures(tree(result))]
+    unsafe fn rotate_late(top: *mut Node) -> *mut Node {
+        let Some(left) = (*top).left.as_mut() else { return top };
+        let middle = std::mem::replace(&mut left.right, top);
+        left.height += 1;
+        (*top).left = middle;
+        left
+    }
+    impl Tree {
+        pub fn overflow_only_leaks(&mut self) {
+            if !self.root.is_null() {
+                self.root = unsafe { rotate(self.root) }
+            }
+        }
+        pub fn overflow_leaves_a_cycle(&mut self) { //~ refuted panic-safety
+            if !self.root.is_null() {
+                self.root = unsafe { rotate_late(self.root) }
+            }
+        }
+    }
+}
+
+pub mod optional_children {
+    use super::*;
+
+    type Link = Option<std::ptr::NonNull<Node>>;
+    pub struct Node {
+        left: Link,
+        right: Link,
+    }
+    #[predicate]
+    fn tree(x: Link) -> bool {
+        x.is_none() || owns(x) && tree(x.left) && tree(x.right)
+    }
+    #[requires(tree(Some(top)))]
+    unsafe fn free(top: std::ptr::NonNull<Node>) {
+        let node = Box::from_raw(top.as_ptr());
+        for child in [node.left, node.right].into_iter().flatten() {
+            free(child)
+        }
+    }
+    #[requires(tree(Some(top)))]
+    unsafe fn free_one_twice(top: std::ptr::NonNull<Node>) { //~ refuted
+        let node = Box::from_raw(top.as_ptr());
+        for child in [node.left, node.left].into_iter().flatten() {
+            free(child)
+        }
+    }
+}

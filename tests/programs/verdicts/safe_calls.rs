@@ -130,3 +130,21 @@ pub mod constant_parameters {
         let _guards = (Guard::<1, _>(byte), Guard::<2, _>(byte));
     }
 }
+
+pub mod namesakes {
+    use super::*;
+
+    use std::{hint::unreachable_unchecked, pin::Pin, sync::{Mutex, MutexGuard}};
+    pub trait Raw { unsafe fn get(&self) -> u8; }
+    impl Raw for std::time::Duration { unsafe fn get(&self) -> u8 { unreachable_unchecked() } } //~ fails
+    pub struct Bar(u8);
+    impl Bar { pub unsafe fn load(&self) -> u8 { unreachable_unchecked() } } //~ fails
+    pub struct Wrapper(Bar);
+    impl std::ops::Deref for Wrapper { type Target = Bar; fn deref(&self) -> &Bar { &self.0 } }
+    #[verify] pub fn through_a_guard<T: Raw>(a: MutexGuard<T>) { unsafe { a.get(); } } //~ fails
+    #[verify] pub fn through_an_unknown_type<T: Raw>(a: &Mutex<T>) { unsafe { a.lock().unwrap().get(); } } //~ fails
+    #[verify] pub fn pinned_object(a: Pin<&dyn Raw>) { unsafe { a.get(); } } //~ fails
+    #[verify] pub fn on_an_unknown_result() { unsafe { std::time::Duration::from_secs(1).get(); } } //~ fails
+    #[verify] pub fn inherent_behind_two_derefs(a: Pin<&Wrapper>) { unsafe { a.load(); } } //~ fails
+    #[verify] pub fn inherent_behind_a_bound<T: std::ops::Deref<Target = Bar>>(a: Pin<&T>) { unsafe { a.load(); } } //~ fails
+}

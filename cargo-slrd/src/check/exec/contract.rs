@@ -210,13 +210,18 @@ impl<'p> Run<'p> {
         // After a panic the cells come back with the parameters' invariants, with the precondition, or not at all.
         let restores_invariants =
             upholds_invariants && packer.targets.iter().any(|(_, ty)| self.types.has(ty, Property::HasInvariant));
-        let specs = match (unwinds, has_invariants || restores_invariants || effects.unwinds_with_cells) {
+        let specs = match (unwinds, has_invariants || restores_invariants || effects.loses_cells_at.is_some()) {
             (false, _) => {
                 state.blurred = was_blurred.or(state.blurred.filter(|_| !effects.is_guess));
                 &contract.ensures[..]
             }
             (true, false) => &contract.requires[..],
-            (true, true) => return Ok(self.panic(state, "panics")),
+            (true, true) => {
+                if let Some(span) = effects.loses_cells_at.filter(|_| !effects.is_guess) {
+                    state.record(span, EventKind::LostCells);
+                }
+                return Ok(self.panic(state, "panics"));
+            }
         };
         let mut conjuncts = Conjunct::all(specs, &env, &Role::Postcondition);
         conjuncts.iter_mut().for_each(|conjunct| (conjunct.region, conjunct.may_alias) = (region, true));

@@ -99,7 +99,10 @@ impl Run<'_> {
     ) -> Step<()> {
         let is_store = |(index, (_, ty)): (usize, &(Value, Ty))| {
             let mut others = args.iter().enumerate().filter(|&(other, _)| other != index);
-            self.is_shared_store(ty) && others.any(|(_, (_, ty))| self.types.has(ty, Property::MayBorrow))
+            let is_unknown = |part: &Ty| *part == Ty::Unknown;
+            let may_be_store = is_unknown(ty) || signature.is_none() && ty.mentions(&mut |part| is_unknown(part));
+            (may_be_store || self.is_shared_store(ty))
+                && others.any(|(_, (_, ty))| self.types.has(ty, Property::MayBorrow))
         };
         if args.iter().enumerate().any(is_store) {
             return Err(Stop::unsupported("a reference made from a raw pointer that may be stored in a shared place"));

@@ -51,6 +51,9 @@ impl Run<'_> {
         let has_plain = smallest.values().any(is_plain);
         let is_worth = |shown: &&Shown| !has_plain || shown.witness.state.blurred.is_none();
         diagnostics.extend(smallest.into_values().filter(is_worth).map(|shown| self.fault(shown)));
+        if diagnostics.iter().any(|each| each.code == Code::Spec) {
+            diagnostics.retain(|each| each.code != Code::Limit);
+        }
         diagnostics.sort_by_key(|each| each.primary.span);
         diagnostics
     }
@@ -85,6 +88,15 @@ impl Run<'_> {
         let mut diagnostic = Diagnostic::error(fault.code, &fault.message, fault.primary.span, &fault.primary.text);
         diagnostic.secondary = [fault.secondary.clone(), self.calls(stack)].concat();
         (diagnostic.notes, diagnostic.help) = (fault.notes.clone(), fault.help.clone());
+        let last_call = witness.state.trace.newest_first().find(|event| event.kind.replaces_heap());
+        if let Some(Event { span, kind: EventKind::Called, .. }) = last_call
+            && matches!(fault.code, Code::Postcondition | Code::TypeInvariant)
+            && witness.state.unwinding.is_none()
+        {
+            diagnostic
+                .notes
+                .push(format!("{} is known only by its contract, which may say too little", self.quote(*span)));
+        }
         if let Some(span) = witness.state.unwinding {
             diagnostic.code = Code::PanicSafety;
             if span == fault.primary.span {
@@ -107,6 +119,10 @@ impl Run<'_> {
             diagnostic.code = code;
             diagnostic.message = format!("cannot rule out a fault: {}", diagnostic.message);
             diagnostic.secondary.push(Remark { span, text: note.into() });
+            if fault.code == Code::UnownedAccess && matches!(blur, Blur::Untracked(..)) {
+                diagnostic.help = Some("links are followed through variables and fields, not through a `Vec` or the like; use recursion or \
+    the links themselves, or mark the function `#[trusted(\"why\")]`".into());
+            }
             if matches!(blur, Blur::Inferred(_)) {
                 diagnostic.help = Some(
                     "write an `#[invariant(…)]` before the loop; `--show-invariants` prints the inferred one".into(),
@@ -157,6 +173,7 @@ impl Run<'_> {
             EventKind::Pattern(true) => (format!("{source} matches"), true),
             EventKind::Pattern(false) => (format!("{source} does not match"), true),
             EventKind::Panicked(why) => (format!("{source} {why}"), true),
+            EventKind::LostCells => (format!("the callee may panic at {source}, and then gives back no cells"), true),
             EventKind::Looped => ("a round of the loop begins, from a state that its invariant allows".into(), true),
             EventKind::Entered => (format!("{source} is called"), false),
             EventKind::Allocated => (format!("{source} allocates a cell"), false),

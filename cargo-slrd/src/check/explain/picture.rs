@@ -3,7 +3,9 @@
 use crate::check::heap::Flaw;
 use crate::check::logic::Linear;
 use crate::check::run::{Blame, Run, Shown};
-use crate::check::state::{Absence, Base, Cell, Event, Freed, Hop, Pointer, Slot, SlotId, State, Token, Value};
+use crate::check::state::{
+    Absence, Base, Cell, Event, Freed, Hop, Pointer, RegionId, Slot, SlotId, State, Token, Value,
+};
 use crate::findings::{CellName, CellStatus, Content, Entry, Picture, PictureCell};
 use crate::program::{LangAdt, Origin, Ty};
 use slrd_core::Term;
@@ -267,7 +269,10 @@ impl<'a, 'p> Painter<'a, 'p> {
             Blame::Flaw(Flaw::Missing(address)) => {
                 let why = match (address, state.cell_at(address)) {
                     (Term::Null, _) => "should point to a cell",
-                    (_, Some(_)) => "leads to a cell that is already accounted for, or is only borrowed",
+                    (_, Some(cell)) if cell.piece.region != RegionId::OWN => {
+                        "leads to a cell that is only borrowed, or is reached twice"
+                    }
+                    (_, Some(_)) => "leads to a cell that is reached twice",
                     (_, None) if state.freed.iter().any(|freed| state.find(freed.cell.address) == address) => "dangles",
                     (_, None) => "leads to a cell that is not owned",
                 };

@@ -6,8 +6,8 @@ use crate::check::heap::{Step, Stop};
 use crate::check::logic::Linear;
 use crate::check::run::Run;
 use crate::check::state::{
-    Base, Blueprint, Borrow, Epoch, Home, Hop, Lender, Piece, Pointer, Rights, Root, Seal, Slot, SlotId, State, Token,
-    TokenId, Value,
+    Base, Blueprint, Blur, Borrow, Epoch, Home, Hop, Lender, Piece, Pointer, Rights, Root, Seal, Slot, SlotId, State,
+    Token, TokenId, Value,
 };
 use crate::check::survey::expressions;
 use crate::program::Ty;
@@ -261,8 +261,8 @@ impl<'p> Run<'p> {
         if changes.relinks {
             state.disturb(false);
         }
-        if changes.loses_copies {
-            state.forget_copies(|_, _| true);
+        if changes.loses_copies && state.forget_copies(|_, _| true) {
+            state.blur(Blur::Untracked(self.span, "a round may change cells that are also described as borrowed"));
         }
         if changes.recalls {
             self.forget_cells_of(&mut state, is_shared_loan)?;

@@ -27,10 +27,9 @@ impl Fact {
 }
 
 impl Prover {
-    /// The facts about the pieces that are taken.
-    pub(super) fn facts_of_taken(&mut self, state: &mut State) -> Vec<Fact> {
+    pub(super) fn facts_of(&mut self, state: &mut State, described: &dyn Fn(&Piece) -> bool) -> Vec<Fact> {
         let mut facts = Vec::new();
-        for cell in state.cells.iter().filter(|cell| cell.piece.taken) {
+        for cell in state.cells.iter().filter(|cell| described(&cell.piece)) {
             let blueprint = &self.layout(cell.kind).blueprint;
             let paths = blueprint
                 .leaves()
@@ -44,12 +43,12 @@ impl Prover {
                 facts.extend(value.map(|value| Fact::Field(cell.address, path.clone(), value.clone())));
             }
         }
-        let counted = state.atoms.iter().filter(|atom| atom.piece.taken && atom.count.is_some());
+        let counted = state.atoms.iter().filter(|atom| described(&atom.piece) && atom.count.is_some());
         let mut regions: Vec<RegionId> = counted.map(|atom| atom.piece.region).collect();
         regions.sort();
         regions.dedup();
         for region in regions {
-            facts.push(Fact::Size(region, self.size_of(state, &|piece| piece.taken && piece.region == region)));
+            facts.push(Fact::Size(region, self.size_of(state, &|piece| described(piece) && piece.region == region)));
         }
         facts
     }

@@ -8,17 +8,15 @@ use super::changes::{Changes, Form};
 use super::kept::Fact;
 use super::regions::{Regions, copy_of, is_lent_on, mixed_regions};
 use crate::check::exec::Flow;
-use crate::check::heap::possible;
-use crate::check::heap::{Clause, GoalCall, Group, Layer, Literal, Origin, PartId, Step, Stop};
+use crate::check::heap::{Clause, GoalCall, Group, Layer, Literal, Origin, PartId, Step, Stop, possible};
 use crate::check::logic::{Constraint, IntRange};
 use crate::check::run::{Blame, Fault, Run};
 use crate::check::spec::{
-    Conjunct, Demand, Env, Holder, Packer, Part, Proof, Purpose, Role, Sense, Translation, Variable,
+    Conjunct, Demand, Env, Holder, Packer, Part, Proof, Purpose, Reference, Role, Sense, Translation, Variable,
 };
-use crate::check::state::{Atom, Blur, EventKind, PieceId, RegionId, Rights, State};
-use crate::check::state::{Piece, Value};
+use crate::check::state::{Atom, Blur, Borrow, EventKind, Piece, PieceId, RegionId, Rights, State, Value};
 use crate::findings::Code;
-use crate::program::{Local, Spec};
+use crate::program::{Lifetime, Local, Spec};
 use crate::source::Span;
 
 const MAX_RESTARTS: usize = 64;
@@ -115,7 +113,8 @@ impl<'p> Run<'p> {
         };
         let proof = self.establish(this, state, invariant, (changes, &framed, &[]), demand)?;
         regions.learn(state, &proof, state.regions.len(), &[]).map_err(|()| mixed_regions())?;
-        let mut kept = if is_inferred { Vec::new() } else { self.prover.facts_of_taken(state) };
+        let mut kept =
+            if is_inferred { Vec::new() } else { self.prover.facts_of(state, &|piece| is_described(&proof, piece)) };
         kept.retain(|fact| changes.keeps(fact));
         let leaving: Vec<PieceId> =
             state.pieces().filter(|piece| piece.taken || is_inferred).map(|piece| piece.id).collect();
@@ -140,8 +139,8 @@ impl<'p> Run<'p> {
             next += 1;
             let mut lost = Vec::new();
             let heads = self.explore(framed, |run, state| {
-                let copies = run.head(this, state, invariant, changes, &form, regions)?;
-                let is_new = |piece: &Piece| piece.id.0 >= framed.next;
+                let (copies, first) = run.head(this, state, invariant, changes, &form, regions)?;
+                let is_new = |piece: &Piece| piece.id >= first;
                 for fact in kept {
                     let is_assumed = run.prover.assume_kept(state, fact, &is_new)?;
                     lost.extend((!is_assumed).then(|| fact.clone()));
@@ -165,13 +164,7 @@ impl<'p> Run<'p> {
                     for (mut end, (form, proof)) in self.explore(end, |run, end| {
                         run.close(this, end, framed, &head, invariant, (changes, !kept.is_empty()))
                     }) {
-                        let is_described = |piece: &Piece| {
-                            proof
-                                .groups
-                                .iter()
-                                .filter(|(group, _)| group.layer == Layer::TAKEN && group.region.is_none())
-                                .any(|(_, pieces)| pieces.contains(&piece.id))
-                        };
+                        let is_described = |piece: &Piece| is_described(&proof, piece);
                         let lost = kept.iter().filter(|fact| !self.prover.is_kept(&mut end, fact, &is_described));
                         if changes.lose(lost.cloned().collect()) {
                             return Err(Restart);
@@ -192,7 +185,8 @@ impl<'p> Run<'p> {
         Ok(exits)
     }
 
-    /// Turns the frame into the state at the head of any round. The result pairs each copy with its region.
+    /// Turns the frame into the state at the head of any round. The result pairs each copy with its region, and has
+    /// the first piece that the invariant describes.
     fn head(
         &mut self,
         this: Loop<'_, 'p>,
@@ -201,7 +195,7 @@ impl<'p> Run<'p> {
         changes: &Changes,
         form: &Form,
         regions: &Regions,
-    ) -> Step<Vec<(RegionId, RegionId)>> {
+    ) -> Step<(Vec<(RegionId, RegionId)>, PieceId)> {
         let framed = state.clone();
         *state = self.any_round(&framed, changes, form)?;
         self.assume_range(this, state, &framed)?;
@@ -227,9 +221,10 @@ impl<'p> Run<'p> {
                 translation.clauses
             }
         };
+        let first = PieceId(state.next);
         self.prover.produce(state, &clauses)?;
         state.record(this.span, EventKind::Looped);
-        Ok(copies)
+        Ok((copies, first))
     }
 
     /// At the end of a round: the frame is intact, the invariant holds of the rest, and no value was lost.
@@ -330,12 +325,21 @@ impl<'p> Run<'p> {
             }
         };
         let proof = self.prove_with(state, &mut packer, demand, &extend)?;
-        // The references in the cells that it describes are not seen again.
-        let stored = packer.references.iter().filter_map(|reference| self.borrow_of(state, reference));
-        let is_unsafe = self.stack.first().is_some_and(|active| self.program[active.function].is_unsafe);
-        let stored: Vec<_> = stored.chain(packer.borrows.iter().map(|(borrow, ..)| *borrow)).collect();
-        self.check_kept(state, &stored, !stored.is_empty() && (is_unsafe || self.sink_lifetimes(false).is_empty()))?;
+        self.check_stored(state, &packer.references, &packer.borrows)?;
         Ok(proof)
+    }
+
+    /// The references in cells that are folded away or sealed are not seen again.
+    pub(super) fn check_stored(
+        &self,
+        state: &State,
+        references: &[Reference],
+        borrows: &[(Borrow, Vec<Lifetime>, Holder)],
+    ) -> Step<()> {
+        let stored = references.iter().filter_map(|reference| self.borrow_of(state, reference));
+        let stored: Vec<_> = stored.chain(borrows.iter().map(|(borrow, ..)| *borrow)).collect();
+        let is_unsafe = self.stack.first().is_some_and(|active| self.program[active.function].is_unsafe);
+        self.check_kept(state, &stored, !stored.is_empty() && (is_unsafe || self.sink_lifetimes(false).is_empty()))
     }
 
     /// The written formulas, and the invariants of the iterator of a `for`.
@@ -374,6 +378,12 @@ impl<'p> Run<'p> {
             old,
         }
     }
+}
+
+/// Whether the invariant's own formulas own the piece, and not a value in one of their cells.
+fn is_described(proof: &Proof, piece: &Piece) -> bool {
+    let mut owning = proof.groups.iter().filter(|(group, _)| group.layer == Layer::TAKEN && group.region.is_none());
+    owning.any(|(_, pieces)| pieces.contains(&piece.id))
 }
 
 /// Adds a framed atom to the clause, with the size and the region that it had.

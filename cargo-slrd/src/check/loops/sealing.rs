@@ -1,15 +1,13 @@
 //! What a loop changes and no formula describes is known only to be valid.
 
+use super::changes::{Changes, root_of};
 use crate::check::heap::{Step, Stop};
 use crate::check::run::Run;
 use crate::check::spec::{Demand, Holder, Packer, Position, Purpose};
-use crate::check::state::{Base, Blueprint, Borrow, Hop, Path, Pointer, RegionId, Seal, SlotId, State, Value};
+use crate::check::state::{Base, Blueprint, Borrow, Hop, Path, Piece, Pointer, RegionId, Seal, SlotId, State, Value};
 use crate::check::types::Property;
-use crate::program::Mutability;
-use crate::program::{LangAdt, Ty};
+use crate::program::{LangAdt, Mutability, Ty};
 use std::collections::BTreeSet;
-
-use super::changes::{Changes, root_of};
 
 /// Enough for an `Option` of a newtype around a link.
 const MAX_SYMBOL_DEPTH: usize = 6;
@@ -95,8 +93,16 @@ impl Run<'_> {
         packer.wants_invariants = true;
         self.pack_loans(state, &mut packer, since)?;
         let outer: Vec<_> = state.pieces().filter(|piece| piece.taken).map(|piece| piece.id).collect();
+        let (references, borrows) = (packer.references.len(), packer.borrows.len());
+        self.loops.has_sealed |= changes.seals_invariants && !packer.conjuncts.is_empty();
         self.prove(state, &mut packer, Demand::new("at the loop's head"))?;
-        state.remove_pieces(|piece| piece.taken && !outer.contains(&piece.id));
+        self.check_stored(state, &packer.references[references..], &packer.borrows[borrows..])?;
+        let is_hidden = |piece: &Piece| piece.taken && !outer.contains(&piece.id);
+        let new = sealed.iter().flat_map(|(.., seal)| seal).flat_map(|(_, like, _)| like.borrows.to_vec());
+        if all_borrows(state).into_iter().chain(new).any(|borrow| may_be_of(state, borrow, &is_hidden)) {
+            return Err(Stop::unsupported("a loop that changes a value while something may borrow from its cells"));
+        }
+        state.remove_pieces(is_hidden);
         for (root, path, seal) in sealed {
             let value = seal.map_or(Value::UNINITIALISED, |(ty, like, is_weightless)| {
                 let needs_drop = !is_weightless && self.types.has(&ty, Property::NeedsDrop);
@@ -175,5 +181,21 @@ impl Run<'_> {
 
     fn is_sealed_whole(&self, ty: &Ty) -> bool {
         self.types.adt(ty).is_some_and(|adt| adt.invariant.is_some() && adt.generics.lifetimes.is_empty())
+    }
+}
+
+/// What the values in variables and in cells borrow out of the borrow checker's sight.
+fn all_borrows(state: &State) -> Vec<Borrow> {
+    let values = state.slots.iter().map(|slot| &slot.value).chain(state.cells.iter().map(|cell| &cell.value));
+    let of_values = values.flat_map(|value| state.seals_in(value)).flat_map(|seal| seal.borrows.to_vec());
+    of_values.chain(state.slots.iter().flat_map(|slot| slot.borrows.to_vec())).collect()
+}
+
+fn may_be_of(state: &State, borrow: Borrow, is_chosen: &dyn Fn(&Piece) -> bool) -> bool {
+    let Borrow::Cells { region, place, .. } = borrow else { return false };
+    let original = state.region(region).copy_of;
+    match place.filter(|_| original.is_none()).and_then(|(address, _)| state.cell_at(address)) {
+        Some(cell) => is_chosen(&cell.piece),
+        None => state.pieces().any(|piece| piece.region == original.unwrap_or(region) && is_chosen(piece)),
     }
 }

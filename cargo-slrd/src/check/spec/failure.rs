@@ -3,7 +3,7 @@
 use super::{Part, Role, Translation};
 use crate::check::heap::{Mismatch, Shortfall, Stop};
 use crate::check::run::{Blame, Fault, Run};
-use crate::check::state::{Blur, Piece, PieceId, Rights, State};
+use crate::check::state::{Blur, EventKind, Piece, PieceId, Rights, State};
 use crate::findings::Code;
 
 impl Run<'_> {
@@ -23,7 +23,7 @@ impl Run<'_> {
                 let counted =
                     miscounted.filter(|_| origin.is_some_and(|origin| self.quote(origin.span).contains("counted")));
                 let label = counted.map_or("this is false".into(), |cells| {
-                    format!("this is false: the shape is there, with {}", count(cells))
+                    format!("this is false: the shape holds, but it has {}", count(cells))
                 });
                 let fault =
                     Fault::new(code, format!("{subject} does not hold {occasion}"), self.span, "it must hold here");
@@ -32,6 +32,12 @@ impl Run<'_> {
                     (Code::Precondition, true) => fault.help(
                         "a callee that allocates or changes cells can be given shared ones only under `borrowed(…)`",
                     ),
+                    _ if counted.is_some()
+                        && witness.state.trace.newest_first().any(|event| matches!(event.kind, EventKind::Called)) =>
+                    {
+                        fault
+                            .help("a contract keeps a size with `#[ghost(n: usize)]` and `counted(n, …)` on both sides")
+                    }
                     _ => fault,
                 };
                 fault
@@ -67,9 +73,13 @@ impl Run<'_> {
         if let Some(part) = parts.iter().find(|part| part.borrow.is_none()) {
             fault = fault.remark(part.span, "this holds, but does not describe what is left");
         }
-        fault
-            .help("free it, or keep it linked where a contract or an invariant describes it")
-            .blaming(Blame::Leaked(cells))
+        let contract = self.stack.first().map(|active| &self.program[active.function].contract);
+        let help = if contract.is_some_and(|contract| !contract.requires.is_empty() && contract.ensures.is_empty()) {
+            "free it, or say with `#[ensures(…)]` what the caller gets back"
+        } else {
+            "free it, or keep it linked where a contract or an invariant describes it"
+        };
+        fault.help(help).blaming(Blame::Leaked(cells))
     }
 }
 

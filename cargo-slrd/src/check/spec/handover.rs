@@ -148,8 +148,7 @@ impl<'p> Run<'p> {
         }
         let unique = borrowed.iter().filter(|holding| matches!(holding.part.borrow, Some((Mutability::Mut, _))));
         let boxes = packer.boxes.iter().chain(&packer.unique_boxes).map(|(id, _)| *id);
-        let changed: Vec<PieceId> =
-            taken.iter().chain(unique).map(|holding| holding.piece).chain(boxes).filter(|_| may_change).collect();
+        let exclusive: Vec<PieceId> = taken.iter().chain(unique).map(|holding| holding.piece).chain(boxes).collect();
         for reference in &packer.references {
             let root = self.locate(state, &reference.to)?;
             seen.push(state.region_of(root));
@@ -169,11 +168,11 @@ impl<'p> Run<'p> {
         };
         let is_seen = |&piece: &PieceId| {
             seen.iter().any(|&each| is_copy_of(each, piece))
-                || packer.borrows.iter().any(|(borrow, ..)| is_lent_from(borrow, piece))
+                || may_change && packer.borrows.iter().any(|(borrow, ..)| is_lent_from(borrow, piece))
         };
-        if changed.iter().any(is_seen) {
+        if exclusive.iter().any(is_seen) {
             return Err(Stop::unsupported(
-                "a call that may change cells, and is also given something that may borrow from them",
+                "a call that takes cells, and is also given something that may borrow from them",
             ));
         }
         Ok(())

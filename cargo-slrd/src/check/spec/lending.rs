@@ -111,16 +111,11 @@ impl Run<'_> {
                     may_keep_slot(state, id, &Claim { mutability, lifetimes, holder }, &outlives).is_ok()
                 }
                 Borrow::Cells { region, mutability, .. } => {
-                    state.pieces().filter(|piece| piece.region == region).all(|piece| {
-                        may_keep(
-                            state,
-                            piece.id,
-                            &Claim { mutability, lifetimes, holder },
-                            &holders(packer, proof, piece.id, None),
-                            &outlives,
-                        )
-                        .is_ok()
-                    })
+                    let claim = Claim { mutability, lifetimes, holder };
+                    let may_keep =
+                        |id| may_keep(state, id, &claim, &holders(packer, proof, id, None), &outlives).is_ok();
+                    may_keep_region(state, region, &claim, &outlives).is_ok()
+                        && state.pieces().filter(|piece| piece.region == region).all(|piece| may_keep(piece.id))
                 }
             };
             if !is_kept {

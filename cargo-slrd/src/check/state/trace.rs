@@ -26,6 +26,8 @@ pub enum EventKind {
     Allocated,
     Freed,
     Panicked(&'static str),
+    /// A callee panicked here, and does not give back what its precondition took.
+    LostCells,
     /// A contract replaced part of the heap.
     Called,
     /// Any round of a loop begins.

@@ -6,7 +6,7 @@ use crate::check::run::{Logged, Run};
 use crate::check::spec::{
     Conjunct, Demand, Env, Holder, Holding, Packer, Position, Purpose, Reference, Role, Variable,
 };
-use crate::check::state::{Absence, Base, Pointer, Rights, State, Value};
+use crate::check::state::{Absence, Base, EventKind, Pointer, Rights, State, Value};
 use crate::check::types::Property;
 use crate::program::{FnKind, Mutability, Ty};
 
@@ -132,17 +132,19 @@ impl<'p> Run<'p> {
             self.effects.unwinds_broken |= !std::mem::replace(&mut self.log, kept).is_empty();
         }
         let requires = &self.contract(subject.id, subject.form).requires;
-        if !subject.has_invariants && !self.effects.unwinds_with_cells {
+        if !subject.has_invariants && self.effects.loses_cells_at.is_none() {
             let kept: Vec<Logged> = std::mem::take(&mut self.log);
             self.explore(state, |run, state| {
                 let mut packer = Packer::new(Purpose::Exit);
                 packer.wants_invariants = false;
                 run.returned_values(state, subject, env, &mut packer)?;
                 packer.conjuncts.extend(Conjunct::all(requires, env, &Role::Postcondition));
-                run.prove(state, &mut packer, Demand { exact: true, needs_footprints: false, ..Demand::new(OCCASION) })
-                    .map(drop)
+                run.prove(state, &mut packer, Demand::new(OCCASION)).map(drop)
             });
-            self.effects.unwinds_with_cells = !std::mem::replace(&mut self.log, kept).is_empty();
+            let is_lost = !std::mem::replace(&mut self.log, kept).is_empty();
+            let in_callee = state.trace.newest_first().find(|event| matches!(event.kind, EventKind::LostCells));
+            self.effects.loses_cells_at =
+                is_lost.then_some(in_callee.map(|event| event.span).or(state.unwinding).unwrap_or(self.span));
         }
     }
 }

@@ -11,6 +11,7 @@ use super::state::Blur;
 use super::survey::{Form, Job};
 use crate::findings::{Code, Diagnostic, InferredInvariant, ItemFinding, Severity, Verdict};
 use crate::program::{FnId, Program};
+use crate::source::Span;
 use std::collections::{BTreeMap, BTreeSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -26,14 +27,16 @@ pub struct Checked {
     pub callees: BTreeSet<Job>,
 }
 
-const WORST: Effects = Effects {
-    unwinds: true,
-    mutates: true,
-    unwinds_broken: true,
-    unwinds_with_cells: true,
-    is_guess: true,
-    fails: true,
-};
+fn worst(span: Span) -> Effects {
+    Effects {
+        unwinds: true,
+        mutates: true,
+        unwinds_broken: true,
+        loses_cells_at: Some(span),
+        is_guess: true,
+        fails: true,
+    }
+}
 
 /// An internal error makes the item unknown, and leaves the others checked.
 pub fn check(setting: Setting, job: Job) -> Checked {
@@ -46,7 +49,7 @@ pub fn check(setting: Setting, job: Job) -> Checked {
         );
         Checked {
             finding: finding(setting.program, job, vec![Diagnostic { help: Some("please report it".into()), ..error }]),
-            effects: WORST,
+            effects: worst(job.span(setting.program)),
             callees: BTreeSet::new(),
         }
     })
@@ -61,7 +64,7 @@ fn check_job(setting: Setting, job: Job) -> Checked {
             let diagnostic = super::explain::problem(Code::Unsupported, &program.unread[index].problem);
             return Checked {
                 finding: finding(program, job, vec![diagnostic]),
-                effects: WORST,
+                effects: worst(job.span(program)),
                 callees: BTreeSet::new(),
             };
         }
@@ -85,7 +88,7 @@ fn check_job(setting: Setting, job: Job) -> Checked {
     finding.queries = run.prover.theory.take_queries();
     // What a function that is not understood does, nobody knows.
     let effects = if finding.verdict == Verdict::Unknown {
-        Effects { unwinds_broken: false, ..WORST }
+        Effects { unwinds_broken: false, ..worst(job.span(program)) }
     } else {
         Effects { fails: finding.verdict.fails(), ..run.effects }
     };

@@ -50,7 +50,7 @@ impl Run<'_> {
         {
             self.vacuous("no heap satisfies the postcondition, so anything could be proved after a call", spec.span);
         }
-        (self.effects.mutates, self.effects.unwinds_with_cells) = (true, true);
+        (self.effects.mutates, self.effects.loses_cells_at) = (true, Some(function.span));
         self.effects.unwinds = may_unwind(self.program, id, &mut Vec::new());
     }
 }

@@ -73,7 +73,12 @@ matches!((&block.of, &block.self_ty), (ImplOf::Trait(bound), Ty::Adt(of, _)) if 
             adt.span,
             "dropping a value leaks them",
         );
-        leaks.then_some(Diagnostic { severity: Severity::Warning, ..warning })
+        let help = if adt.generics.lifetimes.is_empty() {
+            "implement `Drop`, which is then proved to free them all"
+        } else {
+            "if it only borrows them, as an iterator does, say `borrowed(…)` or `borrowed_mut(…)`"
+        };
+        leaks.then_some(Diagnostic { severity: Severity::Warning, help: Some(help.into()), ..warning })
     }
 
     /// No code outside the module may write what the invariant reads, nor build a value.

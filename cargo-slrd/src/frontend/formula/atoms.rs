@@ -1,6 +1,6 @@
 //! Predicates, built in or defined.
 
-use super::{Typed, Typer, terms};
+use super::{Typed, Typer, conjunction, disjunction, terms};
 use crate::frontend::names::{Def, Namespace, text};
 use crate::frontend::spans;
 use crate::frontend::syntax::peel;
@@ -105,12 +105,40 @@ impl Typer<'_> {
             .collect::<Vec<_>>()
             .into_iter()
             .collect::<Typed<_>>()?;
-        let call = FormulaKind::Call(id, types.types.to_vec(), args);
-        Ok(if wildcards.is_empty() {
-            call
-        } else {
-            FormulaKind::Exists(wildcards, Box::new(Formula { span, kind: call }))
-        })
+        let call = self.call(span, id, &types.types, args);
+        Ok(if wildcards.is_empty() { call.kind } else { FormulaKind::Exists(wildcards, Box::new(call)) })
+    }
+
+    /// An `Option` of a reference that stands for a pointer makes two cases.
+    fn call(&mut self, span: Span, id: PredicateId, types: &[Ty], args: Vec<SpecExpr>) -> Formula {
+        let params = &self.cx.program[id].params;
+        let is_split =
+            |at: &usize| self.optional_target(&args[*at].ty).is_some() && self.pointee(&params[*at].ty).is_some();
+        let Some(at) = (0..args.len()).find(is_split) else {
+            return Formula { span, kind: FormulaKind::Call(id, types.to_vec(), args) };
+        };
+        let none = SpecExpr { ty: params[at].ty.substitute(&Args::of(types.iter().cloned())), ..self.null(span) };
+        let some = self.parts_of(&args[at], 1).into_iter().map(|(_, reference)| reference);
+        let cases: Vec<_> = [none]
+            .into_iter()
+            .chain(some)
+            .zip(0..)
+            .map(|(address, variant)| {
+                let mut args = args.clone();
+                let guard =
+                    Formula { span, kind: FormulaKind::IsVariant(std::mem::replace(&mut args[at], address), variant) };
+                conjunction(span, [guard, self.call(span, id, types, args)])
+            })
+            .collect();
+        disjunction(span, cases)
+    }
+
+    /// The `T` of an `Option<&T>`.
+    fn optional_target(&self, ty: &Ty) -> Option<Ty> {
+        match self.cx.program.lang_argument(&self.resolved(ty), LangAdt::Option)? {
+            Ty::Ref(_, _, target) => Some(Ty::clone(target)),
+            _ => None,
+        }
     }
 
     fn predicate_named(&self, path: &syn::Path) -> Typed<PredicateId> {
@@ -132,7 +160,8 @@ impl Typer<'_> {
 
     fn argument(&mut self, written: &syn::Expr, param: &Ty) -> Typed<SpecExpr> {
         let mut value = self.term(written)?;
-        if let (Some(wanted), Some(given)) = (self.pointee(param), self.address_type(&value.ty)) {
+        let given = self.address_type(&value.ty).or_else(|| self.optional_target(&value.ty));
+        if let (Some(wanted), Some(given)) = (self.pointee(param), given) {
             return if self.solver.table.unify(&wanted, &given) {
                 Ok(value)
             } else {

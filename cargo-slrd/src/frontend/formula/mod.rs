@@ -89,9 +89,7 @@ impl<'a> Typer<'a> {
         if let Ok(formula) = &mut formula {
             finish_types(formula, table);
         }
-        let mut words = Vec::new();
-        spell(tokens, &mut words);
-        Spec { span, tokens: words.join(" "), bound, formula }
+        Spec { span, tokens: with_visible_groups(tokens).to_string(), bound, formula }
     }
 
     /// Reads every part before it gives up, since a later one may type a variable of an earlier one.
@@ -209,22 +207,17 @@ fn negation(span: Span, fact: Formula) -> Formula {
 }
 
 /// The tokens one by one, without the trailing commas that a formatter adds.
-fn spell(tokens: TokenStream, words: &mut Vec<String>) {
-    for token in tokens {
-        let TokenTree::Group(group) = token else {
-            words.push(token.to_string());
-            continue;
-        };
-        let (open, close) = match group.delimiter() {
-            Delimiter::Brace => ("{", "}"),
-            Delimiter::Bracket => ("[", "]"),
-            Delimiter::Parenthesis | Delimiter::None => ("(", ")"),
-        };
-        words.push(open.into());
-        spell(group.stream(), words);
-        words.push(close.into());
-    }
-    words.pop_if(|last| last == ",");
+/// Puts parentheses where a macro has grouped its argument.
+fn with_visible_groups(tokens: TokenStream) -> TokenStream {
+    let shown = |token| match token {
+        TokenTree::Group(group) => {
+            let delimiter =
+                Some(group.delimiter()).filter(|each| *each != Delimiter::None).unwrap_or(Delimiter::Parenthesis);
+            proc_macro2::Group::new(delimiter, with_visible_groups(group.stream())).into()
+        }
+        other => other,
+    };
+    tokens.into_iter().map(shown).collect()
 }
 
 fn finish_types(formula: &mut Formula, table: &Table) {

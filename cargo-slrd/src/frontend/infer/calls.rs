@@ -55,7 +55,12 @@ impl Inference<'_> {
     }
 
     pub(super) fn method_call(&mut self, call: &syn::ExprMethodCall, expected: Option<&Ty>) -> Expr {
-        let (receiver, name) = (self.expr(&call.receiver, None), text(&call.method));
+        let receiver = self.expr(&call.receiver, None);
+        self.method_call_on(receiver, call, expected)
+    }
+
+    pub(super) fn method_call_on(&mut self, receiver: Expr, call: &syn::ExprMethodCall, expected: Option<&Ty>) -> Expr {
+        let name = text(&call.method);
         // Before 2021, this call on an array means that on a reference to it.
         let is_old = self.cx.names.crate_of(self.scope).edition < Edition::E2021;
         let is_borrowed = is_old && name == "into_iter" && self.known(&receiver.ty).shaped(shape::ARRAY).is_some();

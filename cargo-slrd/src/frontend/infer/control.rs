@@ -8,6 +8,7 @@ use crate::frontend::syntax::peel;
 use crate::frontend::tree::*;
 use crate::program::*;
 use crate::source::{self, locate};
+use crate::workspace::Edition;
 
 /// A loop or a labelled block.
 pub struct Target {
@@ -19,6 +20,7 @@ pub struct Target {
 }
 
 const MAX_LISTED: usize = 8;
+const LISTED_ADAPTORS: [&str; 5] = ["enumerate", "filter", "filter_map", "flatten", "map"];
 
 impl Inference<'_> {
     pub(super) fn if_expr(&mut self, choice: &syn::ExprIf, expected: Option<&Ty>) -> Expr {
@@ -125,7 +127,23 @@ impl Inference<'_> {
 
     /// An iterator that keeps track of each element of a short array that is written out.
     fn listed(&mut self, written: &syn::Expr) -> Option<Expr> {
-        let syn::Expr::Array(syn::ExprArray { elems, .. }) = peel(written) else { return None };
+        let elems = match peel(written) {
+            syn::Expr::Array(array) => &array.elems,
+            syn::Expr::MethodCall(call)
+                if LISTED_ADAPTORS.iter().any(|name| call.method == name)
+                    && !matches!(peel(&call.receiver), syn::Expr::Array(_)) =>
+            {
+                let receiver = self.listed(&call.receiver)?;
+                return Some(self.at(spans::of_expr(written), |this| this.method_call_on(receiver, call, None)));
+            }
+            // Before 2021, this borrows the array.
+            syn::Expr::MethodCall(call)
+                if call.method == "into_iter" && self.cx.names.crate_of(self.scope).edition >= Edition::E2021 =>
+            {
+                return self.listed(&call.receiver);
+            }
+            _ => return None,
+        };
         let model = |name| match self.cx.names.model(name, Namespace::Value)? {
             Def::Fn(id) => Some(id),
             _ => None,

@@ -46,8 +46,20 @@ impl Inference<'_> {
             .flat_map(|krate| krate.externs.values())
             .any(|def| matches!(def, Def::Unread(_)));
         let is_pointer = |ty: &Ty| matches!(ty, Ty::Ptr(..)) || program.lang_argument(ty, LangAdt::NonNull).is_some();
-        (owner.is_some() || !has_unread_crates)
+        let is_rival = |id: FnId| {
+            program[id].is_unsafe && program[id].name == last_name(path) && program.origin(id) != Origin::Model
+        };
+        // A type of std may dereference to one that is not read, and a trait may add methods to it.
+        let mut is_unread = |ty: &Ty| match ty {
+            Ty::Foreign(name, _) => ty.is_unread() && !name.starts_with("std::") || name.starts_with(shape::DYN),
+            Ty::Param(_) | Ty::Projection(..) => self.function.generics.has_unread_bounds,
+            _ => *ty == Ty::Unknown || self.solver.table.is_free(ty),
+        };
+        let is_std_alone = !owners.iter().any(|ty| self.solver.table.resolve(ty).mentions(&mut is_unread))
+            && (owners.is_empty() || !self.cx.names.imports_unread(self.scope));
+        (owner.is_some() && is_std_alone || !has_unread_crates)
             && is_safe_in_std(owner.as_deref(), last_name(path))
+            && !program.function_ids().any(is_rival)
             && !args
                 .iter()
                 .any(|argument| self.solver.table.resolve(&argument.ty).mentions(&mut |part| is_pointer(part)))

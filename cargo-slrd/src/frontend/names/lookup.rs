@@ -213,20 +213,39 @@ impl Names {
         scopes.any(|scope| self.traits(scope).binary_search(&id).is_ok())
     }
 
+    /// Whether something is imported here from a crate that is not read. It may be a trait.
+    pub fn imports_unread(&self, scope: ScopeId) -> bool {
+        let is_unread = |def: Def| matches!(def, Def::Unread(path) if !path.starts_with("std::"));
+        let scopes = std::iter::successors(Some(scope), |&scope| self[scope].outer);
+        scopes.flat_map(|scope| self.globbed(scope)).any(|(each, viewer)| {
+            let named =
+                self[each].entries.values().flatten().filter_map(|entry| self.follow(entry, viewer, Namespace::Type));
+            named.chain(self.globs(each, viewer)).any(is_unread)
+        })
+    }
+
     fn traits(&self, scope: ScopeId) -> Rc<[TraitId]> {
         if let Some(known) = self.traits_in_scope.borrow().get(&scope) {
             return known.clone();
         }
         let mut traits = Vec::new();
-        let mut queue = vec![(scope, None)];
-        let mut next = 0;
-        while let Some(&(each, viewer)) = queue.get(next) {
-            next += 1;
+        for (each, viewer) in self.globbed(scope) {
             for entry in self[each].entries.values().flatten() {
                 if let Some(Def::Trait(id)) = self.follow(entry, viewer, Namespace::Type) {
                     traits.push(id);
                 }
             }
+        }
+        traits.sort_unstable();
+        self.traits_in_scope.borrow_mut().entry(scope).or_insert(traits.into()).clone()
+    }
+
+    /// The scope and those that it imports whole, each with the scope that does.
+    fn globbed(&self, scope: ScopeId) -> Vec<(ScopeId, Option<ScopeId>)> {
+        let mut queue = vec![(scope, None)];
+        let mut next = 0;
+        while let Some(&(each, viewer)) = queue.get(next) {
+            next += 1;
             for container in self.globs(each, viewer) {
                 match container {
                     Def::Module(inner) if queue.iter().all(|&(seen, _)| seen != inner) => {
@@ -236,7 +255,6 @@ impl Names {
                 }
             }
         }
-        traits.sort_unstable();
-        self.traits_in_scope.borrow_mut().entry(scope).or_insert(traits.into()).clone()
+        queue
     }
 }
