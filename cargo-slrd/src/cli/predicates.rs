@@ -3,9 +3,8 @@
 use super::Status;
 use super::options::{Output, Selection, Wanted};
 use crate::driver::predicates;
-use crate::report;
 use crate::source::SourceMap;
-use crate::workspace;
+use crate::{report, workspace};
 use anyhow::{Context, Result, bail};
 
 #[derive(clap::Args)]

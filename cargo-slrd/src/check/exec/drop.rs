@@ -6,8 +6,7 @@ use crate::check::run::{Blame, Fault, Run};
 use crate::check::state::{Absence, Base, Hop, Pointer, Seal, State, Token, Value};
 use crate::check::types::Property;
 use crate::findings::Code;
-use crate::program::AdtKind;
-use crate::program::{LangAdt, Lifetime, Mutability, Ty};
+use crate::program::{AdtKind, LangAdt, Lifetime, Mutability, Ty};
 use std::rc::Rc;
 use std::sync::Arc;
 

@@ -4,15 +4,11 @@
 use super::Ends;
 use super::call::{Arguments, Calls};
 use crate::check::heap::{Step, Stop};
-use crate::check::run::Activation;
-use crate::check::run::Run;
+use crate::check::run::{Activation, Run};
 use crate::check::spec::{Demand, Holder, Packer, Position, Proof, Purpose};
-use crate::check::state::Pointer;
-use crate::check::state::{Absence, Rights};
-use crate::check::state::{Base, Blur, Borrows, Region, RegionId, Root, Seal, State, Value};
+use crate::check::state::{Absence, Base, Blur, Borrows, Pointer, Region, RegionId, Rights, Root, Seal, State, Value};
 use crate::check::types::{Property, same_type};
-use crate::program::shape;
-use crate::program::{Function, Mutability, Origin, Ty};
+use crate::program::{Function, Mutability, Origin, Ty, shape};
 use crate::source::Span;
 use std::rc::Rc;
 

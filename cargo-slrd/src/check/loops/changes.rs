@@ -10,8 +10,7 @@ use crate::check::state::{
     Token, TokenId, Value,
 };
 use crate::check::survey::expressions;
-use crate::program::Ty;
-use crate::program::{Spec, SpecExprKind};
+use crate::program::{Spec, SpecExprKind, Ty};
 use crate::source::Span;
 use slrd_core::Term;
 use std::collections::BTreeSet;

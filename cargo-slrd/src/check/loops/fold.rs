@@ -1,8 +1,7 @@
 //! Folding the cells that no variable names into predicates. A sample suggests each fold, and the solver decides it.
 
 use crate::check::heap::{Clause, Goal, GoalCall, Group, Layer, Literal, Origin, Parse, PartId, Prover, Sample};
-use crate::check::logic::Source;
-use crate::check::logic::{Constraint, Linear, Theory, terms};
+use crate::check::logic::{Constraint, Linear, Source, Theory, terms};
 use crate::check::run::Run;
 use crate::check::state::{Atom, Piece, PieceId, Rights, State};
 use crate::check::survey::formulas;

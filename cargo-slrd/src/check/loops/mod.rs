@@ -15,14 +15,14 @@ mod regions;
 mod rule;
 mod sealing;
 mod text;
+mod written;
 
 pub use print::Printed;
 
 use super::exec::{Flow, Frame, Jump};
 use super::run::Run;
 use super::state::State;
-use crate::program::Local;
-use crate::program::{Label, Spec, Stmt, StmtKind};
+use crate::program::{Label, Local, Spec, Stmt, StmtKind};
 use crate::source::Span;
 use changes::Changes;
 use rule::Invariant;

@@ -1,8 +1,7 @@
 //! Which region each part of a written invariant describes.
 
 use crate::check::heap::Stop;
-use crate::check::spec::Holding;
-use crate::check::spec::{Part, Proof};
+use crate::check::spec::{Holding, Part, Proof};
 use crate::check::state::{PieceId, Region, RegionId, Rights, State};
 use crate::program::Mutability;
 use crate::source::Span;

@@ -11,18 +11,14 @@ use crate::check::exec::Flow;
 use crate::check::heap::{Clause, GoalCall, Group, Layer, Literal, Origin, PartId, Step, Stop, possible};
 use crate::check::logic::{Constraint, IntRange};
 use crate::check::run::{Blame, Fault, Run};
-use crate::check::spec::{
-    Conjunct, Demand, Env, Holder, Packer, Part, Proof, Purpose, Reference, Role, Sense, Translation, Variable,
-};
-use crate::check::state::{Atom, Blur, Borrow, EventKind, Piece, PieceId, RegionId, Rights, State, Value};
+use crate::check::spec::{Demand, Holder, Packer, Part, Proof, Purpose, Reference, Role, Sense, Translation};
+use crate::check::state::{Atom, Blur, Borrow, EventKind, Piece, PieceId, RegionId, Rights, State};
 use crate::findings::Code;
-use crate::program::{Lifetime, Local, Spec};
+use crate::program::{Lifetime, Spec};
 use crate::source::Span;
 
 const MAX_RESTARTS: usize = 64;
 const MAX_FORMS: usize = 64;
-const SCOUTED_ROUNDS: usize = 2;
-const SCOUTED_PATHS: usize = 8;
 
 pub enum Invariant<'a, 'p> {
     Written(&'p [Spec]),
@@ -66,24 +62,6 @@ impl<'p> Run<'p> {
         }
         self.give_up(state, Stop::limit("cannot tell what this loop changes"));
         Flow::default()
-    }
-
-    /// Learns from the first rounds where the parts of the invariant lie that begin empty.
-    fn scout(&mut self, this: Loop<'_, 'p>, entry: &State, invariant: &Invariant<'_, 'p>, regions: &mut Regions) {
-        let demand = Demand { rights: Rights::Read, ..Demand::new("") };
-        let mut states = vec![entry.clone()];
-        for _ in 0..SCOUTED_ROUNDS {
-            states.truncate(SCOUTED_PATHS);
-            states = self.round(this, states).0;
-            for state in states.iter().take(SCOUTED_PATHS) {
-                let prove = |run: &mut Self, state: &mut State| {
-                    run.establish(this, state, invariant, (&Changes::default(), entry, &[]), demand)
-                };
-                for (state, proof) in self.explore(state, prove) {
-                    regions.prefer(&state, &proof, entry.regions.len());
-                }
-            }
-        }
     }
 
     /// Proves the invariant, and leaves the frame. The result is what may stay true of the rest.
@@ -291,7 +269,7 @@ impl<'p> Run<'p> {
         Ok((frame, unfolded.into_iter().cloned().collect()))
     }
 
-    fn establish(
+    pub(super) fn establish(
         &mut self,
         this: Loop<'_, 'p>,
         state: &mut State,
@@ -340,43 +318,6 @@ impl<'p> Run<'p> {
         let stored: Vec<_> = stored.chain(borrows.iter().map(|(borrow, ..)| *borrow)).collect();
         let is_unsafe = self.stack.first().is_some_and(|active| self.program[active.function].is_unsafe);
         self.check_kept(state, &stored, !stored.is_empty() && (is_unsafe || self.sink_lifetimes(false).is_empty()))
-    }
-
-    /// The written formulas, and the invariants of the iterator of a `for`.
-    fn conjuncts(
-        &mut self,
-        this: Loop,
-        state: &mut State,
-        specs: &'p [Spec],
-        changes: &Changes,
-    ) -> Step<Vec<Conjunct<'p>>> {
-        let mut env = self.loop_env(this, state);
-        let mut implied = Vec::new();
-        if let Some(Some(iterator)) = this.iterator.and_then(|local| env.variables.get_mut(local.0 as usize)) {
-            let part = Part { role: Role::LoopInvariant, span: this.span, holder: Holder::Result, borrow: None };
-            if iterator.place.as_ref().is_some_and(|place| changes.touches(place.base)) {
-                implied = self.invariants_of(state, iterator, "the iterator".into(), &part)?;
-            }
-            if let Some(next) = self.next_value(this, state)? {
-                iterator.value = iterator.value.with_fields([Value::int(next)].into());
-            }
-        }
-        Ok(Conjunct::all(specs, &env, &Role::LoopInvariant).into_iter().chain(implied).collect())
-    }
-
-    fn loop_env(&self, this: Loop, state: &State) -> Env {
-        let variable = |local| {
-            let slot = state.slot(this.frame.slot(local))?;
-            Some(Variable { value: slot.value.clone(), ty: slot.ty.clone(), place: Some(this.frame.address(local)) })
-        };
-        let variables = (0..this.frame.body.locals.len() as u32).map(Local).map(variable).collect();
-        let old = self.entry.clone().filter(|_| this.frame.is_outermost);
-        Env {
-            args: this.frame.args.clone(),
-            variables,
-            ghosts: old.as_ref().map(|entry| entry.env.ghosts.clone()).unwrap_or_default(),
-            old,
-        }
     }
 }
 

@@ -4,8 +4,7 @@ use super::obligation::{Demand, Holding, Proof};
 use super::{Holder, Packer, Part, Position, Purpose, Reference};
 use crate::check::heap::{Step, Stop};
 use crate::check::run::{Blame, Fault, Run};
-use crate::check::state::{Base, PieceId, Pointer, Rights, Root, Seal, SlotId, State};
-use crate::check::state::{Borrow, RegionId};
+use crate::check::state::{Base, Borrow, PieceId, Pointer, RegionId, Rights, Root, Seal, SlotId, State};
 use crate::findings::Code;
 use crate::program::Mutability;
 

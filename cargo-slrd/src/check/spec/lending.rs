@@ -3,7 +3,7 @@
 //! The borrow checker has seen to that wherever no raw pointer lies in between.
 
 use super::obligation::Holding;
-use super::pack::Reference;
+use super::packer::Reference;
 use super::{Holder, Packer, Proof};
 use crate::check::heap::{Step, Stop};
 use crate::check::run::{Fault, Run};

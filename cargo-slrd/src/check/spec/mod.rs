@@ -8,6 +8,7 @@ mod lending;
 mod obligation;
 mod open;
 mod pack;
+mod packer;
 mod predicates;
 mod sinks;
 mod translate;
@@ -15,7 +16,7 @@ mod views;
 
 pub use evaluate::{Entry, Env, Memory, Variable};
 pub use obligation::{Demand, Holding, Proof};
-pub use pack::{Packer, Position, Purpose, Reference};
+pub use packer::{Packer, Position, Purpose, Reference};
 pub use predicates::Instances;
 pub use translate::{Conjunct, Part, Role, Sense, Translation};
 

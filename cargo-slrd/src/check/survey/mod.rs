@@ -10,10 +10,9 @@ pub use reach::{Access, Reach};
 pub use walk::{addresses, expressions, formulas, operands, statements};
 
 use crate::program::{
-    AdtId, Callee, Code, Contract, FnId, FnKind, FormulaKind, Function, ImplOf, ModuleId, Origin, Owner, Program, Spec,
-    SpecExpr, SpecExprKind, Stmt, StmtKind, Ty,
+    AdtId, Callee, Code, Contract, FnId, FnKind, FormulaKind, Function, ImplOf, LangAdt, Local, ModuleId, Origin,
+    Owner, Program, Rvalue, Spec, SpecExpr, SpecExprKind, Stmt, StmtKind, Ty,
 };
-use crate::program::{LangAdt, Local, Rvalue};
 use crate::source::SourceMap;
 use std::collections::{BTreeMap, BTreeSet};
 

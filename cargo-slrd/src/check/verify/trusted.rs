@@ -5,8 +5,7 @@ use crate::check::heap::Witnessed;
 use crate::check::run::Run;
 use crate::check::spec::{Conjunct, Entry, Env, Memory, Role, Variable};
 use crate::check::state::{RegionId, Root, Seal};
-use crate::check::survey::Form;
-use crate::check::survey::{Discipline, body_statements, discipline};
+use crate::check::survey::{Discipline, Form, body_statements, discipline};
 use crate::program::{self, FnId, Program, Rvalue, StmtKind, Ty};
 use std::rc::Rc;
 

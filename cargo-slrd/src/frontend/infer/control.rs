@@ -3,8 +3,7 @@
 use super::{Inference, Rib};
 use crate::frontend::names::{Def, Namespace, SpecAttribute, text};
 use crate::frontend::spans;
-use crate::frontend::syntax::Clause;
-use crate::frontend::syntax::peel;
+use crate::frontend::syntax::{Clause, peel};
 use crate::frontend::tree::*;
 use crate::program::*;
 use crate::source::{self, locate};

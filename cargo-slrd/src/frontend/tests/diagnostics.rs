@@ -41,7 +41,7 @@ fn ill_formed_formulas_are_explained_at_the_fault() {
             ("list(r)", "r: cannot find `r` in this formula"),
             ("list(result)", "result: cannot find `result` in this formula"),
             ("owns(p) && list(p.prev)", "prev: `Node` has no field `prev`"),
-            ("owns(n)", "n: expected a raw pointer or a `NonNull`, found `usize`"),
+            ("owns(n)", "n: expected a raw pointer, a `NonNull` or a reference, found `usize`"),
             ("owns(p) && init(p.count)", "p.count: expected a `MaybeUninit` field, found `usize`"),
             ("p == n", "p == n: cannot compare `*mut Node` with `usize`"),
             ("p == q", "p == q: cannot compare `*mut Node` with `*mut u8`"),

@@ -1,17 +1,16 @@
 //! What execution needs to know about types, for one function's generics.
 
+mod properties;
+
+pub use properties::Property;
+
 use super::logic::IntRange;
 use super::state::{Blueprint, Hop, LeafKind};
 use super::survey::Survey;
-use crate::program::Field;
-use crate::program::Visibility;
-use crate::program::{Adt, AdtId, AdtKind, Args, Generics, IntTy, LangAdt, Mutability, Origin, Program, Ty, shape};
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::program::{Adt, AdtKind, Args, Generics, IntTy, LangAdt, Origin, Program, Ty, shape};
+use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 use std::rc::Rc;
-
-/// A type that grows with each level of its own fields is not followed further than this.
-const MAX_DISTINCT_PARTS: usize = 1_000;
 
 type Cache<K, V> = RefCell<FxHashMap<K, V>>;
 
@@ -22,31 +21,6 @@ pub struct Types<'p> {
     fields: Cache<(Ty, u32), Rc<[Ty]>>,
     blueprints: Cache<Ty, Rc<Blueprint>>,
     traits: Cache<(Ty, Property), bool>,
-}
-
-/// Something that is true of a type if it is true of any part.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Property {
-    /// A value must be dropped, or given away, exactly once.
-    NeedsDrop,
-    /// Dropping runs code that may panic.
-    DropMayUnwind,
-    /// Dropping must be executed: no contract says what it does.
-    DropIsUnchecked,
-    HasInvariant,
-    /// Opening it may add cells to the state.
-    HasCells,
-    /// The same, for cells that are its own.
-    OwnsCells,
-    /// It has an invariant that speaks of someone else's cells.
-    BorrowsCells,
-    /// It holds raw pointers that no invariant describes.
-    HasLoosePointers,
-    /// Unknown code that is handed a value could call unsafe code that nothing checks.
-    HasUncheckedImpl,
-    /// The same, where the value is only behind a `&`, and so cannot be dropped.
-    HasUncheckedMethod,
-    MayBorrow,
 }
 
 impl<'p> Types<'p> {
@@ -269,119 +243,6 @@ impl<'p> Types<'p> {
             }
             _ => whole,
         }
-    }
-
-    pub fn has(&self, ty: &Ty, property: Property) -> bool {
-        if matches!(ty, Ty::Bool | Ty::Int(_) | Ty::Scalar(_) | Ty::Never) {
-            return false;
-        }
-        if let Some(&known) = self.traits.borrow().get(&(ty.clone(), property)) {
-            return known;
-        }
-        let found = self.search(ty, property, &mut FxHashSet::default());
-        self.traits.borrow_mut().insert((ty.clone(), property), found);
-        found
-    }
-
-    fn search(&self, ty: &Ty, property: Property, seen: &mut FxHashSet<Ty>) -> bool {
-        if !seen.insert(ty.clone()) || seen.len() > MAX_DISTINCT_PARTS {
-            return seen.len() > MAX_DISTINCT_PARTS;
-        }
-        if let Some(answer) = self.decide(ty, property) {
-            return answer;
-        }
-        let asks_for_impls = matches!(property, Property::HasUncheckedImpl | Property::HasUncheckedMethod);
-        let parts: Vec<Ty> = match self.adt(ty) {
-            // Only checked code reaches its private fields, but for their destructors.
-            Some(adt) if asks_for_impls && adt.invariant.is_some() => {
-                let fields = self.fields(ty, 0);
-                let declared = fields.iter().zip(adt.variants.iter().flat_map(|variant| &variant.fields));
-                let is_dropped = |field: &Ty| adt.destructor.is_none() && self.has(field, Property::NeedsDrop);
-                declared
-                    .filter(|(field, declared)| {
-                        declared.visibility != Visibility::Within(adt.module) || is_dropped(field)
-                    })
-                    .map(|(field, _)| field.clone())
-                    .collect()
-            }
-            Some(adt) if adt.kind != AdtKind::Opaque && adt.lang != Some(LangAdt::Box) => {
-                (0..adt.variants.len() as u32).flat_map(|variant| self.fields(ty, variant).to_vec()).collect()
-            }
-            _ => ty.parts().to_vec(),
-        };
-        // The values in its cells are as much a part of it as its fields.
-        let has_cells =
-            self.adt(ty).is_some_and(|adt| adt.invariant.is_some()) && property != Property::HasLoosePointers;
-        let in_cells = if has_cells { ty.parts() } else { &[] };
-        parts.iter().chain(in_cells).any(|part| self.search(part, property, seen))
-    }
-
-    /// The answer for the type itself, or `None` if its parts decide.
-    fn decide(&self, ty: &Ty, property: Property) -> Option<bool> {
-        use Property::*;
-        let adt = self.adt(ty);
-        let is_abstract = matches!(ty, Ty::Param(_) | Ty::Projection(..) | Ty::Foreign(..) | Ty::Unknown);
-        let (has_invariant, destructor) = adt.map_or((false, None), |adt| (adt.invariant.is_some(), adt.destructor));
-        let is = |lang| self.is_lang(ty, lang);
-        let yes_if = |condition: bool| condition.then_some(true);
-        match (property, ty) {
-            (_, Ty::Foreign(..)) if ty.shaped(shape::ARRAY).or(ty.shaped(shape::SLICE)).is_some() => None,
-            (HasLoosePointers, Ty::Ptr(..)) | (MayBorrow, Ty::Ref(..) | Ty::Foreign(..) | Ty::Unknown) => Some(true),
-            (_, Ty::Ptr(..) | Ty::FnItem(..)) | (NeedsDrop | DropMayUnwind | DropIsUnchecked, Ty::Ref(..)) => {
-                Some(false)
-            }
-            (NeedsDrop | DropMayUnwind | DropIsUnchecked, _) if is(LangAdt::MaybeUninit) || self.is_copy(ty) => {
-                Some(false)
-            }
-            (NeedsDrop, _) => {
-                let is_opaque = adt.is_some_and(|adt| adt.kind == AdtKind::Opaque);
-                yes_if(is_abstract || is_opaque || has_invariant || destructor.is_some() || is(LangAdt::Box))
-            }
-            (DropMayUnwind, _) => yes_if(is_abstract || destructor.is_some()),
-            (DropIsUnchecked, Ty::Adt(id, _)) if has_invariant => {
-                let only_borrows =
-                    self.survey.invariants.get(id).is_some_and(|reach| reach.borrows || reach.takes_over);
-                yes_if(destructor.is_none() && !only_borrows)
-            }
-            (DropIsUnchecked, _) => {
-                let is_tracked = || self.has(ty, HasLoosePointers) || self.has(ty, HasInvariant);
-                let is_unsafe = destructor.is_some_and(|drop| self.survey.reaches_unsafe.contains(&drop));
-                let is_written = destructor.is_some_and(|drop| self.program.origin(drop) != Origin::Model);
-                yes_if(is(LangAdt::ManuallyDrop) || is_unsafe || is_written && is_tracked())
-            }
-            (HasInvariant, _) => yes_if(has_invariant),
-            (OwnsCells, Ty::Ref(..)) => Some(false),
-            (OwnsCells, _)
-                if adt.is_some_and(|adt| adt.kind == AdtKind::Opaque && !adt.generics.lifetimes.is_empty()) =>
-            {
-                Some(false)
-            }
-            (HasCells | OwnsCells, _) => yes_if(has_invariant || is(LangAdt::Box)),
-            (BorrowsCells, Ty::Adt(id, _)) => yes_if(self.survey.invariants.get(id).is_some_and(|reach| reach.borrows)),
-            (HasLoosePointers, _) if has_invariant => Some(false),
-            (HasUncheckedImpl, Ty::Ref(_, Mutability::Shared, target)) => Some(self.has(target, HasUncheckedMethod)),
-            (HasUncheckedImpl | HasUncheckedMethod, Ty::Adt(id, _)) => {
-                yes_if(self.has_unchecked_impl(*id, ty, property == HasUncheckedImpl))
-            }
-            (MayBorrow, Ty::Adt(id, _)) => yes_if(!self.program[*id].generics.lifetimes.is_empty()),
-            _ => None,
-        }
-    }
-
-    fn has_unchecked_impl(&self, id: AdtId, ty: &Ty, counts_drop: bool) -> bool {
-        let adt = &self.program[id];
-        // A dependency answers for its types, unless we can put any pointer in one.
-        let is_open =
-            |field: &Field| field.visibility == Visibility::Public && self.has(&field.ty, Property::HasLoosePointers);
-        let is_ours = match self.program[adt.module].origin {
-            Origin::Local => true,
-            Origin::Dependency => adt.variants.iter().flat_map(|variant| &variant.fields).any(is_open),
-            Origin::Model => false,
-        };
-        let functions = self.survey.unchecked_impls.get(&id).filter(|_| is_ours);
-        functions.into_iter().flatten().any(|&(function, is_unsafe)| {
-            (counts_drop || adt.destructor != Some(function)) && (is_unsafe || self.has(ty, Property::HasInvariant))
-        })
     }
 }
 
