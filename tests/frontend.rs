@@ -172,3 +172,22 @@ fn formulas_follow_options_references_and_the_entry() {
         ]
     );
 }
+
+#[test]
+fn the_edition_decides_which_method_is_called() {
+    let source = "use slrd_macros::*;
+        trait Own { fn try_into(&self) -> Result<u8, std::num::TryFromIntError>; }
+        impl Own for u32 {
+            fn try_into(&self) -> Result<u8, std::num::TryFromIntError> { unsafe { std::hint::unreachable_unchecked() } }
+        }
+        #[verify] pub fn prelude(x: u32) -> Result<u8, std::num::TryFromIntError> { x.try_into() }
+        #[verify] pub fn boxed(all: Box<[Box<u8>]>) { for x in all.into_iter() { unsafe { drop(std::ptr::read(&x)) } } }";
+    for (edition, verdicts) in
+        [("2018", ["refuted", "proved"]), ("2021", ["proved", "proved"]), ("2024", ["proved", "refuted"])]
+    {
+        let project = Project::library(source);
+        let manifest = project.read("Cargo.toml").replace("2021", edition);
+        let run = project.file("Cargo.toml", &manifest).check(&[]);
+        assert_eq!(["prelude", "boxed"].map(|item| run.verdict(item).verdict), verdicts, "{edition}");
+    }
+}

@@ -42,7 +42,7 @@ impl<B, I: DoubleEndedIterator, F: FnMut(I::Item) -> B> DoubleEndedIterator for 
 }
 
 impl<B, I: ExactSizeIterator, F: FnMut(I::Item) -> B> ExactSizeIterator for Map<I, F> { fn len(&self) -> usize { I::len(&self.inner) } }
-impl<I, F> Clone for Map<I, F> { fn clone(&self) -> Self; }
+impl<I: Clone, F: Clone> Clone for Map<I, F> { fn clone(&self) -> Self; }
 
 pub struct FromFn<F> { f: F }
 

@@ -44,15 +44,12 @@ impl<T: ?Sized, A: Allocator> Box<T, A> {
 
     pub unsafe fn from_non_null_in(pointer: NonNull<T>, allocator: A) -> Self { Box::from_raw_in(pointer.as_ptr(), allocator) }
 
-    pub fn into_raw(boxed: Self) -> *mut T {
-        let pointer = boxed.pointer;
-        intrinsics::forget(boxed);
-        pointer
-    }
+    pub fn into_raw(boxed: Self) -> *mut T { Box::into_raw_with_allocator(boxed).0 }
 
     pub fn into_raw_with_allocator(boxed: Self) -> (*mut T, A) {
-        let allocator = unsafe { intrinsics::read(&raw const boxed.allocator) };
-        (Box::into_raw(boxed), allocator)
+        let parts = (boxed.pointer, unsafe { intrinsics::read(&raw const boxed.allocator) });
+        intrinsics::forget(boxed);
+        parts
     }
 
     pub fn into_non_null(boxed: Self) -> NonNull<T> { unsafe { NonNull::new_unchecked(Box::into_raw(boxed)) } }
@@ -62,7 +59,12 @@ impl<T: ?Sized, A: Allocator> Box<T, A> {
         (unsafe { NonNull::new_unchecked(pointer) }, allocator)
     }
 
-    pub fn leak<'a>(boxed: Self) -> &'a mut T { unsafe { &mut *Box::into_raw(boxed) } }
+    pub fn leak<'a>(boxed: Self) -> &'a mut T {
+        let pointer = boxed.pointer;
+        intrinsics::forget(boxed);
+        unsafe { &mut *pointer }
+    }
+
     pub fn into_inner(boxed: Self) -> T { *boxed }
     pub fn allocator(boxed: &Self) -> &A { &boxed.allocator }
 }
@@ -106,7 +108,18 @@ impl<T: ?Sized + PartialOrd, A> PartialOrd for Box<T, A> {
 impl<T: ?Sized + Eq, A> Eq for Box<T, A> {}
 impl<T: ?Sized + Ord, A> Ord for Box<T, A> { fn cmp(&self, other: &Self) -> Ordering { T::cmp(&**self, &**other) } }
 impl<T: ?Sized + fmt::Display, A> fmt::Display for Box<T, A> { fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result; }
-shown_and_hashed!([T: ?Sized, A] Box<T, A>);
+shown_and_hashed!([T: ?Sized, A] Box<T, A> where T);
+
+iterable! {
+    [T] Box<[T]> => crate::vec::IntoIter<T>, T;
+    ['a, T] &'a Box<[T]> => crate::slice::Iter<'a, T>, &'a T;
+    ['a, T] &'a mut Box<[T]> => crate::slice::IterMut<'a, T>, &'a mut T;
+}
+
+impl<I: DoubleEndedIterator + ?Sized, A> DoubleEndedIterator for Box<I, A> {
+    fn next_back(&mut self) -> Option<I::Item> { I::next_back(&mut **self) }
+    fn nth_back(&mut self, n: usize) -> Option<I::Item>;
+}
 
 impl<I: Iterator + ?Sized, A> Iterator for Box<I, A> {
     type Item = I::Item;

@@ -15,7 +15,7 @@ impl<T> Cell<T> {
 }
 
 impl<T: crate::primitive::Number> Cell<T> {
-    pub fn get(&self) -> T;
+    pub fn get(&self) -> T { crate::intrinsics::any() }
     pub fn replace(&self, value: T) -> T;
 }
 
@@ -33,6 +33,9 @@ impl<T> UnsafeCell<T> {
 
 opaque_value!([T] Cell<T>);
 opaque_value!([T] RefCell<T>);
+impl<T: Copy> Clone for Cell<T> { fn clone(&self) -> Self; }
+impl<T: Clone> Clone for RefCell<T> { fn clone(&self) -> Self; }
+never_cloned! { [T: ?Sized] UnsafeCell<T>; [T: ?Sized] Ref<'_, T>; [T: ?Sized] RefMut<'_, T>; }
 impl<T: ?Sized> Deref for Ref<'_, T> { type Target = T; fn deref(&self) -> &T; }
 impl<T: ?Sized> Deref for RefMut<'_, T> { type Target = T; fn deref(&self) -> &T; }
 impl<T: ?Sized> DerefMut for RefMut<'_, T> { fn deref_mut(&mut self) -> &mut T; }

@@ -33,9 +33,10 @@ pub fn min_by<T, F: FnOnce(&T, &T) -> Ordering>(first: T, second: T, compare: F)
 pub fn max_by_key<T, F: FnMut(&T) -> K, K>(first: T, second: T, key: F) -> T;
 pub fn min_by_key<T, F: FnMut(&T) -> K, K>(first: T, second: T, key: F) -> T;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Copy, PartialEq, Eq)]
 pub struct Reverse<T>(pub T);
 
+impl<T: Clone> Clone for Reverse<T> { fn clone(&self) -> Self; fn clone_from(&mut self, source: &Self); }
 impl<T: PartialOrd> PartialOrd for Reverse<T> { fn partial_cmp(&self, other: &Self) -> Option<Ordering>; }
 impl<T: Ord> Ord for Reverse<T> { fn cmp(&self, other: &Self) -> Ordering { T::cmp(&other.0, &self.0) } }
 
@@ -56,6 +57,8 @@ impl Ordering {
 impl Copy for Ordering {}
 impl Clone for Ordering { fn clone(&self) -> Self { *self } }
 impl Eq for Ordering {}
+impl PartialOrd for Ordering { fn partial_cmp(&self, other: &Self) -> Option<Ordering> { Some(Ord::cmp(self, other)) } }
+impl Ord for Ordering { fn cmp(&self, other: &Self) -> Ordering { match (*self, *other) { (Less, Less) | (Equal, Equal) | (Greater, Greater) => Equal, (Less, _) | (_, Greater) => Less, _ => Greater } } }
 impl PartialEq for Ordering {
     fn eq(&self, other: &Self) -> bool {
         match *self { Less => other.is_lt(), Equal => other.is_eq(), Greater => other.is_gt() }

@@ -15,6 +15,7 @@ macro_rules! collection {
         }
 
         opaque_value!([$($parameters),*] $name<$($parameters),*>);
+        impl<$($parameters: Clone),*> Clone for $name<$($parameters),*> { fn clone(&self) -> Self; }
         impl<$($parameters),*> FromIterator<$item> for $name<$($parameters),*> {
             fn from_iter<I: IntoIterator<Item = $item>>(items: I) -> Self;
         }

@@ -51,9 +51,9 @@ pub mod prelude {
         pub use crate::boxed::Box;
         pub use crate::clone::Clone;
         pub use crate::cmp::{Eq, Ord, PartialEq, PartialOrd};
-        pub use crate::convert::{AsMut, AsRef, From, Into, TryFrom, TryInto};
+        pub use crate::convert::{AsMut, AsRef, From, Into};
         pub use crate::default::Default;
-        pub use crate::iter::{DoubleEndedIterator, ExactSizeIterator, Extend, FromIterator, IntoIterator, Iterator};
+        pub use crate::iter::{DoubleEndedIterator, ExactSizeIterator, Extend, IntoIterator, Iterator};
         pub use crate::marker::{Copy, Send, Sized, Sync, Unpin};
         pub use crate::mem::{align_of, drop, size_of};
         pub use crate::ops::{Drop, Fn, FnMut, FnOnce};
@@ -63,7 +63,13 @@ pub mod prelude {
         pub use crate::vec::Vec;
     }
 
-    pub use self::{v1 as rust_2018, v1 as rust_2021, v1 as rust_2024};
+    pub mod rust_2021 {
+        pub use super::v1::*;
+        pub use crate::convert::{TryFrom, TryInto};
+        pub use crate::iter::FromIterator;
+    }
+
+    pub use self::{v1 as rust_2015, v1 as rust_2018, rust_2021 as rust_2024};
 }
 
 pub mod default {

@@ -24,12 +24,14 @@ macro_rules! assert {
 
 #[macro_export]
 macro_rules! assert_eq {
-    ($left:expr, $right:expr $(, $($message:tt)*)?) => {
+    ($left:expr, $right:expr $(,)?) => { $crate::assert_eq!($left, $right, "") };
+    ($left:expr, $right:expr, $($message:tt)+) => {
         match (&$left, &$right) {
             (left, right) => if !(*left == *right) {
+                $crate::intrinsics::print(format_args!($($message)+));
                 $crate::intrinsics::observe(left);
                 $crate::intrinsics::observe(right);
-                $crate::panic!($($($message)*)?)
+                $crate::intrinsics::panic()
             }
         }
     };
@@ -37,12 +39,14 @@ macro_rules! assert_eq {
 
 #[macro_export]
 macro_rules! assert_ne {
-    ($left:expr, $right:expr $(, $($message:tt)*)?) => {
+    ($left:expr, $right:expr $(,)?) => { $crate::assert_ne!($left, $right, "") };
+    ($left:expr, $right:expr, $($message:tt)+) => {
         match (&$left, &$right) {
             (left, right) => if *left == *right {
+                $crate::intrinsics::print(format_args!($($message)+));
                 $crate::intrinsics::observe(left);
                 $crate::intrinsics::observe(right);
-                $crate::panic!($($($message)*)?)
+                $crate::intrinsics::panic()
             }
         }
     };
@@ -111,25 +115,31 @@ macro_rules! dbg {
     ($($value:expr),+ $(,)?) => { ($($crate::dbg!($value)),+) };
 }
 
-/// Declares the traits that hand a value's contents to unknown code.
+/// Declares the traits that hand a value's contents to unknown code. They need the same of the part after `where`.
 macro_rules! shown_and_hashed {
-    ([$($generics:tt)*] $ty:ty) => {
-        impl<$($generics)*> crate::fmt::Debug for $ty { fn fmt(&self, f: &mut crate::fmt::Formatter<'_>) -> crate::fmt::Result; }
-        impl<$($generics)*> crate::hash::Hash for $ty { fn hash<H: crate::hash::Hasher>(&self, state: &mut H); }
+    ([$($generics:tt)*] $ty:ty $(where $part:ident)?) => {
+        impl<$($generics)*> crate::fmt::Debug for $ty $(where $part: crate::fmt::Debug)? { fn fmt(&self, f: &mut crate::fmt::Formatter<'_>) -> crate::fmt::Result; }
+        impl<$($generics)*> crate::hash::Hash for $ty $(where $part: crate::hash::Hash)? { fn hash<H: crate::hash::Hasher>(&self, state: &mut H); }
     };
 }
 
-/// Declares the common traits of an opaque type.
+/// Declares the common traits of an opaque type, but for `Clone`.
 macro_rules! opaque_value {
-    ([$($generics:tt)*] $ty:ty) => {
-        shown_and_hashed!([$($generics)*] $ty);
-        impl<$($generics)*> Clone for $ty { fn clone(&self) -> Self; }
+    ([$($generics:tt)*] $ty:ty $(where $part:ident)?) => {
+        shown_and_hashed!([$($generics)*] $ty $(where $part)?);
         impl<$($generics)*> Default for $ty { fn default() -> Self; }
-        impl<$($generics)*> PartialEq for $ty { fn eq(&self, other: &Self) -> bool; }
-        impl<$($generics)*> Eq for $ty {}
-        impl<$($generics)*> PartialOrd for $ty { fn partial_cmp(&self, other: &Self) -> Option<crate::cmp::Ordering>; }
-        impl<$($generics)*> Ord for $ty { fn cmp(&self, other: &Self) -> crate::cmp::Ordering; }
+        impl<$($generics)*> PartialEq for $ty $(where $part: PartialEq)? { fn eq(&self, other: &Self) -> bool; }
+        impl<$($generics)*> Eq for $ty $(where $part: Eq)? {}
+        impl<$($generics)*> PartialOrd for $ty $(where $part: PartialOrd)? { fn partial_cmp(&self, other: &Self) -> Option<crate::cmp::Ordering>; }
+        impl<$($generics)*> Ord for $ty $(where $part: Ord)? { fn cmp(&self, other: &Self) -> crate::cmp::Ordering; }
     };
+}
+
+/// A type of std is taken to be `Clone` unless its impl is known not to apply.
+macro_rules! never_cloned {
+    ($([$($generics:tt)*] $ty:ty;)*) => {$(
+        impl<$($generics)*> Clone for $ty where (): crate::marker::Impossible { fn clone(&self) -> Self; }
+    )*};
 }
 
 /// Declares opaque iterators: each one's name, its parameters, their bounds, and what it yields.

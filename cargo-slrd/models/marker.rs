@@ -15,3 +15,7 @@ shown_and_hashed!([T: ?Sized] PhantomData<T>);
 
 #[derive(Clone, Copy, Default)]
 pub struct PhantomPinned;
+
+/// Not in std: no type has it.
+#[complete]
+pub trait Impossible {}

@@ -50,7 +50,7 @@ impl<T: PartialEq> PartialEq for ManuallyDrop<T> { fn eq(&self, other: &Self) ->
 impl<T: Eq> Eq for ManuallyDrop<T> {}
 impl<T: PartialOrd> PartialOrd for ManuallyDrop<T> { fn partial_cmp(&self, other: &Self) -> Option<crate::cmp::Ordering>; }
 impl<T: Ord> Ord for ManuallyDrop<T> { fn cmp(&self, other: &Self) -> crate::cmp::Ordering; }
-shown_and_hashed!([T] ManuallyDrop<T>);
+shown_and_hashed!([T] ManuallyDrop<T> where T);
 
 #[lang = "MaybeUninit"]
 pub struct MaybeUninit<T> { value: T }

@@ -10,7 +10,8 @@ macro_rules! counted_pointer {
             pub fn strong_count(pointer: &Self) -> usize;
         }
 
-        opaque_value!([T: ?Sized] $name<T>);
+        opaque_value!([T: ?Sized] $name<T> where T);
+        impl<T: ?Sized> Clone for $name<T> { fn clone(&self) -> Self; }
         impl<T: ?Sized> crate::ops::Deref for $name<T> { type Target = T; fn deref(&self) -> &T; }
         impl<T: ?Sized> AsRef<T> for $name<T> { fn as_ref(&self) -> &T; }
         impl<T: ?Sized> crate::borrow::Borrow<T> for $name<T> { fn borrow(&self) -> &T; }

@@ -55,7 +55,7 @@ impl<S: ?Sized> SliceIndex<S> for RangeFull { type Output = S; }
 impl<T, I: SliceIndex<[T]>> Index<I> for [T] { type Output = I::Output; fn index(&self, index: I) -> &I::Output; }
 impl<T, I: SliceIndex<[T]>> IndexMut<I> for [T] { fn index_mut(&mut self, index: I) -> &mut I::Output; }
 impl<T> PartialEq for [T] { fn eq(&self, other: &Self) -> bool; }
-impl<T> ToOwned for [T] { type Owned = Vec<T>; fn to_owned(&self) -> Vec<T>; }
+impl<T: Clone> ToOwned for [T] { type Owned = Vec<T>; fn to_owned(&self) -> Vec<T>; }
 shown_and_hashed!([T] [T]);
 
 impl<T, I: SliceIndex<[T]>, const N: usize> Index<I> for [T; N] { type Output = I::Output; fn index(&self, index: I) -> &I::Output; }

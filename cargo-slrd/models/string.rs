@@ -6,7 +6,7 @@ use crate::ops::Deref;
 pub struct String;
 
 impl String {
-    pub fn new() -> Self;
+    pub fn new() -> Self { crate::intrinsics::any() }
     pub fn with_capacity(capacity: usize) -> Self;
     pub fn len(&self) -> usize { any() }
     pub fn is_empty(&self) -> bool { any() }
@@ -18,6 +18,7 @@ impl String {
 }
 
 opaque_value!([] String);
+impl Clone for String { fn clone(&self) -> Self; }
 impl Deref for String { type Target = str; fn deref(&self) -> &str; }
 impl crate::ops::DerefMut for String { fn deref_mut(&mut self) -> &mut str; }
 impl<I: crate::slice::SliceIndex<str>> crate::ops::Index<I> for String { type Output = str; fn index(&self, index: I) -> &str; }

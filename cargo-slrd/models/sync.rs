@@ -9,6 +9,8 @@ pub mod atomic {
             #[opaque]
             pub struct $name;
 
+            never_cloned! { [] $name; }
+
             impl $name {
                 pub fn new(value: $value) -> Self;
                 pub fn load(&self, order: Ordering) -> $value;

@@ -6,7 +6,7 @@ use crate::slice::{Iter, IterMut, SliceIndex};
 pub struct Vec<T>;
 
 impl<T> Vec<T> {
-    pub fn new() -> Self;
+    pub fn new() -> Self { crate::intrinsics::any() }
     pub fn with_capacity(capacity: usize) -> Self;
     pub fn len(&self) -> usize { any() }
     pub fn is_empty(&self) -> bool { any() }
@@ -38,6 +38,7 @@ pub fn from_elem<T: Clone>(element: T, count: usize) -> Vec<T>;
 pub fn from_array<T, const N: usize>(elements: [T; N]) -> Vec<T>;
 
 opaque_value!([T] Vec<T>);
+impl<T: Clone> Clone for Vec<T> { fn clone(&self) -> Self; }
 impl<T> Deref for Vec<T> { type Target = [T]; fn deref(&self) -> &[T]; }
 impl<T> DerefMut for Vec<T> { fn deref_mut(&mut self) -> &mut [T]; }
 impl<T, I: SliceIndex<[T]>> Index<I> for Vec<T> { type Output = I::Output; fn index(&self, index: I) -> &I::Output; }

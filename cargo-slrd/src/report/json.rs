@@ -11,13 +11,16 @@ pub fn messages(outcome: &Outcome, places: Places, extras: Extras) -> String {
     let mut records = Vec::new();
     for krate in &outcome.crates {
         let writer = Writer { krate, places };
+        let mut messages = krate.messages().peekable();
         for item in &krate.items {
-            records.extend(item.diagnostics.iter().map(|diagnostic| writer.compiler_message(diagnostic)));
+            while let Some((_, diagnostic)) = messages.next_if(|(of, _)| of.is_some_and(|of| std::ptr::eq(of, item))) {
+                records.push(writer.compiler_message(diagnostic));
+            }
             records.push(writer.verdict(item));
             records
                 .extend(item.inferred.iter().filter(|_| extras.invariants).map(|found| writer.invariant(item, found)));
         }
-        records.extend(krate.diagnostics.iter().map(|diagnostic| writer.compiler_message(diagnostic)));
+        records.extend(messages.map(|(_, diagnostic)| writer.compiler_message(diagnostic)));
         if extras.coverage {
             records.extend(krate.unsafe_functions.iter().map(|function| writer.coverage(function)));
             records

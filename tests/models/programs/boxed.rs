@@ -66,5 +66,6 @@ fn clones_and_comparisons() {
 fn as_an_iterator() {
     let mut numbers = Box::new(0usize..3);
     check(numbers.size_hint().0 == 3 && numbers.next() == Some(0) && numbers.nth(0) == Some(1));
+    check(numbers.next_back() == Some(2) && Box::new(0u8..2).next_back() == Some(1));
     check(Box::new(Some(1).into_iter()).last() == Some(1));
 }

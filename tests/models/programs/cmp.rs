@@ -50,6 +50,12 @@ fn references_lend_their_targets() {
 }
 
 #[test]
+fn orderings_are_ordered() {
+    use std::cmp::Ordering::*;
+    check(Less < Equal && Equal < Greater && Greater > Less && Equal.cmp(&Equal) == Equal && Equal > Less);
+}
+
+#[test]
 fn tuples() {
     check(<(u8, bool)>::default() == (0, false).clone() && (1, 2, 3) != (1, 2, 4) && <()>::default() == ().clone());
 }

@@ -98,9 +98,18 @@ impl<'p> Run<'p> {
                 "this callee is not understood, so it is taken to panic and to change every cell",
             ));
         }
-        let typed =
-            values.iter().enumerate().map(|(index, (value, _))| (value.clone(), self.parameter_type(id, index, args)));
+        let typed = values.iter().enumerate().map(|(index, (value, given))| {
+            match (state.resolve(value), given, self.parameter_type(id, index, args)) {
+                (Value::Pointer(to), Ty::Ptr(..), ty @ Ty::Ref(..)) => {
+                    (Value::Pointer(Pointer { unchecked: true, ..to.clone() }), ty)
+                }
+                (.., ty) => (value.clone(), ty),
+            }
+        });
         let mut env = Env::of_values(args.clone(), typed);
+        if contract.ghosts.is_empty() {
+            self.open_tested(state, &Conjunct::all(&contract.requires, &env, &Role::Precondition))?;
+        }
         let mut packer = Packer::new(Purpose::Call);
         packer.wants_invariants = has_invariants;
         for (index, variable) in env.variables.iter().enumerate() {
@@ -229,7 +238,13 @@ impl<'p> Run<'p> {
         self.assume(state, &conjuncts)?;
         if let Some(size) = size.filter(|_| !self.types.has(&function.result, Property::NeedsDrop)) {
             let after = self.prover.size_of(state, &|piece| piece.source.0 >= before && piece.region == region);
-            self.prover.assume_int(state, Constraint::equal(&size, &after))?;
+            // A callee that panics may leave cells unlinked from what it was lent.
+            let may_leak =
+                unwinds && packer.targets.iter().any(|(_, ty)| self.types.has(ty, Property::HasLoosePointers));
+            self.prover.assume_int(
+                state,
+                if may_leak { Constraint::at_most(&after, &size) } else { Constraint::equal(&size, &after) },
+            )?;
         }
         state.record(self.span, EventKind::Called);
         Ok(result.or_else(|| self.panic(state, "panics")))
@@ -291,7 +306,7 @@ impl<'p> Run<'p> {
             }
             Ty::Ptr(mutability, to)
                 if is_link(&to)
-                    && requires().flat_map(expressions).any(is_read)
+                    && requires().any(|formula| always_has(formula, &is_read))
                     && !requires().flat_map(formulas).any(is_described) =>
             {
                 Ty::reference(mutability, Ty::clone(&to))
@@ -308,6 +323,18 @@ impl<'p> Run<'p> {
             None
         };
         name.unwrap_or_else(|| format!("argument {local}"))
+    }
+}
+
+/// Whether every alternative of the formula has such an expression.
+fn always_has(formula: &Formula, test: &dyn Fn(&SpecExpr) -> bool) -> bool {
+    match &formula.kind {
+        FormulaKind::And(parts) => parts.iter().any(|part| always_has(part, test)),
+        FormulaKind::Or(parts) => parts.iter().all(|part| always_has(part, test)),
+        FormulaKind::Exists(_, inner) | FormulaKind::Counted(_, inner) | FormulaKind::Borrowed(_, inner) => {
+            always_has(inner, test)
+        }
+        _ => expressions(formula).into_iter().any(test),
     }
 }
 

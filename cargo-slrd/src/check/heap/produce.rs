@@ -25,7 +25,12 @@ impl Prover {
             for wanted in clause.cells.iter().filter(|cell| cell.group == GroupId(id)) {
                 let piece = state.new_piece(region);
                 self.add_cell(state, piece, &wanted.cell)?;
-                wanted.ints.iter().for_each(|(path, var)| state.put(Root::Cell(piece.id), path, Value::int(*var)));
+                for (path, var) in &wanted.ints {
+                    // It may be a field of a variant that the cell does not hold.
+                    if state.cell(piece.id).is_some_and(|cell| state.part(&cell.value, path).is_some()) {
+                        state.put(Root::Cell(piece.id), path, Value::int(*var));
+                    }
+                }
                 size = &size + &1.into();
             }
             for wanted in clause.calls.iter().filter(|call| call.group == GroupId(id)) {

@@ -27,7 +27,7 @@ impl<'p> Run<'p> {
         if let Some(Some(iterator)) = this.iterator.and_then(|local| env.variables.get_mut(local.0 as usize)) {
             let part = Part { role: Role::LoopInvariant, span: this.span, holder: Holder::Result, borrow: None };
             if iterator.place.as_ref().is_some_and(|place| changes.touches(place.base)) {
-                implied = self.invariants_of(state, iterator, "the iterator".into(), &part)?;
+                implied = self.invariants_of(state, iterator, "the iterator".into(), &part)?.conjuncts;
             }
             if let Some(next) = self.next_value(this, state)? {
                 iterator.value = iterator.value.with_fields([Value::int(next)].into());

@@ -4,7 +4,7 @@ use super::translate::{Scope, Translator};
 use super::views::Partial;
 use crate::check::heap::{Step, Stop};
 use crate::check::logic::Linear;
-use crate::check::state::{Base, Cell, Hop, Pointer, Slot, SlotId, State, Value};
+use crate::check::state::{Base, Cell, Hop, Path, Pointer, Slot, SlotId, State, Value};
 use crate::findings::Code;
 use crate::program::{AdtKind, Args, Place, Projection, SpecExpr, SpecExprKind, Ty};
 use crate::source::Span;
@@ -167,7 +167,11 @@ impl Translator<'_, '_> {
 
     fn viewed(&mut self, partial: &mut Partial, address: Term, ty: Ty, span: Span) -> Variable {
         let view = self.view(partial, address, &ty, span);
-        Variable { value: partial.views[view].value.clone(), ty, place: Some(Pointer::to(Base::Heap(address))) }
+        let value = partial.views[view].value.clone();
+        if let Value::Int(int) = &value {
+            partial.note_int(int, &Path::new());
+        }
+        Variable { value, ty, place: Some(Pointer::to(Base::Heap(address))) }
     }
 
     /// What a reference or a box points to. In a loop, a pointer to a link may lead into a cell that the formula owns.

@@ -10,21 +10,21 @@ use crate::check::state::{
 use crate::check::survey::Access;
 use crate::check::types::Property;
 use crate::findings::Code;
-use crate::program::{Field, LangAdt, Lifetime, Mutability, Ty};
+use crate::program::{Field, LangAdt, Lifetime, Mutability, Ty, shape};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
 const MAX_DEPTH: usize = 256;
 
 impl<'p> Run<'p> {
-    /// The invariants that `valid` of the value stands for.
+    /// The invariants that `valid` of the value stands for, and the sealed parts, which uphold their own.
     pub fn invariants_of(
         &mut self,
         state: &mut State,
         value: &Variable,
         name: String,
         part: &Part,
-    ) -> Step<Vec<Conjunct<'p>>> {
+    ) -> Step<Packer<'p>> {
         let slot =
             value.place.as_ref().and_then(|place| if let Base::Slot(id) = place.base { state.slot(id) } else { None });
         let region = slot.map_or(RegionId::OWN, |slot| slot.region);
@@ -35,11 +35,12 @@ impl<'p> Run<'p> {
             place: value.place.clone(),
             region,
             shared,
+            held: part.borrow.as_ref().filter(|_| !is_shared).map_or(Mutability::Shared, |borrow| borrow.0),
             ..Position::new(name.trim_matches('`'), part.holder.clone())
         };
         let mut packer = Packer::new(Purpose::Formula);
         self.pack(state, &mut packer, &value.value, &value.ty, &position)?;
-        Ok(packer.conjuncts)
+        Ok(packer)
     }
 
     pub fn pack(
@@ -102,6 +103,7 @@ impl<'p> Run<'p> {
             || matches!(ty, Ty::FnItem(..))
             || self.types.is_lang(ty, LangAdt::PhantomData)
             || self.types.is_lang(ty, LangAdt::MaybeUninit)
+            || ty.shaped(shape::ARRAY).is_some_and(|parts| parts.iter().any(|element| self.is_always_there(element)))
     }
 
     fn pack_seal(
@@ -113,6 +115,7 @@ impl<'p> Run<'p> {
         at: &Position,
     ) -> Step<()> {
         if packer.purpose == Purpose::Formula {
+            packer.seen.push(seal.clone());
             return Ok(());
         }
         self.check_borrows(state, &seal.borrows)?;

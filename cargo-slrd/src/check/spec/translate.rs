@@ -1,12 +1,13 @@
 //! From formulas to clauses over a state's symbols.
 
-use super::Holder;
 use super::evaluate::{Env, Memory, unreadable};
 use super::views::Partial;
+use super::{Holder, Packer};
 use crate::check::heap::{Clause, GoalCall, Group, GroupId, Layer, Literal, Origin, PartId, Step, Stop};
 use crate::check::logic::{Constraint, IntRange, Linear};
 use crate::check::run::Run;
 use crate::check::state::{Base, Region, RegionId, Rights, State, Value};
+use crate::check::survey::formulas;
 use crate::findings::Code;
 use crate::program::{AdtId, Args, Formula, FormulaKind, Lifetime, Mutability, PredicateId, Spec, SpecExpr, Ty};
 use crate::source::Span;
@@ -124,6 +125,15 @@ impl Run<'_> {
             clauses.extend(translator.finish(partial)?);
         }
         Ok(Translation { clauses, parts: translator.parts, is_inexact: translator.is_inexact })
+    }
+
+    /// Opens the enums that the formulas test, which cannot be done once they have been given away.
+    pub fn open_tested(&mut self, state: &mut State, conjuncts: &[Conjunct]) -> Step<()> {
+        let mut parts = conjuncts.iter().flat_map(|each| &each.spec.formula).flat_map(formulas);
+        if parts.any(|part| matches!(part.kind, FormulaKind::IsVariant(..))) {
+            self.translate(state, conjuncts, Sense::Prove)?;
+        }
+        Ok(())
     }
 
     /// Adds what the formulas describe to the state, by cases.
@@ -258,9 +268,15 @@ impl Translator<'_, '_> {
     /// A false alternative is kept, to be blamed, only if there is no other.
     fn alternatives(&mut self, partial: &Partial, parts: &[Formula], scope: &Scope) -> Partials {
         let mut all = Vec::new();
+        let mut start = vec![partial.clone()];
         for part in parts {
-            all.extend(self.conjoin(partial.clone(), part, scope)?);
+            all.extend(self.each(start.clone(), |this, each| this.conjoin(each, part, scope))?);
             self.check_size(all.len())?;
+            // In `!(a && b)`, `b` may read the variant that `a` tests for.
+            if scope.negated && matches!(part.kind, FormulaKind::IsVariant(..)) {
+                start = self
+                    .each(start, |this, each| this.conjoin(each, part, &Scope { negated: false, ..scope.clone() }))?;
+            }
         }
         if all.iter().any(|each| !each.clause.is_false()) {
             all.retain(|each| !each.clause.is_false());
@@ -390,8 +406,13 @@ impl Translator<'_, '_> {
             return Err(unreadable().at(expr.span));
         }
         self.run.open_eagerly(self.state, &value.value, 1)?;
-        let conjuncts =
+        let Packer { conjuncts, seen, .. } =
             self.run.invariants_of(self.state, &value, self.run.quote(expr.span), &self.parts[scope.part.0])?;
+        if scope.counted && !seen.is_empty() {
+            return Err(
+                Stop::unsupported("a count of the cells of a value that has not been looked into").at(expr.span)
+            );
+        }
         let group = partial.group;
         let mut partials = vec![partial];
         for mut conjunct in conjuncts {

@@ -119,17 +119,14 @@ impl Translator<'_, '_> {
             Literal::False => false,
         });
         let owners = views.iter().flat_map(|view| &view.owners).map(|&(_, origin)| origin);
-        let Some(origin) = clause.origins().chain(owners).min() else { return Ok(vec![clause]) };
+        let Some(origin) = clause.origins().chain(owners).min() else {
+            return views.first().map_or(Ok(vec![clause]), |view| Err(self.unowned(view)));
+        };
         let (mut owned, unowned): (Vec<View>, Vec<View>) = views.into_iter().partition(|view| !view.owners.is_empty());
         for view in &unowned {
             match self.identify(view, &mut owned, &mut facts) {
                 Some(literals) => clause.literals.extend(literals.into_iter().map(|literal| (literal, origin))),
-                None if is_consistent => {
-                    let message =
-                        format!("this reads a field of {}, which the formula does not own", self.run.quote(view.span));
-                    let help = "add `owns(…)` for it, in every alternative that reads it";
-                    return Err(Stop::doubt(Code::Spec, message).at(view.span).help(help));
-                }
+                None if is_consistent => return Err(self.unowned(view)),
                 None => {}
             }
         }
@@ -156,6 +153,11 @@ impl Translator<'_, '_> {
                 .extend(unused.map(|&(.., leaf)| (Literal::Equal(Term::Var(leaf), Term::Null, true), origin)));
         }
         Ok(clauses)
+    }
+
+    fn unowned(&self, view: &View) -> Stop {
+        let message = format!("this reads a field of {}, which the formula does not own", self.run.quote(view.span));
+        Stop::doubt(Code::Spec, message).at(view.span).help("add `owns(…)` for it, in every alternative that reads it")
     }
 
     /// Equates a view with an owned one at the same address or, in a loop, with a framed cell.

@@ -58,15 +58,13 @@ impl<'p> Run<'p> {
                 .filter(|_| !subject.is_destructor && subject.handed_at.is_none())
                 .try_for_each(|each| self.hand_out(&each.ty))?;
         }
+        let mut after = env.clone();
+        after.variables[0] = Some(Variable { value: result.clone(), ty: ty.clone(), place: None });
+        let ensured = Conjunct::all(&self.contract(subject.id, subject.form).ensures, &after, &Role::Postcondition);
+        self.open_tested(state, &ensured)?;
         self.pack(state, &mut packer, result, &ty, &Position::new("result", Holder::Result))?;
         self.returned_values(state, subject, env, &mut packer)?;
-        let mut env = env.clone();
-        env.variables[0] = Some(Variable { value: result.clone(), ty, place: None });
-        packer.conjuncts.extend(Conjunct::all(
-            &self.contract(subject.id, subject.form).ensures,
-            &env,
-            &Role::Postcondition,
-        ));
+        packer.conjuncts.extend(ensured);
         let is_borrowed = |reference: &Reference| matches!(reference.to.base, Base::Heap(_));
         let needs_footprints = packer.references.iter().any(is_borrowed) || !packer.borrows.is_empty();
         // The values in lent cells take their own cells last.

@@ -15,7 +15,7 @@ impl Typer<'_> {
         let args: Vec<_> = call.args.iter().collect();
         let kind = match (callee.path.get_ident().map(text).as_deref(), &args[..]) {
             (Some("owns"), [pointer]) => {
-                let pointer = self.term(pointer)?;
+                let pointer = self.address_term(pointer)?;
                 let cell = self
                     .address_type(&pointer.ty)
                     .ok_or_else(|| self.expected("a raw pointer, a `NonNull` or a reference", &pointer))?;
@@ -159,7 +159,7 @@ impl Typer<'_> {
     }
 
     fn argument(&mut self, written: &syn::Expr, param: &Ty) -> Typed<SpecExpr> {
-        let mut value = self.term(written)?;
+        let mut value = self.address_term(written)?;
         let given = self.address_type(&value.ty).or_else(|| self.optional_target(&value.ty));
         if let (Some(wanted), Some(given)) = (self.pointee(param), given) {
             return if self.solver.table.unify(&wanted, &given) {

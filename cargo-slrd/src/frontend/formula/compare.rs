@@ -71,7 +71,8 @@ impl Typer<'_> {
             // A reference is never null, so that is a question about the pointer behind it.
             let is_null = |value: &SpecExpr| matches!(value.kind, SpecExprKind::Null);
             let is_indirect = (is_reference(&left) || is_reference(&right)) && (is_null(&left) || is_null(&right));
-            if !is_indirect && self.solver.table.unify(&ours, &theirs) {
+            let is_by_value = is_reference(&left) && is_reference(&right) && !self.is_loop;
+            if !is_indirect && !is_by_value && self.solver.table.unify(&ours, &theirs) {
                 return compare(left, right);
             }
         }
@@ -184,7 +185,8 @@ impl Typer<'_> {
     /// `is_null`, `is_none` or `is_some`.
     pub(super) fn test(&mut self, span: Span, call: &syn::ExprMethodCall) -> Typed<Formula> {
         let value = self.term(&call.receiver)?;
-        let (value, option) = (self.followed(value), self.option_type());
+        let is_address = call.method == "is_null" && matches!(value.kind, SpecExprKind::AddressOf(_));
+        let (value, option) = (if is_address { value } else { self.followed(value) }, self.option_type());
         if call.method == "is_null" && self.pointee(&value.ty).is_none() {
             return Err(self.expected("a pointer", &value));
         }

@@ -147,6 +147,7 @@ pub fn loop_invariants(
     let locals = locals.into_iter().map(|(name, place, ty)| variable(name, place, ty));
     let mut typer =
         Typer::new(cx, spec.scope, function.owner, &function.generics, ghosts.iter().cloned().chain(locals).collect());
+    typer.is_loop = true;
     typer.on_entry = (!is_in_closure).then(|| [parameters(cx, id), ghosts].concat());
     spec.clauses.iter().map(|clause| typer.clause(clause, Position::LoopInvariant)).collect()
 }

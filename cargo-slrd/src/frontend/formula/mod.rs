@@ -45,6 +45,8 @@ struct Typer<'a> {
     bound: Vec<LogicVarDecl>,
     /// The types of `exists` variables, which last from one reading to the next.
     binders: FxHashMap<*const syn::Pat, Ty>,
+    /// In a loop's invariant, two references are compared as the pointers that they are.
+    is_loop: bool,
     /// How many constants' definitions this is inside.
     depth: u32,
 }
@@ -63,6 +65,7 @@ impl<'a> Typer<'a> {
             on_entry: None,
             bound: Vec::new(),
             binders: FxHashMap::default(),
+            is_loop: false,
             depth: 0,
         }
     }
@@ -206,7 +209,6 @@ fn negation(span: Span, fact: Formula) -> Formula {
     Formula { span, kind: FormulaKind::Not(Box::new(fact)) }
 }
 
-/// The tokens one by one, without the trailing commas that a formatter adds.
 /// Puts parentheses where a macro has grouped its argument.
 fn with_visible_groups(tokens: TokenStream) -> TokenStream {
     let shown = |token| match token {

@@ -1,6 +1,6 @@
 //! The values of a formula: variables, fields, constants and linear arithmetic.
 
-use super::{Typed, Typer};
+use super::{Name, Typed, Typer};
 use crate::frontend::names::{Def, Namespace, text};
 use crate::frontend::signatures::{Omitted, mutability};
 use crate::frontend::spans;
@@ -77,6 +77,9 @@ impl Typer<'_> {
                 Err(not_a_value(span))
             };
         }
+        if path.get_ident().is_some() && self.generics.types.contains(&name) {
+            return Err(Problem::new(span, "a formula cannot name a generic parameter"));
+        }
         if let Some(value) = self.constant(span, path) {
             return value;
         }
@@ -127,9 +130,10 @@ impl Typer<'_> {
             self.types(|types| types.path(None, path, length - 1, Omitted::Inferred)),
         ) {
             (_, Ty::Int(int)) if name == "MAX" || name == "MIN" => {
-                let bits = int.bits.map_or(program.pointer_bits, u32::from) - u32::from(int.signed);
-                let max = 1i128.checked_shl(bits).map(|power| power.wrapping_sub(1)).filter(|_| bits < 128);
-                let value = if name == "MAX" { max } else { Some(if int.signed { -max? - 1 } else { 0 }) };
+                let value = self
+                    .bounds(int)
+                    .filter(|_| int.signed || int.bits != Some(128) || name == "MIN")
+                    .map(|(min, max)| if name == "MAX" { max } else { min });
                 return Some(value.map(|value| self.number(span, value)).ok_or_else(|| too_large(span)));
             }
             (Some(Def::Const(id)), _) => id,
@@ -137,7 +141,13 @@ impl Typer<'_> {
                 let impls = program
                     .impls
                     .iter()
-                    .filter(|each| matches!(each.of, ImplOf::Inherent) && same_constructor(&each.self_ty, &owner));
+                    .filter(|each| matches!(each.of, ImplOf::Inherent) && same_constructor(&each.self_ty, &owner))
+                    .filter(|each| {
+                        self.solver.probe(|solver| {
+                            let args = solver.fresh_args(&each.generics);
+                            solver.table.unify(&each.self_ty.substitute(&args), &owner)
+                        })
+                    });
                 let mut found = impls
                     .flat_map(|each| &each.functions)
                     .filter(|&&id| program[id].name == name && program[id].kind == FnKind::Const);
@@ -164,6 +174,13 @@ impl Typer<'_> {
         })
     }
 
+    /// The least and the greatest value of the type that a formula can hold.
+    fn bounds(&self, int: IntTy) -> Option<(i128, i128)> {
+        let bits = int.bits.map_or(self.cx.program.pointer_bits, u32::from) - u32::from(int.signed);
+        let max = i128::MAX.checked_shr(127u32.saturating_sub(bits))?;
+        Some((if int.signed { -max - 1 } else { 0 }, max))
+    }
+
     fn old(&mut self, span: Span, inner: &syn::Expr) -> Typed<SpecExpr> {
         let inner = self.on_entry(span, |this| this.term(inner))?;
         Ok(wrap(inner.ty.clone(), inner, SpecExprKind::Old))
@@ -175,7 +192,10 @@ impl Typer<'_> {
             return Err(Problem::new(span, "`old` cannot be used in a closure's loop"));
         };
         let logical = self.names.iter().filter(|name| matches!(name.meaning, SpecExprKind::Bound(_))).cloned();
-        let names = on_entry.into_iter().chain(logical).collect();
+        // A name that a pattern binds still hides the parameter.
+        let is_hidden =
+            |name: &Name| !self.is_loop && self.names.iter().filter(|each| each.text == name.text).count() > 1;
+        let names = on_entry.into_iter().filter(|name| !is_hidden(name)).chain(logical).collect();
         let now = std::mem::replace(&mut self.names, names);
         let result = read(self);
         self.names = now;
@@ -229,6 +249,18 @@ impl Typer<'_> {
         }
         let target = self.cx.program.pointee(&self.resolved(&pointer.ty))?.clone();
         Some(wrap(target, pointer.clone(), SpecExprKind::Deref))
+    }
+
+    /// A reference that is cast to a pointer, or reborrowed as one, is still the address that it was.
+    pub(super) fn address_term(&mut self, written: &syn::Expr) -> Typed<SpecExpr> {
+        let value = self.term(written)?;
+        if let SpecExprKind::AddressOf(place) = &value.kind
+            && let SpecExprKind::Deref(of) = &place.kind
+            && matches!(self.resolved(&of.ty), Ty::Ref(..))
+        {
+            return Ok(SpecExpr::clone(of));
+        }
+        Ok(value)
     }
 
     /// What is behind any references and boxes.
@@ -313,13 +345,27 @@ impl Typer<'_> {
         let target = self.written_type(&cast.ty);
         let Some(cell) = self.pointee(&target) else {
             return match target {
-                Ty::Int(_) => self.integer(&cast.expr),
+                Ty::Int(int) => {
+                    let value = self.integer(&cast.expr)?;
+                    let fits = |number| self.bounds(int).is_some_and(|(min, max)| (min..=max).contains(&number));
+                    match value.kind {
+                        SpecExprKind::Int(number) if !fits(number) => {
+                            Err(Problem::new(value.span, "a cast in a formula does not truncate"))
+                        }
+                        _ => Ok(value),
+                    }
+                }
                 _ => Err(Problem::new(extent(&cast.ty), "a formula casts only to integers and to pointers")),
             };
         };
         let value = self.term(&cast.expr)?;
         match self.address_type(&value.ty) {
-            Some(own) if self.solver.table.unify(&own, &cell) => Ok(value),
+            Some(own) if self.solver.table.unify(&own, &cell) => Ok(match self.resolved(&value.ty) {
+                Ty::Ref(..) if !matches!(value.kind, SpecExprKind::Old(_)) => {
+                    address(true, wrap(own, value, SpecExprKind::Deref))
+                }
+                _ => value,
+            }),
             None if self.solver.table.unify(&value.ty, &target) => Ok(value),
             _ => Err(self.expected(&format!("a pointer to {}", self.show(&cell)), &value)),
         }
@@ -341,7 +387,16 @@ pub fn is_integer(table: &Table, ty: &Ty) -> bool {
 }
 
 pub fn wrap(ty: Ty, inner: SpecExpr, kind: impl FnOnce(Box<SpecExpr>) -> SpecExprKind) -> SpecExpr {
-    SpecExpr { span: inner.span, ty, kind: kind(Box::new(inner)) }
+    let mut outer = SpecExpr { span: inner.span, ty, kind: kind(Box::new(inner)) };
+    // `old(self).len` is `old(self.len)`. Only a raw pointer leads from the past into the present.
+    if let SpecExprKind::Field(of, _) | SpecExprKind::VariantField { of, .. } | SpecExprKind::Deref(of) =
+        &mut outer.kind
+        && let SpecExprKind::Old(past) = &of.kind
+    {
+        *of = past.clone();
+        return SpecExpr { span: outer.span, ty: outer.ty.clone(), kind: SpecExprKind::Old(Box::new(outer)) };
+    }
+    outer
 }
 
 fn address(is_mut: bool, place: SpecExpr) -> SpecExpr {

@@ -61,9 +61,17 @@ impl Inference<'_> {
 
     pub(super) fn method_call_on(&mut self, receiver: Expr, call: &syn::ExprMethodCall, expected: Option<&Ty>) -> Expr {
         let name = text(&call.method);
-        // Before 2021, this call on an array means that on a reference to it.
-        let is_old = self.cx.names.crate_of(self.scope).edition < Edition::E2021;
-        let is_borrowed = is_old && name == "into_iter" && self.known(&receiver.ty).shaped(shape::ARRAY).is_some();
+        // On an array before 2021, and on a boxed slice before 2024, this call means that on a reference.
+        let edition = self.cx.names.crate_of(self.scope).edition;
+        let is_borrowed = name == "into_iter" && {
+            let ty = self.known(&receiver.ty);
+            let is_boxed_slice = self
+                .cx
+                .program
+                .lang_argument(&ty, LangAdt::Box)
+                .is_some_and(|inner| self.head(inner).shaped(shape::SLICE).is_some());
+            edition < Edition::E2021 && ty.shaped(shape::ARRAY).is_some() || edition < Edition::E2024 && is_boxed_slice
+        };
         let receiver = if is_borrowed { receiver.borrowed(Mutability::Shared) } else { receiver };
         let mut steps = self.autoderef(&receiver.ty);
         let derefs = steps.len();

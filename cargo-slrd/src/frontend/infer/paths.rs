@@ -206,7 +206,9 @@ impl Inference<'_> {
             args.types.iter().for_each(|ty| self.solver.table.expose(ty));
         }
         // A declaration among the models may leave out bounds that fix its own arguments.
-        if matches!(program[id].code, Code::Absent) && program.origin(id) == Origin::Model {
+        let is_declared = matches!(program[id].code, Code::Absent)
+            && self.cx.syntax.functions.get(id.0 as usize).is_some_and(|written| written.body.is_none());
+        if is_declared && program.origin(id) == Origin::Model {
             args.types[inherited..].iter().for_each(|ty| self.solver.table.expose(ty));
         }
         for bound in &program[id].generics.bounds {

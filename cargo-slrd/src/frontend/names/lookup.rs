@@ -88,7 +88,12 @@ impl Names {
         let exported = sources
             .filter(|_| namespace == Namespace::Macro)
             .find_map(|source| self.member(source, name, namespace).filter(known));
-        exported.or_else(|| self.member(&self.model("prelude::v1", Namespace::Type)?, name, namespace).filter(known))
+        exported.or_else(|| self.member(&self.prelude_module(scope)?, name, namespace).filter(known))
+    }
+
+    fn prelude_module(&self, scope: ScopeId) -> Option<Def> {
+        let is_old = self.crate_of(scope).edition < Edition::E2021;
+        self.model(if is_old { "prelude::v1" } else { "prelude::rust_2021" }, Namespace::Type)
     }
 
     /// What `container::name` is.
@@ -204,7 +209,7 @@ impl Names {
 
     /// Whether the trait's methods can be called here without naming it.
     pub fn is_trait_in_scope(&self, scope: ScopeId, id: TraitId) -> bool {
-        let prelude = || match self.model("prelude::v1", Namespace::Type) {
+        let prelude = || match self.prelude_module(scope) {
             Some(Def::Module(prelude)) => Some(prelude),
             _ => None,
         };
