@@ -31,3 +31,4 @@ pub fn arguments<'a, T>(parts: T) -> Arguments<'a>;
 pub fn write_to<T: ?Sized>(sink: &mut T);
 pub fn print(message: Arguments<'_>);
 pub fn panic_with(message: Arguments<'_>) -> ! { panic() }
+pub fn assertion_failed<A: ?Sized, B: ?Sized>(left: &A, right: &B, message: Arguments<'_>) -> ! { observe(left); observe(right); panic() }

@@ -28,10 +28,7 @@ macro_rules! assert_eq {
     ($left:expr, $right:expr, $($message:tt)+) => {
         match (&$left, &$right) {
             (left, right) => if !(*left == *right) {
-                $crate::intrinsics::print(format_args!($($message)+));
-                $crate::intrinsics::observe(left);
-                $crate::intrinsics::observe(right);
-                $crate::intrinsics::panic()
+                $crate::intrinsics::assertion_failed(left, right, format_args!($($message)+))
             }
         }
     };
@@ -43,10 +40,7 @@ macro_rules! assert_ne {
     ($left:expr, $right:expr, $($message:tt)+) => {
         match (&$left, &$right) {
             (left, right) => if *left == *right {
-                $crate::intrinsics::print(format_args!($($message)+));
-                $crate::intrinsics::observe(left);
-                $crate::intrinsics::observe(right);
-                $crate::intrinsics::panic()
+                $crate::intrinsics::assertion_failed(left, right, format_args!($($message)+))
             }
         }
     };

@@ -26,6 +26,7 @@ fn text() {
         let mut text = String::from("a");
         text.push_str(&1.to_string());
         let _ = (text.len(), text.is_empty(), "a".len(), "a".is_empty(), text.chars().next());
+        let _ = (String::new(), Vec::<u8>::new(), std::cell::Cell::new(1u8).get());
         let _ = ("a" == "b", "a".partial_cmp("b"), "a".cmp("b"));
     }
 }

@@ -205,10 +205,10 @@ impl Inference<'_> {
         if program[id].generics.has_unread_bounds {
             args.types.iter().for_each(|ty| self.solver.table.expose(ty));
         }
-        // A declaration among the models may leave out bounds that fix its own arguments.
+        // A method that the models only declare may leave out bounds that fix its own arguments.
         let is_declared = matches!(program[id].code, Code::Absent)
             && self.cx.syntax.functions.get(id.0 as usize).is_some_and(|written| written.body.is_none());
-        if is_declared && program.origin(id) == Origin::Model {
+        if is_declared && program.origin(id) == Origin::Model && program[id].owner != Owner::Free {
             args.types[inherited..].iter().for_each(|ty| self.solver.table.expose(ty));
         }
         for bound in &program[id].generics.bounds {
