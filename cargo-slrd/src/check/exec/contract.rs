@@ -107,9 +107,8 @@ impl<'p> Run<'p> {
             }
         });
         let mut env = Env::of_values(args.clone(), typed);
-        if contract.ghosts.is_empty() {
-            self.open_tested(state, &Conjunct::all(&contract.requires, &env, &Role::Precondition))?;
-        }
+        self.open_mentioned(state, &contract.requires, &env, true)?;
+        self.open_mentioned(state, &contract.ensures, &env, true)?;
         let mut packer = Packer::new(Purpose::Call);
         packer.wants_invariants = has_invariants;
         for (index, variable) in env.variables.iter().enumerate() {

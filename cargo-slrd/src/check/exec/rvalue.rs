@@ -3,7 +3,7 @@
 use super::Frame;
 use crate::check::heap::{Step, Stop};
 use crate::check::run::Run;
-use crate::check::state::{Base, Blur, Pointer, Root, SlotId, State, Value};
+use crate::check::state::{Base, Blur, Pointer, Root, SlotId, State, Token, Value};
 use crate::check::types::{Property, same_type};
 use crate::program::{BinaryOp, Comparison, Lifetime, Mutability, Operand, Place, Projection, Rvalue, Ty, UnaryOp};
 use slrd_core::Term;
@@ -188,6 +188,12 @@ impl Run<'_> {
     }
 
     fn cast(&mut self, state: &mut State, value: Value, from: &Ty, to: &Ty) -> Step<Value> {
+        // What can be cast to a number has nothing to drop, even if its type is not known.
+        if let (Value::Sealed(seal), Ty::Int(_) | Ty::Scalar(_)) = (&value, to)
+            && state.is_live(seal)
+        {
+            state.set_token(seal.id, Token::Spent(self.span));
+        }
         match (from, to, &value) {
             (_, Ty::Int(int), Value::Int(value)) => self.int_cast(state, value, *int),
             (Ty::Bool, Ty::Int(_), _) => Ok(Value::int(i128::from(self.truth(state, &value)?))),

@@ -74,6 +74,16 @@ impl<'p> Run<'p> {
         {
             state.blur(Blur::Untracked(self.span, "the numbers that come out of this iterator are not tracked"));
         }
+        let writes = |capture: &Ty| matches!(capture, Ty::Ref(_, Mutability::Mut, _));
+        if args
+            .iter()
+            .any(|(_, ty)| ty.mentions(&mut |part| matches!(part, Ty::Closure(..)) && part.parts().iter().any(writes)))
+        {
+            state.blur(Blur::Untracked(
+                self.span,
+                "code that is not modelled calls this closure, so what that writes is not tracked",
+            ));
+        }
         let lent_for = self.common_loan(state, &packer, args).unwrap_or(Region::BRIEFLY);
         let like = Seal {
             borrows,

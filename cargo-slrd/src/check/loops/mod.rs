@@ -40,6 +40,8 @@ pub struct Loops {
     pub work_limit: u64,
     /// Whether [`Tactic::Sealing`] has made a difference.
     pub has_sealed: bool,
+    /// Whether [`Tactic::Unroll`] has left a path out.
+    pub is_cut_short: bool,
     pub printed: Vec<Printed>,
     /// For a loop whose search met a fault, the last states that it had reached.
     pub reached: BTreeMap<Span, Vec<String>>,
@@ -57,7 +59,7 @@ pub enum Tactic {
     Fine,
     /// The same, after a first round without abstraction, and relating sizes to those on entry.
     Peeled,
-    /// Follow its first rounds. That proves nothing, but the faults that it finds are real.
+    /// Follow its first rounds. The faults that it finds are real; it is a proof only if no path goes on.
     Unroll { rounds: usize },
 }
 
@@ -103,11 +105,13 @@ impl<'p> Run<'p> {
     fn unroll(&mut self, this: Loop<'_, 'p>, mut states: Vec<State>, rounds: usize) -> Flow {
         let mut exits = Flow::default();
         for _ in 0..rounds {
+            self.loops.is_cut_short |= states.len() > MAX_UNROLLED_PATHS;
             states.truncate(MAX_UNROLLED_PATHS);
             let (again, flow) = self.round(this, states);
             exits.absorb(flow);
             states = again;
         }
+        self.loops.is_cut_short |= !states.is_empty() || exits.next.len() > MAX_UNROLLED_PATHS * 2;
         exits.next.truncate(MAX_UNROLLED_PATHS * 2);
         exits
     }

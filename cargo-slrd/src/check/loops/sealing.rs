@@ -4,7 +4,9 @@ use super::changes::{Changes, root_of};
 use crate::check::heap::{Step, Stop};
 use crate::check::run::Run;
 use crate::check::spec::{Demand, Holder, Packer, Position, Purpose};
-use crate::check::state::{Base, Blueprint, Borrow, Hop, Path, Piece, Pointer, RegionId, Seal, SlotId, State, Value};
+use crate::check::state::{
+    Base, Blueprint, Blur, Borrow, Hop, Path, Piece, Pointer, RegionId, Seal, SlotId, State, Value,
+};
 use crate::check::types::Property;
 use crate::program::{LangAdt, Mutability, Ty};
 use std::collections::BTreeSet;
@@ -32,6 +34,10 @@ impl Run<'_> {
         since: u32,
         opens_boxes: bool,
     ) -> Step<()> {
+        if changes.seals_invariants {
+            // That the invariants hold at the head is only a guess.
+            state.blur(Blur::Inferred(self.span));
+        }
         let mut packer = Packer::new(Purpose::Keep);
         let mut sealed = Vec::new();
         for place in &changes.places {

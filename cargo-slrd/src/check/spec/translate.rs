@@ -7,9 +7,11 @@ use crate::check::heap::{Clause, GoalCall, Group, GroupId, Layer, Literal, Origi
 use crate::check::logic::{Constraint, IntRange, Linear};
 use crate::check::run::Run;
 use crate::check::state::{Base, Region, RegionId, Rights, State, Value};
-use crate::check::survey::formulas;
+use crate::check::survey::{children, formulas, operands};
 use crate::findings::Code;
-use crate::program::{AdtId, Args, Formula, FormulaKind, Lifetime, Mutability, PredicateId, Spec, SpecExpr, Ty};
+use crate::program::{
+    AdtId, Args, Formula, FormulaKind, Lifetime, Mutability, PredicateId, Spec, SpecExpr, SpecExprKind, Ty,
+};
 use crate::source::Span;
 use std::collections::BTreeMap;
 
@@ -114,8 +116,7 @@ impl Run<'_> {
         start: Partial,
     ) -> Step<Translation> {
         let is_loop = conjuncts.iter().any(|conjunct| matches!(conjunct.part.role, Role::LoopInvariant));
-        let mut translator =
-            Translator { run: self, state, sense, is_loop, is_inexact: false, parts: Vec::new(), origins: 0 };
+        let mut translator = Translator::new(self, state, sense, is_loop);
         let mut partials = vec![start];
         for conjunct in conjuncts {
             partials = translator.conjoin_spec(partials, conjunct, None)?;
@@ -127,11 +128,27 @@ impl Run<'_> {
         Ok(Translation { clauses, parts: translator.parts, is_inexact: translator.is_inexact })
     }
 
-    /// Opens the enums that the formulas test, which cannot be done once they have been given away.
-    pub fn open_tested(&mut self, state: &mut State, conjuncts: &[Conjunct]) -> Step<()> {
-        let mut parts = conjuncts.iter().flat_map(|each| &each.spec.formula).flat_map(formulas);
-        if parts.any(|part| matches!(part.kind, FormulaKind::IsVariant(..))) {
-            self.translate(state, conjuncts, Sense::Prove)?;
+    /// Opens what the formulas read of the variables, which cannot be done once those are dropped or given away.
+    /// With `on_entry`, that includes what they read inside `old`.
+    pub fn open_mentioned(&mut self, state: &mut State, specs: &[Spec], env: &Env, on_entry: bool) -> Step<()> {
+        let mut translator = Translator::new(self, state, Sense::Prove, false);
+        for spec in specs {
+            let scope = Scope::of(spec, env, PartId(0));
+            let mut pending: Vec<&SpecExpr> = spec.formula.iter().flat_map(formulas).flat_map(operands).collect();
+            while let Some(expr) = pending.pop() {
+                if is_part_of_variable(expr, env) {
+                    match translator.evaluate(&mut Partial::default(), expr, &scope) {
+                        Ok(found) if translator.is_enum(&found.ty) => {
+                            _ = translator.run.unsealed(translator.state, &found.value)?
+                        }
+                        Err(Stop::Ended) => return Err(Stop::Ended),
+                        // What cannot be read is reported where it is needed.
+                        _ => {}
+                    }
+                } else if on_entry || !matches!(expr.kind, SpecExprKind::Old(_)) {
+                    pending.extend(children(expr));
+                }
+            }
         }
         Ok(())
     }
@@ -151,7 +168,28 @@ pub(super) fn formula_of(spec: &Spec) -> Step<&Formula> {
 
 type Partials = Step<Vec<Partial>>;
 
-impl Translator<'_, '_> {
+fn is_part_of_variable(expr: &SpecExpr, env: &Env) -> bool {
+    match &expr.kind {
+        SpecExprKind::Variable(place) => env.variables.get(place.local.0 as usize).is_some_and(Option::is_some),
+        SpecExprKind::Field(of, _) | SpecExprKind::VariantField { of, .. } | SpecExprKind::Deref(of) => {
+            is_part_of_variable(of, env)
+        }
+        _ => false,
+    }
+}
+
+impl<'a> Scope<'a> {
+    fn of(spec: &'a Spec, env: &'a Env, part: PartId) -> Self {
+        let (bound, past, negated, origin, may_alias, counted, depth) = Default::default();
+        Scope { spec, env, bound, past, negated, part, origin, region: RegionId::OWN, may_alias, counted, depth }
+    }
+}
+
+impl<'a, 'p> Translator<'a, 'p> {
+    fn new(run: &'a mut Run<'p>, state: &'a mut State, sense: Sense, is_loop: bool) -> Self {
+        Translator { run, state, sense, is_loop, is_inexact: false, parts: Vec::new(), origins: 0 }
+    }
+
     fn conjoin_spec(
         &mut self,
         partials: Vec<Partial>,
@@ -164,17 +202,12 @@ impl Translator<'_, '_> {
         let keeps_group = self.parts.last().is_some_and(is_written) && is_written(&conjunct.part);
         self.parts.push(conjunct.part.clone());
         let scope = Scope {
-            spec: conjunct.spec,
-            env: &conjunct.env,
-            bound: BTreeMap::new(),
-            past: None,
-            negated: false,
-            part: PartId(self.parts.len() - 1),
             origin: outer.map(|(_, origin)| origin),
             region: conjunct.region,
             may_alias: conjunct.may_alias,
             counted: outer.is_some_and(|(scope, _)| scope.counted),
             depth: outer.map_or(0, |(scope, _)| scope.depth + 1),
+            ..Scope::of(conjunct.spec, &conjunct.env, PartId(self.parts.len() - 1))
         };
         self.each(partials, |this, mut partial| {
             partial.group = partial.group.filter(|_| keeps_group);

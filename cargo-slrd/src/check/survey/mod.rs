@@ -7,7 +7,7 @@ mod walk;
 
 pub use plan::{Discipline, Form, Job, discipline};
 pub use reach::{Access, Reach};
-pub use walk::{addresses, expressions, formulas, operands, statements};
+pub use walk::{addresses, children, expressions, formulas, operands, statements};
 
 use crate::program::{
     AdtId, Callee, Code, Contract, FnId, FnKind, FormulaKind, Function, ImplOf, LangAdt, Local, ModuleId, Origin,

@@ -60,11 +60,11 @@ impl<'p> Run<'p> {
         }
         let mut after = env.clone();
         after.variables[0] = Some(Variable { value: result.clone(), ty: ty.clone(), place: None });
-        let ensured = Conjunct::all(&self.contract(subject.id, subject.form).ensures, &after, &Role::Postcondition);
-        self.open_tested(state, &ensured)?;
+        let ensures = &self.contract(subject.id, subject.form).ensures;
+        self.open_mentioned(state, ensures, &after, false)?;
         self.pack(state, &mut packer, result, &ty, &Position::new("result", Holder::Result))?;
         self.returned_values(state, subject, env, &mut packer)?;
-        packer.conjuncts.extend(ensured);
+        packer.conjuncts.extend(Conjunct::all(ensures, &after, &Role::Postcondition));
         let is_borrowed = |reference: &Reference| matches!(reference.to.base, Base::Heap(_));
         let needs_footprints = packer.references.iter().any(is_borrowed) || !packer.borrows.is_empty();
         // The values in lent cells take their own cells last.

@@ -171,7 +171,8 @@ impl<'p> Run<'p> {
                 .collect();
             state.facts = facts;
             run.assume(state, &Conjunct::all(&run.contract(subject.id, subject.form).requires, &env, &Role::Precondition))?;
-            if let Some(span) = subject.handed_at {
+            run.open_mentioned(state, &function.contract.ensures, &env, true)?;
+if let Some(span) = subject.handed_at {
                 state.blur(Blur::Untracked(
                     span,
                     "code that is not modelled is given this, and may call it at any time",

@@ -142,13 +142,14 @@ impl Run<'_> {
 
     /// Checks again, and keeps the new log only if it settles the matter.
     fn retry(&mut self, id: FnId, form: Form, tactic: Tactic) {
-        let is_partial = matches!(tactic, Tactic::Unroll { .. });
-        let (log, printed) = (self.restart(is_partial), std::mem::take(&mut self.loops.printed));
+        self.loops.is_cut_short = false;
+        let is_brief = matches!(tactic, Tactic::Unroll { .. });
+        let (log, printed) = (self.restart(is_brief), std::mem::take(&mut self.loops.printed));
         (self.loops.tactic, self.loops.work_limit) = (tactic, self.prover.theory.work() + MAX_INFERENCE_WORK / 4);
         self.check_function(id, form);
         if self.log.iter().any(is_confirmed) {
             self.log.retain(is_confirmed);
-        } else if is_partial || !self.log.is_empty() {
+        } else if self.loops.is_cut_short || !self.log.is_empty() {
             (self.log, self.loops.printed) = (log, printed);
         }
     }
