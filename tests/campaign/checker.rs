@@ -13,9 +13,8 @@ use std::{env, slice, thread};
 pub struct Pace {
     pub batch: usize,
     pub seconds: u64,
-    /// For a second try of each case that was cut off. One that calls by contract needs it: it may be checked
-    /// again after its callees, and that waits for the slowest case.
-    pub seconds_alone: Option<u64>,
+    /// For a second try of each case that was cut off, perhaps only because others were slow.
+    pub seconds_alone: u64,
 }
 
 /// Ordered from best to worst.
@@ -47,12 +46,12 @@ pub fn check(root: &str, modules: &[Module], pace: Pace) -> Vec<Option<Answer>> 
     let check_batch = |batch: &[Module]| {
         let start = Instant::now();
         let mut answers = check_crate(root, batch, pace.seconds);
-        let Some(seconds) = pace.seconds_alone.filter(|_| start.elapsed().as_secs() >= pace.seconds) else {
+        if start.elapsed().as_secs() < pace.seconds {
             return answers;
-        };
+        }
         for (module, answer) in batch.iter().zip(&mut answers) {
             if answer.as_ref().is_some_and(|answer| answer.codes.contains("limit")) {
-                *answer = check_crate(root, slice::from_ref(module), seconds).remove(0);
+                *answer = check_crate(root, slice::from_ref(module), pace.seconds_alone).remove(0);
             }
         }
         answers

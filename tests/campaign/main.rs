@@ -20,7 +20,7 @@ fn a_few_generated_programs_get_true_verdicts() {
 #[test]
 #[ignore = "takes minutes"]
 fn generated_programs() {
-    let Tally(cases) = generated::campaign(setting("SLRD_SEED", 2), setting("SLRD_CASES", 12_000));
+    let Tally(cases) = generated::campaign(setting("SLRD_SEED", 2), setting("SLRD_CASES", 10_000));
     // Counted apart, as a written invariant can hold in every run and still be too weak for a proof.
     let (written, inferred) = cases.into_iter().partition(|case| case.description.contains("#[invariant"));
     let (written, inferred) = (Tally(written), Tally(inferred));

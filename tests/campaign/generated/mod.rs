@@ -20,8 +20,8 @@ use trial::{Bounds, Trial};
 /// The checker cannot know its result.
 const COIN: &str = "fn coin() -> bool { std::path::Path::new(\"heads\").exists() }\n";
 
-const WITH_CALLS: Pace = Pace { batch: 20, seconds: 2, seconds_alone: Some(2) };
-const WITHOUT_CALLS: Pace = Pace { batch: 250, seconds: 8, seconds_alone: None };
+const WITH_CALLS: Pace = Pace { batch: 20, seconds: 2, seconds_alone: 2 };
+const WITHOUT_CALLS: Pace = Pace { batch: 60, seconds: 4, seconds_alone: 2 };
 
 pub fn campaign(seed: u64, count: usize) -> Tally {
     let mut rng = Rng::with_seed(seed);

@@ -25,8 +25,8 @@ const SUBJECTS: [(&str, &str); 13] = [
     ("tests/programs/verdicts/stack.rs", "stack"),
 ];
 
-const ONE_FUNCTION: Pace = Pace { batch: 25, seconds: 4, seconds_alone: Some(3) };
-const WHOLE_PROGRAM: Pace = Pace { batch: 10, seconds: 15, seconds_alone: Some(5) };
+const ONE_FUNCTION: Pace = Pace { batch: 25, seconds: 4, seconds_alone: 3 };
+const WHOLE_PROGRAM: Pace = Pace { batch: 10, seconds: 15, seconds_alone: 5 };
 
 /// Tries every edit of the subjects whose path contains `filter`.
 pub fn campaign(filter: &str) -> Tally {
