@@ -146,3 +146,15 @@ pub mod true_ones {
     pub unsafe fn grows(c: &mut Counter) { c.len += 1 }
     pub struct Counter { len: usize }
 }
+
+pub mod unreadable_invariant {
+    use super::*;
+
+    #[invariant(list(self.head) && self.head.next.is_null())]
+    pub struct L { head: *mut Node, len: usize } //~ fails
+    #[ensures(match given { Some(l) => l.len >= 0, None => true })]
+    pub fn forgets(given: Option<L>) { std::mem::forget(given) } //~ fails
+}
+
+#[ensures(old(a) as *const u8 == old(b) as *const u8 || *a != *b)]
+pub fn equal_values_at_two_addresses(a: &u8, b: &u8) {} //~ fails

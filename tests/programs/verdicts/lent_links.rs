@@ -81,3 +81,20 @@ pub mod optional {
     #[ensures(if has { list(*link) } else { true })]
     pub unsafe fn no_flag_check(link: *mut *mut Node, has: bool) -> bool { (*link).is_null() } //~ fails
 }
+
+pub mod through_an_owner {
+    use super::*;
+
+    #[invariant(counted(self.len, list(self.head)))]
+    pub struct L { head: *mut Node, len: usize }
+    #[requires(list(owner.head) && owner.len == 1)]
+    #[ensures(list(owner.head) && owner.len == 1)]
+    unsafe fn detached_single(owner: &mut L, ok: bool) {
+        let all = std::mem::replace(&mut owner.head, null_mut());
+        assert!(ok);
+        owner.head = all;
+    }
+    impl L {
+        pub fn check_single(&mut self, ok: bool) { if self.len == 1 { unsafe { detached_single(self, ok) } } } //~ fails
+    }
+}

@@ -238,8 +238,9 @@ impl<'p> Run<'p> {
         if let Some(size) = size.filter(|_| !self.types.has(&function.result, Property::NeedsDrop)) {
             let after = self.prover.size_of(state, &|piece| piece.source.0 >= before && piece.region == region);
             // A callee that panics may leave cells unlinked from what it was lent.
-            let may_leak =
-                unwinds && packer.targets.iter().any(|(_, ty)| self.types.has(ty, Property::HasLoosePointers));
+            let has_links =
+                |ty| self.types.has(ty, Property::HasLoosePointers) || self.types.has(ty, Property::HasInvariant);
+            let may_leak = unwinds && packer.targets.iter().any(|(_, ty)| has_links(ty));
             self.prover.assume_int(
                 state,
                 if may_leak { Constraint::at_most(&after, &size) } else { Constraint::equal(&size, &after) },

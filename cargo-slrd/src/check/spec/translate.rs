@@ -137,13 +137,15 @@ impl Run<'_> {
             let mut pending: Vec<&SpecExpr> = spec.formula.iter().flat_map(formulas).flat_map(operands).collect();
             while let Some(expr) = pending.pop() {
                 if is_part_of_variable(expr, env) {
+                    let before = translator.state.clone();
                     match translator.evaluate(&mut Partial::default(), expr, &scope) {
                         Ok(found) if translator.is_enum(&found.ty) => {
                             _ = translator.run.unsealed(translator.state, &found.value)?
                         }
+                        Ok(_) => {}
                         Err(Stop::Ended) => return Err(Stop::Ended),
-                        // What cannot be read is reported where it is needed.
-                        _ => {}
+                        // It is reported where it is needed. Until then, no value may stay open without its cells.
+                        Err(Stop::Undecided(_)) => *translator.state = before,
                     }
                 } else if on_entry || !matches!(expr.kind, SpecExprKind::Old(_)) {
                     pending.extend(children(expr));

@@ -7,6 +7,7 @@ use crate::frontend::spans;
 use crate::frontend::syntax::{member_name, peel};
 use crate::program::*;
 use crate::source::{Span, extent};
+use std::ops::RangeInclusive;
 
 /// How many constants may be defined by one another.
 const MAX_CONSTANT_DEPTH: u32 = 8;
@@ -130,10 +131,9 @@ impl Typer<'_> {
             self.types(|types| types.path(None, path, length - 1, Omitted::Inferred)),
         ) {
             (_, Ty::Int(int)) if name == "MAX" || name == "MIN" => {
-                let value = self
-                    .bounds(int)
-                    .filter(|_| int.signed || int.bits != Some(128) || name == "MIN")
-                    .map(|(min, max)| if name == "MAX" { max } else { min });
+                let (min, max) = self.bounds(int).into_inner();
+                let value =
+                    if name == "MIN" { Some(min) } else { (int.signed || int.bits != Some(128)).then_some(max) };
                 return Some(value.map(|value| self.number(span, value)).ok_or_else(|| too_large(span)));
             }
             (Some(Def::Const(id)), _) => id,
@@ -174,11 +174,11 @@ impl Typer<'_> {
         })
     }
 
-    /// The least and the greatest value of the type that a formula can hold.
-    fn bounds(&self, int: IntTy) -> Option<(i128, i128)> {
+    /// The values of the type that a formula can hold.
+    fn bounds(&self, int: IntTy) -> RangeInclusive<i128> {
         let bits = int.bits.map_or(self.cx.program.pointer_bits, u32::from) - u32::from(int.signed);
-        let max = i128::MAX.checked_shr(127u32.saturating_sub(bits))?;
-        Some((if int.signed { -max - 1 } else { 0 }, max))
+        let max = i128::MAX >> 127u32.saturating_sub(bits);
+        (if int.signed { -max - 1 } else { 0 })..=max
     }
 
     fn old(&mut self, span: Span, inner: &syn::Expr) -> Typed<SpecExpr> {
@@ -347,9 +347,9 @@ impl Typer<'_> {
             return match target {
                 Ty::Int(int) => {
                     let value = self.integer(&cast.expr)?;
-                    let fits = |number| self.bounds(int).is_some_and(|(min, max)| (min..=max).contains(&number));
+
                     match value.kind {
-                        SpecExprKind::Int(number) if !fits(number) => {
+                        SpecExprKind::Int(number) if !self.bounds(int).contains(&number) => {
                             Err(Problem::new(value.span, "a cast in a formula does not truncate"))
                         }
                         _ => Ok(value),
@@ -361,9 +361,7 @@ impl Typer<'_> {
         let value = self.term(&cast.expr)?;
         match self.address_type(&value.ty) {
             Some(own) if self.solver.table.unify(&own, &cell) => Ok(match self.resolved(&value.ty) {
-                Ty::Ref(..) if !matches!(value.kind, SpecExprKind::Old(_)) => {
-                    address(true, wrap(own, value, SpecExprKind::Deref))
-                }
+                Ty::Ref(..) => address(true, wrap(own, value, SpecExprKind::Deref)),
                 _ => value,
             }),
             None if self.solver.table.unify(&value.ty, &target) => Ok(value),
