@@ -120,8 +120,9 @@ impl Run<'_> {
             diagnostic.message = format!("cannot rule out a fault: {}", diagnostic.message);
             diagnostic.secondary.push(Remark { span, text: note.into() });
             if fault.code == Code::UnownedAccess && matches!(blur, Blur::Untracked(..)) {
-                diagnostic.help = Some("links are followed through variables and fields, not through a `Vec` or the like; use recursion or \
-    the links themselves, or mark the function `#[trusted(\"why\")]`".into());
+                let help = "links are followed through variables and fields, not through a `Vec` or the like; \
+                            use recursion or the links themselves, or mark the function `#[trusted(\"why\")]`";
+                diagnostic.help = Some(help.into());
             }
             if matches!(blur, Blur::Inferred(_)) {
                 diagnostic.help = Some(

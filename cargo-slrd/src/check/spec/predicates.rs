@@ -10,7 +10,7 @@ use crate::check::run::Run;
 use crate::check::state::{Blueprint, Hop, State, Value};
 use crate::check::survey::{expressions, formulas};
 use crate::fragment::RuleSource;
-use crate::program::{Args, FormulaKind, PredicateId, Program, SpecExprKind, Ty};
+use crate::program::{Args, FormulaKind, PredicateId, Program, SpecExpr, SpecExprKind, Ty};
 use crate::source::Span;
 use slrd_core::{Call, Predicate, SymbolicHeap, Term, Var};
 use std::collections::{BTreeMap, BTreeSet};
@@ -87,10 +87,11 @@ impl Run<'_> {
         family.filter_map(|each| self.program[each].body.formula.as_ref().ok()).find_map(|body| {
             let is_beyond = |kind: &_| matches!(kind, FormulaKind::Counted(..) | FormulaKind::Borrowed(..) | FormulaKind::Valid(_));
             let beyond = formulas(body).into_iter().find(|each| is_beyond(&each.kind)).map(|each| each.span);
-            if let Some(address) = expressions(body).into_iter().find(|each| matches!(each.kind, SpecExprKind::AddressOf(_))) {
-    return Some(Stop::unsupported("the address of a field inside a recursive predicate").at(address.span));
-}
-let integer = expressions(body).into_iter().find(|each| matches!(each.ty, Ty::Int(_))).map(|each| each.span);
+            let find = |test: fn(&SpecExpr) -> bool| expressions(body).into_iter().find(|each| test(each)).map(|each| each.span);
+            if let Some(span) = find(|each| matches!(each.kind, SpecExprKind::AddressOf(_))) {
+                return Some(Stop::unsupported("the address of a field inside a recursive predicate").at(span));
+            }
+            let integer = find(|each| matches!(each.ty, Ty::Int(_)));
             let help = "recursive predicates describe shapes; put `counted(n, …)` around the call in the contract or invariant";
             let what = "integers, counts, borrows or invariants inside a recursive predicate";
             Some(Stop::unsupported(what).at(beyond.or(integer)?).help(help))

@@ -172,7 +172,7 @@ impl<'p> Run<'p> {
             state.facts = facts;
             run.assume(state, &Conjunct::all(&run.contract(subject.id, subject.form).requires, &env, &Role::Precondition))?;
             run.open_mentioned(state, &function.contract.ensures, &env, true)?;
-if let Some(span) = subject.handed_at {
+            if let Some(span) = subject.handed_at {
                 state.blur(Blur::Untracked(
                     span,
                     "code that is not modelled is given this, and may call it at any time",

@@ -206,8 +206,7 @@ impl Inference<'_> {
             args.types.iter().for_each(|ty| self.solver.table.expose(ty));
         }
         // A method that the models only declare may leave out bounds that fix its own arguments.
-        let is_declared = matches!(program[id].code, Code::Absent)
-            && self.cx.syntax.functions.get(id.0 as usize).is_some_and(|written| written.body.is_none());
+        let is_declared = self.cx.syntax.functions.get(id.0 as usize).is_some_and(|written| written.body.is_none());
         if is_declared && program.origin(id) == Origin::Model && program[id].owner != Owner::Free {
             args.types[inherited..].iter().for_each(|ty| self.solver.table.expose(ty));
         }

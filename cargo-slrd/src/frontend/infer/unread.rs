@@ -13,7 +13,7 @@ use rustc_hash::FxHashSet;
 impl Inference<'_> {
     /// `owners` are the types that `name` was looked for in.
     pub(super) fn unread_call(&mut self, name: &str, owners: &[Ty], args: Vec<Expr>) -> Expr {
-        let member = name.rsplit("::").next().unwrap_or(name);
+        let member = last_name(name);
         let obstacle = if self.may_be_read(member, owners) {
             format!("a call of `{member}` on {}", self.describe(&owners[owners.len() - 1]))
         } else if self.is_unsafe && !self.is_safe_function_of_std(name, owners, &args) {
