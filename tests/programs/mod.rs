@@ -2,8 +2,8 @@
 //!
 //! - `written` and `inferred`: each program is proved. The `.toml` beside it lists faulty variants, which are not. A
 //!   `.toml` that stands alone is for the example of its name.
-//! - `verdicts`: a comment such as `//~ refuted leak` gives the verdict on its line. Every other item is proved.
-//!   `// With: stack.rs` appends that file of `parts`.
+//! - `verdicts`: a comment such as `//~ refuted leak` gives the verdict on its line, with all its codes. Every other
+//!   item is proved. `// With: stack.rs` appends that file of `parts`.
 
 mod variants;
 mod verdicts;

@@ -4,13 +4,9 @@ use super::programs;
 use crate::support::{Verdict, check};
 use std::collections::BTreeMap;
 
-/// `expected` is `fails`, or a verdict and any codes that it must have.
+/// `expected` is a verdict and all of its codes.
 fn is_as_expected(found: &Verdict, expected: &str) -> bool {
-    let mut words = expected.split_whitespace();
-    match words.next() {
-        Some("fails") => ["refuted", "unknown"].contains(&found.verdict.as_str()),
-        verdict => verdict == Some(&found.verdict) && words.all(|code| found.codes.iter().any(|each| each == code)),
-    }
+    expected.split_whitespace().eq([&found.verdict].into_iter().chain(&found.codes))
 }
 
 #[test]

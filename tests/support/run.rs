@@ -28,7 +28,9 @@ impl Run {
         let output = command.output().unwrap();
         let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         let status = output.status.code().unwrap_or_else(|| panic!("{}\n{stderr}", output.status));
-        assert!(!stderr.contains("panicked at"), "{stderr}");
+        // An internal error is an `unknown`, which must not pass for one that a test expects.
+        let has_crashed = |text: &String| text.contains("panicked at") || text.contains("internal error");
+        assert!(!has_crashed(&stdout) && !has_crashed(&stderr), "{stdout}\n{stderr}");
         Run { status, stdout, stderr }
     }
 

@@ -46,7 +46,7 @@ pub unsafe fn allocates(p: *mut Node, coin: fn() -> bool) {
 
 #[requires(owns(p))]
 #[ensures(owns(p))]
-pub unsafe fn fails_at_the_end(p: *mut Node, coin: fn() -> bool) { //~ fails
+pub unsafe fn fails_at_the_end(p: *mut Node, coin: fn() -> bool) { //~ unknown limit
     thirty_times! { if coin() { (*p).value += 1; } }
     if coin() { (*(*p).next).value = 0; }
 }

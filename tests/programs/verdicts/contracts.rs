@@ -30,7 +30,7 @@ unsafe fn even(number: usize) {
     assume(number != 1)
 }
 
-pub fn ghost_is_not_whole(number: usize) { //~ fails
+pub fn ghost_is_not_whole(number: usize) { //~ refuted precondition
     unsafe { even(number) }
 }
 
@@ -69,7 +69,7 @@ unsafe fn set_borrowed(byte: *mut u8) {
     *byte = 1
 }
 
-pub fn borrowed_value_may_change() { //~ fails
+pub fn borrowed_value_may_change() { //~ refuted precondition
     let mut byte = Box::new(0);
     unsafe { set_borrowed(&mut *byte) };
     assume(*byte == 0)
@@ -84,7 +84,7 @@ pub fn borrows_are_apart(mut a: Box<u8>, mut b: Box<u8>) {
     unsafe { apart(&mut *a, &mut *b) }
 }
 
-pub fn borrows_overlap(mut byte: Box<u8>) { //~ fails
+pub fn borrows_overlap(mut byte: Box<u8>) { //~ refuted borrow-escape
     unsafe { apart(&mut *byte, &mut *byte) }
 }
 
@@ -95,7 +95,7 @@ unsafe fn set_both(cell: *mut u8, other: &mut u8) {
     assume(*cell == 1)
 }
 
-pub fn borrow_overlaps_a_reference(mut byte: Box<u8>) { //~ fails
+pub fn borrow_overlaps_a_reference(mut byte: Box<u8>) { //~ unknown unsupported
     unsafe { set_both(&mut *byte, &mut byte) }
 }
 
@@ -111,7 +111,7 @@ unsafe fn view(head: *mut Node<u8>) -> *mut Node<u8> {
     head
 }
 
-pub fn view_outlives_a_cell(stack: &mut Stack<u8>) -> Option<u8> { //~ fails
+pub fn view_outlives_a_cell(stack: &mut Stack<u8>) -> Option<u8> { //~ refuted unowned-access
     let first = unsafe { view(stack.head) };
     stack.pop();
     unsafe { first.as_ref().map(|node| node.value) }
@@ -122,7 +122,7 @@ unsafe fn into_box(byte: *mut u8) -> Box<u8> {
     Box::from_raw(byte)
 }
 
-pub fn shared_cell_becomes_a_box(byte: &Box<u8>) -> Box<u8> { //~ fails
+pub fn shared_cell_becomes_a_box(byte: &Box<u8>) -> Box<u8> { //~ refuted precondition
     unsafe { into_box(&**byte as *const u8 as *mut u8) }
 }
 
@@ -137,7 +137,7 @@ pub fn result_is_tied<T>(stack: &Stack<T>) -> Option<&T> {
     unsafe { last(stack.head) }
 }
 
-pub fn result_is_unbounded<'a, T>(stack: &Stack<T>) -> Option<&'a T> { //~ fails
+pub fn result_is_unbounded<'a, T>(stack: &Stack<T>) -> Option<&'a T> { //~ refuted borrow-escape
     unsafe { last(stack.head) }
 }
 
@@ -160,7 +160,7 @@ fn safe_release(byte: *mut u8) {
     drop(unsafe { Box::from_raw(byte) })
 }
 
-pub fn precondition_escapes() -> fn(*mut u8) { //~ fails
+pub fn precondition_escapes() -> fn(*mut u8) { //~ unknown unsupported
     safe_release
 }
 

@@ -8,12 +8,12 @@ pub mod bitwise {
 
     use std::{cell::RefCell, mem::ManuallyDrop, ptr};
     #[verify]
-    pub fn through_a_copy(c: &RefCell<String>) { //~ fails
+    pub fn through_a_copy(c: &RefCell<String>) { //~ unknown unsupported
         let d = ManuallyDrop::new(unsafe { ptr::read(c) });
         d.borrow_mut().push('a');
     }
     #[verify]
-    pub fn stale_copy<T>(c: &mut T, look: fn(&T)) { //~ fails
+    pub fn stale_copy<T>(c: &mut T, look: fn(&T)) { //~ unknown unsupported
         unsafe {
             let d = ManuallyDrop::new(ptr::read(c));
             look(c);
@@ -21,7 +21,7 @@ pub mod bitwise {
         }
     }
     #[verify]
-    pub fn array_of_unique<'a>(c: &mut [&'a mut u8; 1]) -> [&'a mut u8; 1] { //~ fails
+    pub fn array_of_unique<'a>(c: &mut [&'a mut u8; 1]) -> [&'a mut u8; 1] { //~ unknown unsupported
         unsafe { ptr::read(c) }
     }
 }
@@ -39,7 +39,7 @@ pub mod borrowed_in_a_loop {
     }
     #[requires(list(head))]
     #[ensures(list(head))]
-    pub unsafe fn drops_the_last_value(head: *mut N) { //~ fails
+    pub unsafe fn drops_the_last_value(head: *mut N) { //~ unknown unsupported
         let mut p = head;
         #[invariant(borrowed_mut(list(p)))]
         while !p.is_null() {
@@ -67,7 +67,7 @@ pub mod borrowed_by_contract {
     }
     #[requires(owns(h))]
     #[ensures(owns(h))]
-    pub unsafe fn dropped_meanwhile(h: *mut N) -> String { //~ fails
+    pub unsafe fn dropped_meanwhile(h: *mut N) -> String { //~ unknown unsupported
         let p = find(h);
         std::ptr::drop_in_place(&raw mut (*h).v);
         let copy = (*p).v.clone();
@@ -79,7 +79,7 @@ pub mod borrowed_by_contract {
     unsafe fn seek(h: *mut Node<u8>) -> *mut Node<u8> {
         h
     }
-    pub fn cleared(v: &mut Vec<Stack<u8>>) -> u8 { //~ fails
+    pub fn cleared(v: &mut Vec<Stack<u8>>) -> u8 { //~ refuted unowned-access
         unsafe {
             let p = seek(v[0].head);
             v.clear();
@@ -96,7 +96,7 @@ pub mod merged_paths {
     use super::*;
 
     macro_rules! five { ($($e:tt)*) => { $($e)* $($e)* $($e)* $($e)* $($e)* }; }
-    pub fn leaks_a_box(coin: fn() -> bool, make: fn() -> Box<u8>) -> u32 { //~ fails
+    pub fn leaks_a_box(coin: fn() -> bool, make: fn() -> Box<u8>) -> u32 { //~ refuted leak
         let mut n = 0;
         five! { if coin() { n += 1 } }
         if coin() {
@@ -104,7 +104,7 @@ pub mod merged_paths {
         }
         n
     }
-    pub fn leaks_a_list(coin: fn() -> bool, make: fn() -> Stack<u8>) -> u32 { //~ fails
+    pub fn leaks_a_list(coin: fn() -> bool, make: fn() -> Stack<u8>) -> u32 { //~ refuted leak
         let mut n = 0;
         five! { if coin() { n += 1 } }
         if coin() {
@@ -125,7 +125,7 @@ pub mod merged_paths {
     pub struct Refs<'a> {
         head: *mut Ref<'a>,
     }
-    pub fn stores_a_local(s: &mut Refs, coin: fn() -> bool) { //~ fails
+    pub fn stores_a_local(s: &mut Refs, coin: fn() -> bool) { //~ refuted borrow-escape
         let (x, mut n) = (1u8, 0);
         five! { if coin() { n += 1 } }
         if coin() && !s.head.is_null() {
@@ -137,7 +137,7 @@ pub mod merged_paths {
 pub mod boxed_references {
     use super::*;
 
-    pub fn boxed(s: &mut Stack<u8>, n: u8) { //~ fails
+    pub fn boxed(s: &mut Stack<u8>, n: u8) { //~ refuted type-invariant
         let mut b: Option<Box<&mut usize>> = None;
         let p = &raw mut s.len;
         for _ in 0..n {

@@ -23,20 +23,20 @@ impl<T> Stack<T> {
         &mut self.len
     }
 
-    pub fn length_stored<'a>(&'a mut self, out: &mut Option<&'a mut usize>) { //~ fails
+    pub fn length_stored<'a>(&'a mut self, out: &mut Option<&'a mut usize>) { //~ refuted borrow-escape
         *out = Some(&mut self.len)
     }
 
-    pub fn length_in_a_closure(&mut self) -> impl FnMut() + '_ { //~ fails
+    pub fn length_in_a_closure(&mut self) -> impl FnMut() + '_ { //~ refuted borrow-escape
         let len = &mut self.len;
         move || *len += 1
     }
 
-    pub fn length_as_a_cell(&mut self) -> &Cell<usize> { //~ fails
+    pub fn length_as_a_cell(&mut self) -> &Cell<usize> { //~ refuted type-invariant
         Cell::from_mut(&mut self.len)
     }
 
-    pub fn length_to_a_callback(&mut self, change: fn(&mut usize)) { //~ fails
+    pub fn length_to_a_callback(&mut self, change: fn(&mut usize)) { //~ refuted type-invariant
         change(&mut self.len)
     }
 }
@@ -56,7 +56,7 @@ impl<T> Boxed<T> {
         &self.header.len
     }
 
-    pub fn length_mut(&mut self) -> &mut usize { //~ fails
+    pub fn length_mut(&mut self) -> &mut usize { //~ refuted borrow-escape
         &mut self.header.len
     }
 }
@@ -72,7 +72,7 @@ impl<T> CountedElsewhere<'_, T> {
         self.len
     }
 
-    pub fn length_mut(&mut self) -> &mut usize { //~ fails
+    pub fn length_mut(&mut self) -> &mut usize { //~ refuted borrow-escape
         self.len
     }
 }
@@ -93,7 +93,7 @@ impl<T> Indirect<T> {
         unsafe { &mut (*self.header).len }
     }
 
-    pub fn header_mut(&mut self) -> HeaderMut<'_, T> { //~ fails
+    pub fn header_mut(&mut self) -> HeaderMut<'_, T> { //~ refuted borrow-escape
         HeaderMut { header: self.header, owner: PhantomData }
     }
 }
@@ -167,15 +167,15 @@ impl<'a, T> Cursor<'a, T> {
         self.stack
     }
 
-    pub fn stack_mut(&mut self) -> &mut Stack<T> { //~ fails
+    pub fn stack_mut(&mut self) -> &mut Stack<T> { //~ refuted borrow-escape
         self.stack
     }
 
-    pub fn stack_stored<'b>(&'b mut self, out: &mut Option<&'b mut Stack<T>>) { //~ fails
+    pub fn stack_stored<'b>(&'b mut self, out: &mut Option<&'b mut Stack<T>>) { //~ refuted borrow-escape
         *out = Some(self.stack)
     }
 
-    pub fn stack_to_a_callback(&mut self, change: impl FnOnce(&mut Stack<T>)) { //~ fails
+    pub fn stack_to_a_callback(&mut self, change: impl FnOnce(&mut Stack<T>)) { //~ refuted type-invariant
         change(self.stack)
     }
 
@@ -196,7 +196,7 @@ impl<'a, T> Cursor<'a, T> {
         Cursor::new(unsafe { &mut *(stack as *mut _) })
     }
 
-    pub fn second_cursor(&mut self) -> Cursor<'_, T> { //~ fails
+    pub fn second_cursor(&mut self) -> Cursor<'_, T> { //~ refuted type-invariant
         Cursor { at: self.at, stack: self.stack }
     }
 }

@@ -51,28 +51,28 @@ pub mod cells {
     pub unsafe fn with_another_cell(a: *mut Cell, b: *mut Cell) { free_then_read(a, b); }
 
     #[requires(owns(a))]
-    pub unsafe fn with_its_copy(a: *mut Cell) { free_then_read(a, view(a)); } //~ fails
+    pub unsafe fn with_its_copy(a: *mut Cell) { free_then_read(a, view(a)); } //~ unknown unsupported
 
     #[requires(owns(a) && owns(b))]
     #[ensures(owns(b))]
     pub unsafe fn with_a_reference_into_another(a: *mut Cell, b: *mut Cell) { free_then_show(a, &(*b).text); }
 
     #[requires(owns(a))]
-    pub unsafe fn with_a_reference_into_its_copy(a: *mut Cell) { free_then_show(a, &(*view(a)).text); } //~ fails
+    pub unsafe fn with_a_reference_into_its_copy(a: *mut Cell) { free_then_show(a, &(*view(a)).text); } //~ unknown unsupported
 
     #[requires(owns(a) && owns(b))]
     #[ensures(owns(b))]
     pub unsafe fn with_a_loan_from_another(a: *mut Cell, b: *mut Cell) { free_then_show_str(a, (*b).text.as_str()); }
 
     #[requires(owns(a))]
-    pub unsafe fn with_a_loan_from_it(a: *mut Cell) { free_then_show_str(a, (*a).text.as_str()); } //~ fails
+    pub unsafe fn with_a_loan_from_it(a: *mut Cell) { free_then_show_str(a, (*a).text.as_str()); } //~ unknown unsupported
 
     #[requires(owns(a) && owns(b))]
     #[ensures(owns(a) && owns(b))]
     pub unsafe fn owned_cells_differ(a: *mut Cell, b: *mut Cell) { differ(a, b) }
 
     #[requires(borrowed(owns(a)) && borrowed(owns(b)))]
-    pub unsafe fn shared_cells_may_be_one(a: *mut Cell, b: *mut Cell) { differ(a, b) } //~ fails
+    pub unsafe fn shared_cells_may_be_one(a: *mut Cell, b: *mut Cell) { differ(a, b) } //~ unknown unsupported
 }
 
 pub mod unknown_code {
@@ -83,12 +83,12 @@ pub mod unknown_code {
         call(boxed, unsafe { &*contents })
     }
 
-    pub fn box_with_its_contents(boxed: Box<u8>, call: fn(Box<u8>, &u8)) { //~ fails
+    pub fn box_with_its_contents(boxed: Box<u8>, call: fn(Box<u8>, &u8)) { //~ unknown unsupported
         let contents: *const u8 = &*boxed;
         call(boxed, unsafe { &*contents })
     }
 
-    pub fn lent_box_with_its_contents(mut boxed: Box<u8>, call: fn(&mut Box<u8>, &u8)) { //~ fails
+    pub fn lent_box_with_its_contents(mut boxed: Box<u8>, call: fn(&mut Box<u8>, &u8)) { //~ unknown unsupported
         let contents: *const u8 = &*boxed;
         call(&mut boxed, unsafe { &*contents })
     }
@@ -102,7 +102,7 @@ pub mod unknown_code {
         call(a, b.top().as_str())
     }
 
-    pub fn stack_with_a_loan_from_it(stack: &mut Stack<String>, call: fn(&mut Stack<String>, &str)) { //~ fails
+    pub fn stack_with_a_loan_from_it(stack: &mut Stack<String>, call: fn(&mut Stack<String>, &str)) { //~ unknown unsupported
         let text = stack.top().as_str();
         call(stack, text)
     }
@@ -113,7 +113,7 @@ pub mod unknown_code {
         unsafe { head.as_ref() }.map(|node| node.value)
     }
 
-    pub fn result_that_may_be_ours(stack: &mut Stack<u8>, pick: fn(&Stack<u8>) -> &Stack<u8>) -> Option<u8> { //~ fails
+    pub fn result_that_may_be_ours(stack: &mut Stack<u8>, pick: fn(&Stack<u8>) -> &Stack<u8>) -> Option<u8> { //~ refuted unowned-access
         let head = pick(stack).head;
         stack.pop();
         unsafe { head.as_ref() }.map(|node| node.value)
@@ -136,11 +136,11 @@ pub mod copies {
 
     #[requires(owns(cell))]
     #[ensures(owns(cell))]
-    pub unsafe fn dropped_in_the_original(cell: *mut Cell) -> String { read_while_dropped(cell, view(cell)) } //~ fails
+    pub unsafe fn dropped_in_the_original(cell: *mut Cell) -> String { read_while_dropped(cell, view(cell)) } //~ unknown unsupported
 
     #[requires(owns(cell))]
     #[ensures(owns(cell))]
-    pub unsafe fn dropped_in_the_copy(cell: *mut Cell) -> String { read_while_dropped(view_mut(cell), cell) } //~ fails
+    pub unsafe fn dropped_in_the_copy(cell: *mut Cell) -> String { read_while_dropped(view_mut(cell), cell) } //~ refuted panic-safety unsupported
 
     #[requires(owns(cell) && cell.count == 0)]
     #[ensures(owns(cell))]
@@ -154,7 +154,7 @@ pub mod copies {
 
     #[requires(owns(cell) && cell.count == 0)]
     #[ensures(owns(cell))]
-    pub unsafe fn copy_is_outdated_by_a_round(cell: *mut Cell, rounds: u8) { //~ fails
+    pub unsafe fn copy_is_outdated_by_a_round(cell: *mut Cell, rounds: u8) { //~ unknown unsupported
         let copy = view(cell);
         #[invariant(true)]
         for _ in 0..rounds {
@@ -165,7 +165,7 @@ pub mod copies {
 
     #[requires(owns(cell))]
     #[ensures(owns(cell))]
-    pub unsafe fn copy_passes_for_owned(cell: *mut Cell, rounds: u8) { //~ fails
+    pub unsafe fn copy_passes_for_owned(cell: *mut Cell, rounds: u8) { //~ refuted loop-invariant unsupported
         let (mut copy, mut owned) = (cell, ptr::null_mut::<Cell>());
         #[invariant((copy.is_null() || borrowed(owns(copy))) && (owned.is_null() || owns(owned)))]
         for _ in 0..rounds {
@@ -209,7 +209,7 @@ pub mod destructors {
     pub unsafe fn guard_with_another_text(cell: *mut Cell, shown: &str) { let _guard = Guard { cell, shown }; }
 
     #[requires(owns(cell))]
-    pub unsafe fn guard_with_a_loan_from_its_cell(cell: *mut Cell) { //~ fails
+    pub unsafe fn guard_with_a_loan_from_its_cell(cell: *mut Cell) { //~ unknown unsupported
         let _guard = Guard { cell, shown: (*cell).text.as_str() };
     }
 }
@@ -267,8 +267,8 @@ pub mod unchanging_callees {
     unsafe fn differ_lent(a: *mut Cell, b: *mut Cell) { if a == b { std::hint::unreachable_unchecked() } }
     #[requires(owns(a))]
     #[ensures(owns(a))]
-    pub unsafe fn cell_and_its_copy(a: *mut Cell) { differ(a, find(a)) } //~ fails
+    pub unsafe fn cell_and_its_copy(a: *mut Cell) { differ(a, find(a)) } //~ unknown unsupported
     #[requires(owns(a))]
     #[ensures(owns(a))]
-    pub unsafe fn lent_cell_and_its_copy(a: *mut Cell) { differ_lent(a, find(a)) } //~ fails
+    pub unsafe fn lent_cell_and_its_copy(a: *mut Cell) { differ_lent(a, find(a)) } //~ unknown unsupported
 }

@@ -30,11 +30,11 @@ pub mod through_a_bound {
         }
     }
     #[verify]
-    pub fn double_free() { //~ fails
+    pub fn double_free() { //~ refuted double-free
         run(&Bad(Box::new(1)), 2)
     }
     #[verify]
-    pub fn on_a_primitive() { //~ fails
+    pub fn on_a_primitive() { //~ refuted precondition
         run(&1u8, 2)
     }
 }
@@ -51,11 +51,11 @@ pub mod through_a_type_argument {
         }
     }
     #[verify]
-    pub fn turbofish() { //~ fails
+    pub fn turbofish() { //~ unknown unsupported
         let _ = "".parse::<Ps>();
     }
     #[verify]
-    pub fn annotated() { //~ fails
+    pub fn annotated() { //~ unknown unsupported
         let _: Result<Ps, ()> = "".parse();
     }
     struct Df;
@@ -66,7 +66,7 @@ pub mod through_a_type_argument {
         }
     }
     #[verify]
-    pub fn owner() { //~ fails
+    pub fn owner() { //~ unknown unsupported
         let _ = std::sync::Mutex::<Df>::default();
     }
 }
@@ -82,7 +82,7 @@ pub mod derives {
     }
     #[requires(owns(p))]
     #[ensures(true)]
-    pub unsafe fn never_panics<H: Hasher>(p: *mut Box<u8>, h: &mut H) { //~ fails
+    pub unsafe fn never_panics<H: Hasher>(p: *mut Box<u8>, h: &mut H) { //~ refuted panic-safety
         let mut owner = Box::from_raw(p);
         let copy = std::ptr::read(&*owner);
         Colour::Red.hash(h); // a panic of the hasher frees the inner box twice
@@ -94,7 +94,7 @@ pub mod captures {
     use super::*;
 
     #[verify]
-    pub fn each_call_drops_it(v: &[u8], b: String) { //~ fails
+    pub fn each_call_drops_it(v: &[u8], b: String) { //~ refuted double-drop uninit-read
         v.iter()
             .filter(move |_| {
                 drop(unsafe { std::ptr::read(&b) });
@@ -103,7 +103,7 @@ pub mod captures {
             .count();
     }
     #[verify]
-    pub fn hole_on_panic<T>(mut b: T, g: fn(T) -> T) -> impl FnMut() { //~ fails
+    pub fn hole_on_panic<T>(mut b: T, g: fn(T) -> T) -> impl FnMut() { //~ unknown unsupported
         move || unsafe {
             let p = &raw mut b;
             p.write(g(p.read()))
@@ -121,13 +121,13 @@ pub mod private_destructors {
             unsafe { drop(Box::from_raw(self.0)) }
         }
     }
-    #[derive(Default)] //~ fails
+    #[derive(Default)] //~ unknown unsupported
     pub struct Pub(G);
     pub struct Handle {
         g: Option<G>,
     }
     impl Stack<u8> {
-        pub fn fill(&self, out: &mut Handle) { //~ fails
+        pub fn fill(&self, out: &mut Handle) { //~ unknown unsupported
             if out.g.is_none() {
                 out.g = Some(G(self.head))
             }
@@ -138,7 +138,7 @@ pub mod private_destructors {
 pub mod held_items {
     use super::*;
 
-    pub fn peeked<T>(s: &mut Stack<u8>, make: fn() -> T) { //~ fails
+    pub fn peeked<T>(s: &mut Stack<u8>, make: fn() -> T) { //~ refuted panic-safety
         let mut items = std::iter::repeat_with(make).peekable();
         items.peek();
         let head = std::mem::replace(&mut s.head, std::ptr::dangling_mut());
@@ -161,7 +161,7 @@ pub mod references_in_structs {
         call();
         c.stack.head = head;
     }
-    pub fn broken_after_a_panic(stack: &mut Stack<u8>, call: fn()) { //~ fails
+    pub fn broken_after_a_panic(stack: &mut Stack<u8>, call: fn()) { //~ refuted panic-safety
         helper(Cursor { stack }, call)
     }
 }
@@ -176,7 +176,7 @@ pub mod exact_trait_methods {
             unsafe { drop(Box::from_raw(self.0)) }
         }
     }
-    pub fn second_owner(s: &Stack<u8>) -> impl Sized { //~ fails
+    pub fn second_owner(s: &Stack<u8>) -> impl Sized { //~ unknown unsupported
         Owned(s.head)
     }
     struct Drain<'a>(&'a mut Stack<u8>);
@@ -188,7 +188,7 @@ pub mod exact_trait_methods {
             None
         }
     }
-    pub fn breaks(s: &mut Stack<u8>) -> impl Iterator<Item = u8> + '_ { //~ fails
+    pub fn breaks(s: &mut Stack<u8>) -> impl Iterator<Item = u8> + '_ { //~ unknown unsupported
         Drain(s)
     }
 }
@@ -218,13 +218,13 @@ pub mod trusted_panics {
         f();
         s.head = head
     }
-    pub fn dropped_object(s: &mut Stack<u8>, v: Box<dyn Send>) { //~ fails
+    pub fn dropped_object(s: &mut Stack<u8>, v: Box<dyn Send>) { //~ refuted panic-safety
         window(s, || drops(v))
     }
-    pub fn default_method<T: Hook>(s: &mut Stack<u8>, v: &T) { //~ fails
+    pub fn default_method<T: Hook>(s: &mut Stack<u8>, v: &T) { //~ refuted panic-safety
         window(s, || hooks(v))
     }
-    pub fn unwinding_abi(s: &mut Stack<u8>) { //~ fails
+    pub fn unwinding_abi(s: &mut Stack<u8>) { //~ refuted panic-safety
         window(s, || unsafe { foreign() })
     }
 }
@@ -238,7 +238,7 @@ pub mod safe_helpers {
         }
     }
     #[verify]
-    pub fn leaks() { //~ fails
+    pub fn leaks() { //~ refuted leak
         leak_all(1)
     }
     #[invariant(self.n > 0)]
@@ -253,7 +253,7 @@ pub mod safe_helpers {
             return zero();
         }
     }
-    pub fn invalid() -> Box<dyn std::any::Any> { //~ fails
+    pub fn invalid() -> Box<dyn std::any::Any> { //~ refuted type-invariant
         pick()
     }
 }
@@ -271,7 +271,7 @@ pub mod destructor_helpers {
         }
     }
     #[verify]
-    pub fn after_a_loop(n: u8) { //~ fails
+    pub fn after_a_loop(n: u8) { //~ refuted double-free
         let mut g = None;
         for _ in 0..n {
             if g.is_none() {

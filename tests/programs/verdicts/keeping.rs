@@ -8,13 +8,13 @@ pub mod unique_twice {
     use super::*;
 
     impl Stack<u8> {
-        pub fn twice(&mut self) -> Vec<&mut u8> { //~ fails
+        pub fn twice(&mut self) -> Vec<&mut u8> { //~ unknown unsupported
             let mut v = Vec::new();
             v.push(self.top_mut());
             v.push(self.top_mut());
             v
         }
-        pub fn forgot_to_advance(&mut self, n: usize) -> Vec<&mut u8> { //~ fails
+        pub fn forgot_to_advance(&mut self, n: usize) -> Vec<&mut u8> { //~ unknown unsupported
             let (mut v, at) = (Vec::new(), self.head);
             for _ in 0..n {
                 if at.is_null() {
@@ -24,7 +24,7 @@ pub mod unique_twice {
             }
             v
         }
-        pub fn all_and_top(&mut self) -> (Vec<&u8>, &mut u8) { //~ fails
+        pub fn all_and_top(&mut self) -> (Vec<&u8>, &mut u8) { //~ unknown unsupported
             (self.iter().collect(), self.top_mut())
         }
     }
@@ -35,12 +35,12 @@ pub mod entries {
 
     use std::collections::HashMap;
     impl Stack<u8> {
-        pub fn index<'a>(&self) -> HashMap<u8, &'a u8> { //~ fails
+        pub fn index<'a>(&self) -> HashMap<u8, &'a u8> { //~ unknown unsupported
             let mut m = HashMap::new();
             m.entry(1).or_insert(self.top());
             m
         }
-        pub fn freed(&mut self) -> u8 { //~ fails
+        pub fn freed(&mut self) -> u8 { //~ unknown unsupported
             let mut m: HashMap<u8, &u8> = HashMap::new();
             m.entry(1).or_insert(self.top());
             self.pop();
@@ -53,7 +53,7 @@ pub mod shared_places {
     use super::*;
 
     impl Stack<u8> {
-        pub fn channel(&mut self) -> u8 { //~ fails
+        pub fn channel(&mut self) -> u8 { //~ unknown unsupported
             let (tx, rx) = std::sync::mpsc::channel::<&u8>();
             tx.send(self.top());
             drop(tx);
@@ -61,13 +61,13 @@ pub mod shared_places {
             let r: &u8 = rx.recv().unwrap();
             *r
         }
-        pub fn cell(&mut self) -> Option<u8> { //~ fails
+        pub fn cell(&mut self) -> Option<u8> { //~ unknown unsupported
             let c = std::cell::Cell::new(None);
             c.set(Some(self.iter()));
             self.pop();
             c.into_inner()?.next().copied()
         }
-        pub fn payload(&self) { //~ fails
+        pub fn payload(&self) { //~ unknown unsupported
             std::panic::panic_any(self.top())
         }
     }
@@ -80,12 +80,12 @@ pub mod messages {
         println!("{message}")
     }
     impl Stack<u8> {
-        pub fn stored(&mut self) { //~ fails
+        pub fn stored(&mut self) { //~ unknown unsupported
             let message = format_args!("{}", self.top());
             self.pop();
             println!("{message}")
         }
-        pub fn argument(&mut self) { //~ fails
+        pub fn argument(&mut self) { //~ unknown unsupported
             log(format_args!("{}", self.top()), self.pop())
         }
     }
@@ -94,36 +94,36 @@ pub mod messages {
 pub mod closure_results {
     use super::*;
 
-    pub fn for_ever(v: &[Stack<u8>]) -> Vec<&'static u8> { //~ fails
+    pub fn for_ever(v: &[Stack<u8>]) -> Vec<&'static u8> { //~ unknown unsupported
         v.iter().map(|s| s.top()).collect()
     }
-    pub fn after_clear(mut v: Vec<Stack<u8>>) -> u8 { //~ fails
+    pub fn after_clear(mut v: Vec<Stack<u8>>) -> u8 { //~ unknown unsupported
         let tops: Vec<&u8> = v.iter().map(|s| s.top()).collect();
         v.clear();
         *tops[0]
     }
-    pub fn after_pop(s: &mut Stack<u8>) -> u8 { //~ fails
+    pub fn after_pop(s: &mut Stack<u8>) -> u8 { //~ unknown unsupported
         let tops: Vec<&u8> = (0..2).map(|_| s.top()).collect();
         s.pop();
         *tops[0]
     }
-    pub fn same_twice(s: &mut Stack<u8>) -> Vec<&mut u8> { //~ fails
+    pub fn same_twice(s: &mut Stack<u8>) -> Vec<&mut u8> { //~ unknown unsupported
         (0..2).map(|_| s.top_mut()).collect()
     }
-    pub fn never_advances(s: &mut Stack<u8>) -> impl Iterator<Item = &mut u8> { //~ fails
+    pub fn never_advances(s: &mut Stack<u8>) -> impl Iterator<Item = &mut u8> { //~ unknown unsupported
         std::iter::from_fn(move || Some(s.top_mut()))
     }
-    pub fn frees_the_last<'a>(mut s: Stack<u8>) -> impl Iterator<Item = &'a u8> { //~ fails
+    pub fn frees_the_last<'a>(mut s: Stack<u8>) -> impl Iterator<Item = &'a u8> { //~ unknown unsupported
         std::iter::from_fn(move || {
             s.pop();
             Some(s.top())
         })
     }
-    pub fn flat(v: &[Stack<u8>]) -> impl Iterator<Item = &'static u8> + '_ { //~ fails
+    pub fn flat(v: &[Stack<u8>]) -> impl Iterator<Item = &'static u8> + '_ { //~ unknown unsupported
         v.iter().flat_map(|s| s.iter())
     }
     // The same with no helper:
-    pub fn plain(v: &[Stack<u8>]) -> Vec<&'static u8> { //~ fails
+    pub fn plain(v: &[Stack<u8>]) -> Vec<&'static u8> { //~ unknown unsupported
         v.iter().filter_map(|s| unsafe { Some(&s.head.as_ref()?.value) }).collect()
     }
 }
@@ -144,25 +144,25 @@ pub mod sinks {
         pub tx: std::sync::mpsc::Sender<&'static u8>,
     }
     impl Stack<u8> {
-        pub fn dyn_with_lifetime<'a>(&self, v: &mut dyn Visit<'a>) { //~ fails
+        pub fn dyn_with_lifetime<'a>(&self, v: &mut dyn Visit<'a>) { //~ unknown unsupported
             v.visit(self.top())
         }
-        pub fn static_parameter(&self, k: &mut impl Keep) { //~ fails
+        pub fn static_parameter(&self, k: &mut impl Keep) { //~ unknown unsupported
             k.keep(self.top())
         }
-        pub fn static_bound(&self, k: &mut impl Keep) { //~ fails
+        pub fn static_bound(&self, k: &mut impl Keep) { //~ unknown unsupported
             k.any(self.top())
         }
-        pub fn boxed_any(&self, f: fn(Box<dyn std::any::Any>)) { //~ fails
+        pub fn boxed_any(&self, f: fn(Box<dyn std::any::Any>)) { //~ unknown unsupported
             f(Box::new(self.top()))
         }
-        pub fn field_fn(&self, s: &Sinks) { //~ fails
+        pub fn field_fn(&self, s: &Sinks) { //~ unknown unsupported
             (s.f)(self.top())
         }
-        pub fn field_cell(&self, s: &Sinks) { //~ fails
+        pub fn field_cell(&self, s: &Sinks) { //~ unknown unsupported
             s.kept.borrow_mut().push(self.top())
         }
-        pub fn field_sender(&self, s: &Sinks) { //~ fails
+        pub fn field_sender(&self, s: &Sinks) { //~ unknown unsupported
             s.tx.send(self.top());
         }
     }
@@ -171,26 +171,26 @@ pub mod sinks {
 pub mod several_lifetimes {
     use super::*;
 
-    pub fn zipped<'a, 'b>(s: &'a Stack<u8>) -> impl Iterator<Item = (&'a u8, &'b u8)> { //~ fails
+    pub fn zipped<'a, 'b>(s: &'a Stack<u8>) -> impl Iterator<Item = (&'a u8, &'b u8)> { //~ unknown unsupported
         s.iter().zip(s.iter())
     }
-    pub fn pairs<'a>(s: &'a Stack<u8>) -> Vec<(&'a u8, &'static u8)> { //~ fails
+    pub fn pairs<'a>(s: &'a Stack<u8>) -> Vec<(&'a u8, &'static u8)> { //~ unknown unsupported
         vec![(s.top(), s.top())]
     }
-    pub fn map<'k, 'v>(s: &'k Stack<u8>) -> std::collections::HashMap<&'k u8, &'v u8> { //~ fails
+    pub fn map<'k, 'v>(s: &'k Stack<u8>) -> std::collections::HashMap<&'k u8, &'v u8> { //~ unknown unsupported
         let mut m = std::collections::HashMap::new();
         m.insert(s.top(), s.top());
         m
     }
-    pub fn object<'a>(s: &'a Stack<u8>) -> Box<dyn Iterator<Item = &'static u8> + 'a> { //~ fails
+    pub fn object<'a>(s: &'a Stack<u8>) -> Box<dyn Iterator<Item = &'static u8> + 'a> { //~ unknown unsupported
         Box::new(s.iter())
     }
-    pub fn closure<'a>(s: &'a Stack<u8>) -> impl Fn() -> &'static u8 + 'a { //~ fails
+    pub fn closure<'a>(s: &'a Stack<u8>) -> impl Fn() -> &'static u8 + 'a { //~ refuted borrow-escape
         let t = s.top();
         move || t
     }
     pub struct Two<'a>(pub &'a u8, pub &'static u8);
-    pub fn in_a_field(s: &Stack<u8>) -> Vec<Two<'_>> { //~ fails
+    pub fn in_a_field(s: &Stack<u8>) -> Vec<Two<'_>> { //~ unknown unsupported
         vec![Two(s.top(), s.top())]
     }
 }
@@ -198,11 +198,11 @@ pub mod several_lifetimes {
 pub mod outlets {
     use super::*;
 
-    pub fn result_and_outlet<'a>(s: &'a mut Stack<u8>, out: &mut Option<&'a mut u8>) -> &'a mut u8 { //~ fails
+    pub fn result_and_outlet<'a>(s: &'a mut Stack<u8>, out: &mut Option<&'a mut u8>) -> &'a mut u8 { //~ refuted borrow-escape
         *out = Some(s.top_mut());
         s.top_mut()
     }
-    pub fn two_outlets<'a>(s: &'a mut Stack<u8>, a: &mut Option<&'a mut u8>, b: &mut Option<&'a mut u8>) { //~ fails
+    pub fn two_outlets<'a>(s: &'a mut Stack<u8>, a: &mut Option<&'a mut u8>, b: &mut Option<&'a mut u8>) { //~ refuted borrow-escape
         *a = Some(s.top_mut());
         *b = Some(s.top_mut())
     }
@@ -217,7 +217,7 @@ pub mod generic_associated_types {
     }
     impl Get for Stack<u8> {
         type Out<'x> = &'x u8;
-        fn get<'a>(&self) -> Self::Out<'a> { //~ fails
+        fn get<'a>(&self) -> Self::Out<'a> { //~ unknown unsupported
             self.top()
         }
     }
@@ -240,7 +240,7 @@ pub mod in_cells {
     unsafe fn nothing<T>(p: *mut N<T>) {}
     #[requires(owns(p))]
     #[ensures(owns(p))]
-    pub unsafe fn argument(p: *mut N<&u8>) -> u8 { //~ fails
+    pub unsafe fn argument(p: *mut N<&u8>) -> u8 { //~ unknown unsupported
         let b = Box::into_raw(Box::new(1u8));
         set(p, &*b);
         drop(Box::from_raw(b));
@@ -248,7 +248,7 @@ pub mod in_cells {
     }
     #[requires(owns(p))]
     #[ensures(owns(p))]
-    pub unsafe fn laundered(p: *mut N<&u8>) -> u8 { //~ fails
+    pub unsafe fn laundered(p: *mut N<&u8>) -> u8 { //~ unknown unsupported
         let b = Box::into_raw(Box::new(1u8));
         (*p).value = &*b;
         nothing(p);

@@ -36,7 +36,7 @@ impl<T> Stack<T> {
         (self, top)
     }
 
-    pub fn unbounded_from_a_loop<'a>(&self, rounds: usize) -> Option<&'a T> { //~ fails
+    pub fn unbounded_from_a_loop<'a>(&self, rounds: usize) -> Option<&'a T> { //~ refuted borrow-escape
         let mut found = None;
         for _ in 0..rounds {
             found = Some(self.top());
@@ -44,27 +44,27 @@ impl<T> Stack<T> {
         found
     }
 
-    pub fn unbounded_in_a_stack<'a>(&self) -> Stack<&'a T> { //~ fails
+    pub fn unbounded_in_a_stack<'a>(&self) -> Stack<&'a T> { //~ refuted borrow-escape
         let mut stack = Stack::new();
         stack.push(self.top());
         stack
     }
 
-    pub fn hidden_in_impl_trait(&self) -> impl Iterator<Item = T> //~ fails
+    pub fn hidden_in_impl_trait(&self) -> impl Iterator<Item = T> //~ unknown unsupported
     where
         T: Clone + 'static,
     {
         self.iter().cloned()
     }
 
-    pub fn hidden_in_a_trait_object(&self) -> Box<dyn Iterator<Item = T>> //~ fails
+    pub fn hidden_in_a_trait_object(&self) -> Box<dyn Iterator<Item = T>> //~ unknown unsupported
     where
         T: Clone + 'static,
     {
         Box::new(self.iter().cloned())
     }
 
-    pub fn hidden_in_a_closure(&self) -> impl Fn() -> T //~ fails
+    pub fn hidden_in_a_closure(&self) -> impl Fn() -> T //~ refuted borrow-escape
     where
         T: Clone + 'static,
     {
@@ -80,15 +80,15 @@ impl<T> Stack<T> {
         *out = Some(self.top())
     }
 
-    pub fn stored_in_a_vector<'a>(&self, out: &mut Vec<&'a T>) { //~ fails
+    pub fn stored_in_a_vector<'a>(&self, out: &mut Vec<&'a T>) { //~ unknown unsupported
         out.push(self.top())
     }
 
-    pub fn stored_in_a_slice<'a>(&self, out: &mut [&'a T]) { //~ fails
+    pub fn stored_in_a_slice<'a>(&self, out: &mut [&'a T]) { //~ unknown unsupported
         out[0] = self.top()
     }
 
-    pub fn stored_in_a_stack<'a>(&self, out: &mut Stack<&'a T>) { //~ fails
+    pub fn stored_in_a_stack<'a>(&self, out: &mut Stack<&'a T>) { //~ refuted borrow-escape
         out.push(self.top())
     }
 
@@ -96,18 +96,18 @@ impl<T> Stack<T> {
         (self.top_mut(), self.top())
     }
 
-    pub fn unique_twice_in_an_array(&mut self) -> [&mut T; 2] { //~ fails
+    pub fn unique_twice_in_an_array(&mut self) -> [&mut T; 2] { //~ refuted borrow-escape
         [self.top_mut(), self.top_mut()]
     }
 
-    pub fn unique_twice_in_a_vector(&mut self) -> Vec<&mut T> { //~ fails
+    pub fn unique_twice_in_a_vector(&mut self) -> Vec<&mut T> { //~ unknown unsupported
         let mut all = Vec::new();
         all.push(self.top_mut());
         all.push(self.top_mut());
         all
     }
 
-    pub fn unique_in_every_round(&mut self, rounds: u8) -> Vec<&mut T> { //~ fails
+    pub fn unique_in_every_round(&mut self, rounds: u8) -> Vec<&mut T> { //~ unknown unsupported
         let mut all = Vec::new();
         for _ in 0..rounds {
             all.push(self.top_mut())
@@ -115,7 +115,7 @@ impl<T> Stack<T> {
         all
     }
 
-    pub fn unique_owner_and_value(&mut self) -> (&mut Self, &T) { //~ fails
+    pub fn unique_owner_and_value(&mut self) -> (&mut Self, &T) { //~ refuted borrow-escape
         let top = self.top();
         (self, top)
     }
@@ -125,7 +125,7 @@ impl<T> Stack<T> {
         (self, top)
     }
 
-    pub fn unique_owner_and_iterator(&mut self) -> (&mut Self, Iter<'_, T>) { //~ fails
+    pub fn unique_owner_and_iterator(&mut self) -> (&mut Self, Iter<'_, T>) { //~ refuted borrow-escape
         let values = self.iter();
         (self, values)
     }
@@ -140,7 +140,7 @@ impl<T> Stack<T> {
 }
 
 impl<'a, T> Stack<&'a T> {
-    pub fn push_short_lived(&mut self, value: &T) { //~ fails
+    pub fn push_short_lived(&mut self, value: &T) { //~ refuted borrow-escape
         self.push(unsafe { &*(value as *const T) })
     }
 
@@ -150,11 +150,11 @@ impl<'a, T> Stack<&'a T> {
 }
 
 impl<'a, T> Stack<&'a mut T> {
-    pub fn reborrow_for_too_long(&mut self) -> &'a mut T { //~ fails
+    pub fn reborrow_for_too_long(&mut self) -> &'a mut T { //~ refuted borrow-escape
         &mut **self.top_mut()
     }
 
-    pub fn duplicate_top(&self) -> &'a mut T { //~ fails
+    pub fn duplicate_top(&self) -> &'a mut T { //~ refuted borrow-escape
         unsafe { ptr::read(self.top()) }
     }
 }
@@ -191,10 +191,10 @@ pub fn launder_a_box<'a>(boxed: &Box<u8>) -> &'a u8 { //~ refuted borrow-escape
     unsafe { &*(boxed as *const Box<u8>) }
 }
 
-pub fn duplicate_a_unique_reference<T>(value: &mut T) -> (&mut T, &mut T) { //~ fails
+pub fn duplicate_a_unique_reference<T>(value: &mut T) -> (&mut T, &mut T) { //~ refuted borrow-escape
     (unsafe { ptr::read(&value) }, value)
 }
 
-pub fn duplicate_an_optional_reference<'a, T>(value: &Option<&'a mut T>) -> Option<&'a mut T> { //~ fails
+pub fn duplicate_an_optional_reference<'a, T>(value: &Option<&'a mut T>) -> Option<&'a mut T> { //~ refuted borrow-escape
     unsafe { ptr::read(value) }
 }

@@ -24,8 +24,8 @@ pub mod after_a_panic {
     unsafe fn skips(link: *mut *mut Node) { let h = *link; if !h.is_null() { *link = (*h).next; assert!((*h).v > 0); *link = h; } }
     impl L {
         // After a caught panic, len > 0 and head is null, and `first` reads through it.
-        pub fn check(&mut self, ok: bool) { unsafe { detached(&mut self.head, ok) } } //~ fails
-        pub fn check_raw(&mut self) { unsafe { skips(&raw mut self.head) } } //~ fails
+        pub fn check(&mut self, ok: bool) { unsafe { detached(&mut self.head, ok) } } //~ refuted panic-safety
+        pub fn check_raw(&mut self) { unsafe { skips(&raw mut self.head) } } //~ refuted panic-safety
         pub fn first(&self) -> u32 { if self.len > 0 { unsafe { (*self.head).v } } else { 0 } }
     }
 }
@@ -40,7 +40,7 @@ pub mod aliased {
         if !(*b).is_null() { drop(Box::from_raw(*b)); }
     }
     #[ensures(list(result))]
-    pub unsafe fn same_link() -> *mut Node { //~ fails
+    pub unsafe fn same_link() -> *mut Node { //~ refuted borrow-escape
         let mut x = null_mut();
         let p = &raw mut x;
         two(p, p);
@@ -54,7 +54,7 @@ pub mod aliased {
         if !s.head.is_null() { drop(Box::from_raw(s.head)); }
     }
     #[ensures(list(result))]
-    pub unsafe fn link_inside_other_argument() -> *mut Node { //~ fails
+    pub unsafe fn link_inside_other_argument() -> *mut Node { //~ refuted borrow-escape
         let mut s = S { head: null_mut() };
         let p = &raw mut s.head;
         with_owner(&mut s, p);
@@ -67,7 +67,7 @@ pub mod aliased {
         #[requires(list(*from))]
         #[ensures(list(*to))]
         unsafe fn transfer(to: &mut *mut Node, from: *const *mut Node) { *to = null_mut(); *to = *from; }
-        impl L { pub fn leaks_all(&mut self) { let from = &raw const self.head; unsafe { transfer(&mut self.head, from) } } } //~ fails
+        impl L { pub fn leaks_all(&mut self) { let from = &raw const self.head; unsafe { transfer(&mut self.head, from) } } } //~ refuted borrow-escape
     }
 }
 
@@ -76,10 +76,10 @@ pub mod optional {
 
     #[requires(link.is_null() || list(*link))]
     #[ensures(link.is_null() || list(*link))]
-    pub unsafe fn no_null_check(link: *mut *mut Node) -> bool { (*link).is_null() } //~ fails
+    pub unsafe fn no_null_check(link: *mut *mut Node) -> bool { (*link).is_null() } //~ unknown spec
     #[requires(if has { list(*link) } else { true })]
     #[ensures(if has { list(*link) } else { true })]
-    pub unsafe fn no_flag_check(link: *mut *mut Node, has: bool) -> bool { (*link).is_null() } //~ fails
+    pub unsafe fn no_flag_check(link: *mut *mut Node, has: bool) -> bool { (*link).is_null() } //~ refuted null-deref unowned-access spec
 }
 
 pub mod through_an_owner {
@@ -95,6 +95,6 @@ pub mod through_an_owner {
         owner.head = all;
     }
     impl L {
-        pub fn check_single(&mut self, ok: bool) { if self.len == 1 { unsafe { detached_single(self, ok) } } } //~ fails
+        pub fn check_single(&mut self, ok: bool) { if self.len == 1 { unsafe { detached_single(self, ok) } } } //~ refuted panic-safety
     }
 }

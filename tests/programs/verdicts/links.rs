@@ -58,12 +58,12 @@ unsafe fn leaves_it_dangling(link: *mut *mut Node) { //~ refuted postcondition
 }
 
 #[requires((*link).is_null())]
-unsafe fn frees_the_link(link: *mut *mut Node) { //~ fails
+unsafe fn frees_the_link(link: *mut *mut Node) { //~ refuted unowned-access
     drop(Box::from_raw(link))
 }
 
 #[requires((*link).is_null())]
-unsafe fn writes_through_const(link: *const *mut Node) { //~ fails
+unsafe fn writes_through_const(link: *const *mut Node) { //~ refuted borrow-escape
     *link.cast_mut() = null_mut()
 }
 
@@ -93,10 +93,10 @@ impl Tree {
             unsafe { exchange(&raw mut (*self.root).left, &raw mut (*self.root).right) }
         }
     }
-    pub fn through_shared(&self) { //~ fails
+    pub fn through_shared(&self) { //~ refuted precondition
         unsafe { clear((&raw const self.root).cast_mut()) }
     }
-    pub fn through_shared_cell(&self) { //~ fails
+    pub fn through_shared_cell(&self) { //~ refuted precondition
         if !self.root.is_null() {
             unsafe { clear(&raw mut (*self.root).left) }
         }
@@ -104,7 +104,7 @@ impl Tree {
     pub fn no_link() { //~ refuted null-deref
         unsafe { clear(null_mut()) }
     }
-    pub fn one_link_twice() { //~ fails
+    pub fn one_link_twice() { //~ refuted borrow-escape
         let mut root = null_mut();
         let link = &raw mut root;
         unsafe {
@@ -112,7 +112,7 @@ impl Tree {
             clear(link)
         }
     }
-    pub fn link_in_the_freed_cell() { //~ fails
+    pub fn link_in_the_freed_cell() { //~ unknown unsupported
         let node = Box::into_raw(Box::new(Node { key: 0, left: null_mut(), right: null_mut() }));
         unsafe { free_and_write(&raw mut (*node).left, node) }
     }

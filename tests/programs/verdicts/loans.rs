@@ -8,12 +8,12 @@ pub mod handed_back {
     use super::*;
 
     impl Stack<u8> {
-        pub fn longer(&mut self, other: &mut Self) -> u8 { //~ fails
+        pub fn longer(&mut self, other: &mut Self) -> u8 { //~ refuted unowned-access
             let top = std::cmp::max_by_key(&mut *self, other, |s| s.head.is_null()).top();
             self.pop();
             *top
         }
-        pub fn picked(&mut self, pick: impl Fn(&mut Self) -> &mut Self) -> u8 { //~ fails
+        pub fn picked(&mut self, pick: impl Fn(&mut Self) -> &mut Self) -> u8 { //~ refuted unowned-access
             let p = pick(self).head;
             if p.is_null() {
                 return 0;
@@ -31,12 +31,12 @@ pub mod from_locals {
         &a[0]
     }
     #[verify]
-    pub fn parameter(a: [u8; 4]) -> u8 { //~ fails
+    pub fn parameter(a: [u8; 4]) -> u8 { //~ unknown unsupported
         unsafe { *first(a) }
     }
     struct Buffer([u8; 4]);
     #[verify]
-    pub fn field(a: [u8; 4]) -> u8 { //~ fails
+    pub fn field(a: [u8; 4]) -> u8 { //~ unknown unsupported
         let p: *const u8;
         {
             let s = Buffer(a);
@@ -45,7 +45,7 @@ pub mod from_locals {
         unsafe { *p }
     }
     #[verify]
-    pub fn copy<T: AsRef<u8> + Copy>(t: T) -> u8 { //~ fails
+    pub fn copy<T: AsRef<u8> + Copy>(t: T) -> u8 { //~ unknown unsupported
         let p: *const u8;
         {
             let x = t;
@@ -54,7 +54,7 @@ pub mod from_locals {
         unsafe { *p }
     }
     #[verify]
-    pub fn moved<T: AsRef<u8>>(t: T) -> (Box<T>, u8) { //~ fails
+    pub fn moved<T: AsRef<u8>>(t: T) -> (Box<T>, u8) { //~ unknown unsupported
         let p: *const u8;
         let b = {
             let x = t;
@@ -69,18 +69,18 @@ pub mod returned_with_the_owner {
     use super::*;
 
     #[verify]
-    pub fn owner_and_element(v: &mut Vec<u8>) -> (&mut Vec<u8>, &u8) { //~ fails
+    pub fn owner_and_element(v: &mut Vec<u8>) -> (&mut Vec<u8>, &u8) { //~ unknown unsupported
         let x: *const u8 = &v[0];
         (v, unsafe { &*x })
     }
     #[verify]
-    pub fn unique_and_shared(v: &mut Vec<u8>, i: usize) -> (&mut u8, &u8) { //~ fails
+    pub fn unique_and_shared(v: &mut Vec<u8>, i: usize) -> (&mut u8, &u8) { //~ unknown unsupported
         let x: *mut u8 = &mut v[i];
         let y = &v[i];
         (unsafe { &mut *x }, y)
     }
     #[verify]
-    pub fn stale(b: &mut Option<u8>, pick: fn(&Option<u8>) -> &Option<u8>) -> u8 { //~ fails
+    pub fn stale(b: &mut Option<u8>, pick: fn(&Option<u8>) -> &Option<u8>) -> u8 { //~ unknown unsupported
         let t: *const Option<u8> = pick(b);
         unsafe {
             if (*t).is_none() {
@@ -95,7 +95,7 @@ pub mod returned_with_the_owner {
 pub mod recalled_in_a_loop {
     use super::*;
 
-    pub fn boxes(v: &mut Vec<Box<u8>>, n: u8) -> u8 { //~ fails
+    pub fn boxes(v: &mut Vec<Box<u8>>, n: u8) -> u8 { //~ refuted unowned-access
         let p: *const u8 = &*v[0];
         for _ in 0..n {
             v.clear()
@@ -103,7 +103,7 @@ pub mod recalled_in_a_loop {
         unsafe { *p }
     }
     #[verify]
-    pub fn written(v: &mut Vec<Stack<u8>>, n: u8) -> u8 { //~ fails
+    pub fn written(v: &mut Vec<Stack<u8>>, n: u8) -> u8 { //~ unknown unsupported
         let p = v[0].head;
         if p.is_null() {
             return 0;
@@ -125,12 +125,12 @@ pub mod guards {
         items: Vec<u8>,
     }
     #[requires(owns(p))]
-    pub unsafe fn guard(p: *mut N) { //~ fails
+    pub unsafe fn guard(p: *mut N) { //~ unknown unsupported
         let _guard = (*p).count.borrow_mut();
         drop(Box::from_raw(p));
     }
     #[requires(owns(p))]
-    pub unsafe fn drain(p: *mut N) { //~ fails
+    pub unsafe fn drain(p: *mut N) { //~ unknown unsupported
         let _rest = (*p).items.drain(..);
         drop(Box::from_raw(p));
     }
@@ -140,14 +140,14 @@ pub mod changed_through_an_alias {
     use super::*;
 
     #[verify]
-    pub fn element(v: &mut Vec<u8>) -> u8 { //~ fails
+    pub fn element(v: &mut Vec<u8>) -> u8 { //~ unknown unsupported
         let p: *mut Vec<u8> = v;
         let x = &v[0];
         unsafe { *p = Vec::new() }
         *x
     }
     #[verify]
-    pub fn iterator(v: &mut Vec<u8>) { //~ fails
+    pub fn iterator(v: &mut Vec<u8>) { //~ unknown unsupported
         let p: *mut Vec<u8> = v;
         for x in v.iter() {
             let y = *x;
@@ -161,13 +161,13 @@ pub mod changed_through_an_alias {
     }
     #[requires(owns(p))]
     #[ensures(owns(p))]
-    pub unsafe fn with_itself(p: *mut N) { //~ fails
+    pub unsafe fn with_itself(p: *mut N) { //~ unknown unsupported
         let q = p;
         (*p).items.extend_from_slice(&(*q).items)
     }
     #[requires(owns(p))]
     #[ensures(owns(p))]
-    pub unsafe fn variant(p: *mut N, get: fn(&Option<u8>) -> &u8) -> u8 { //~ fails
+    pub unsafe fn variant(p: *mut N, get: fn(&Option<u8>) -> &u8) -> u8 { //~ unknown unsupported
         let r = get(&(*p).slot);
         (*p).slot = None;
         *r
@@ -178,31 +178,31 @@ pub mod read_by_models {
     use super::*;
 
     #[verify]
-    pub fn vec_len(b: Box<Vec<u8>>) -> usize { //~ fails
+    pub fn vec_len(b: Box<Vec<u8>>) -> usize { //~ refuted use-after-free
         let r: &Vec<u8> = unsafe { &*(&raw const *b) };
         drop(b);
         r.len()
     }
     #[verify]
-    pub fn str_eq(v: String) -> bool { //~ fails
+    pub fn str_eq(v: String) -> bool { //~ unknown unsupported
         let r: &str = unsafe { &*(v.as_str() as *const str) };
         drop(v);
         r.eq("a")
     }
     #[verify]
-    pub fn str_cmp(v: String) -> std::cmp::Ordering { //~ fails
+    pub fn str_cmp(v: String) -> std::cmp::Ordering { //~ unknown unsupported
         let r: &str = unsafe { &*(v.as_str() as *const str) };
         drop(v);
         Ord::cmp(r, "a")
     }
     #[verify]
-    pub fn str_match(v: String) -> bool { //~ fails
+    pub fn str_match(v: String) -> bool { //~ unknown unsupported
         let r: &str = unsafe { &*(v.as_str() as *const str) };
         drop(v);
         matches!(r, "a")
     }
     #[verify]
-    pub fn float(b: Box<f64>) -> Option<std::cmp::Ordering> { //~ fails
+    pub fn float(b: Box<f64>) -> Option<std::cmp::Ordering> { //~ refuted use-after-free
         let r: &f64 = unsafe { &*(&raw const *b) };
         drop(b);
         r.partial_cmp(&1.0)
@@ -222,7 +222,7 @@ pub mod replaced_by_a_callee {
     }
     #[requires(owns(h))]
     #[ensures(owns(h))]
-    pub unsafe fn element(h: *mut N) -> u8 { //~ fails
+    pub unsafe fn element(h: *mut N) -> u8 { //~ unknown unsupported
         let r = &(&(*h).v)[0];
         reset(h);
         *r

@@ -9,13 +9,13 @@ pub mod size_hints {
     use super::*;
 
     #[verify]
-    pub fn hint(v: &[u8]) { //~ fails
+    pub fn hint(v: &[u8]) { //~ refuted precondition
         if v.iter().size_hint().0 > 0 {
             never()
         }
     }
     #[verify]
-    pub fn take() { //~ fails
+    pub fn take() { //~ unknown unsupported
         if (0..5usize).take(2).size_hint().1.is_some() {
             never()
         }
@@ -32,7 +32,7 @@ pub mod size_hints {
     }
     impl ExactSizeIterator for Wrap {}
     #[verify]
-    pub fn vacuous_after_len(v: Vec<u8>) { //~ fails
+    pub fn vacuous_after_len(v: Vec<u8>) { //~ refuted precondition
         Wrap(v.into_iter()).len();
         never()
     }
@@ -52,7 +52,7 @@ pub mod constants {
     }
     impl Go for Buf<2> {}
     #[verify]
-    pub fn constant() { //~ fails
+    pub fn constant() { //~ unknown unsupported
         Buf::<2>.go()
     }
     impl Go for [u8; 1] {
@@ -60,7 +60,7 @@ pub mod constants {
     }
     impl Go for [u8] {}
     #[verify]
-    pub fn length() { //~ fails
+    pub fn length() { //~ unknown unsupported
         [1u8, 2].go()
     }
 }
@@ -69,7 +69,7 @@ pub mod ranges_and_casts {
     use super::*;
 
     #[verify]
-    pub fn nth() { //~ fails
+    pub fn nth() { //~ refuted precondition
         let mut r = 5u64..3;
         r.nth(0);
         if r.start == 3 {
@@ -77,7 +77,7 @@ pub mod ranges_and_casts {
         }
     }
     #[verify]
-    pub fn nth_back() { //~ fails
+    pub fn nth_back() { //~ refuted precondition
         let mut r = 5u64..3;
         r.nth_back(0);
         if r.end == 5 {
@@ -85,7 +85,7 @@ pub mod ranges_and_casts {
         }
     }
     #[verify]
-    pub fn block_cast() { //~ fails
+    pub fn block_cast() { //~ refuted precondition
         if ({ 4_000_000_000 }) as u64 == 4_000_000_000 {
             never()
         }
@@ -100,7 +100,7 @@ pub mod ranges_and_casts {
         }
     }
     #[verify]
-    pub fn result_clone_from() { //~ fails
+    pub fn result_clone_from() { //~ refuted precondition
         let mut r: Result<C, C> = Ok(C);
         r.clone_from(&Ok(C))
     }
@@ -115,7 +115,7 @@ pub mod layouts {
         a: [u8; K],
     }
     #[verify]
-    pub fn too_small() { //~ fails
+    pub fn too_small() { //~ unknown unsupported
         unsafe {
             let p = alloc(Layout::new::<N<1>>()) as *mut N<64>;
             p.write(N { n: 0, a: [0; 64] });
@@ -123,7 +123,7 @@ pub mod layouts {
         }
     }
     #[verify]
-    pub fn wrong_layout() { //~ fails
+    pub fn wrong_layout() { //~ unknown unsupported
         unsafe {
             let p = alloc(Layout::new::<(u8, [u8; 4])>());
             dealloc(p, Layout::new::<(u8, [u8; 64])>())
@@ -133,11 +133,11 @@ pub mod layouts {
         unsafe { (&raw const **b).cast_mut().write(2) }
     }
     #[verify]
-    pub fn through_shared_box() { //~ fails
+    pub fn through_shared_box() { //~ refuted borrow-escape
         write(&Box::new(1))
     }
     #[verify]
-    pub fn unknown_to_any(x: std::time::Duration) -> std::time::Duration { //~ fails
+    pub fn unknown_to_any(x: std::time::Duration) -> std::time::Duration { //~ unknown unsupported
         let a = x.as_secs();
         let p = &raw const a;
         unsafe { *(p as *const _) }
@@ -153,7 +153,7 @@ pub mod shadowing {
         }
     }
     #[verify]
-    pub fn an_import_hides_a_variable() { //~ fails
+    pub fn an_import_hides_a_variable() { //~ refuted precondition
         let f = || ();
         {
             use inner::f;
@@ -164,7 +164,7 @@ pub mod shadowing {
 
 /// With a reference on its right, `+=` evaluates its left first.
 #[verify]
-pub fn added_reference() { //~ fails
+pub fn added_reference() { //~ refuted precondition
     let mut sum = 0u8;
     let mut is_left_first = false;
     *{ is_left_first = true; &mut sum } += { if is_left_first { never() } &1u8 };
@@ -196,11 +196,11 @@ pub mod undecided_bounds {
     }
     impl<T> Fallback for &T {}
     #[verify]
-    pub fn holds(error: std::fmt::Error) { //~ fails
+    pub fn holds(error: std::fmt::Error) { //~ unknown unsupported
         (&error).report()
     }
     #[verify]
-    pub fn does_not_hold(shared: std::rc::Rc<u8>) { //~ fails
+    pub fn does_not_hold(shared: std::rc::Rc<u8>) { //~ unknown unsupported
         (&shared).post()
     }
 }
@@ -210,14 +210,14 @@ pub mod literals_fixed_by_std {
     use super::*;
 
     #[verify]
-    pub fn by_an_impl() { //~ fails
+    pub fn by_an_impl() { //~ refuted precondition
         let mut byte = 255;
         let _ = char::from(byte);
         byte += 1;
         if byte == 0 { never() }
     }
     #[verify]
-    pub fn by_a_bound(bytes: &[u8]) { //~ fails
+    pub fn by_a_bound(bytes: &[u8]) { //~ refuted precondition
         let mut byte = 255;
         let _ = bytes.iter().eq([byte].iter());
         byte += 1;

@@ -82,7 +82,7 @@ pub mod fields {
 
     #[requires(owns(a) && owns(b) && a.next == b)]
     #[ensures(owns(a) && owns(b))]
-    pub unsafe fn link_moves(a: *mut Cell, b: *mut Cell, rounds: u8) { //~ refuted null-deref
+    pub unsafe fn link_moves(a: *mut Cell, b: *mut Cell, rounds: u8) { //~ refuted null-deref unowned-access
         #[invariant(owns(a) && owns(b))]
         for _ in 0..rounds { (*a).next = (*(*a).next).next }
     }
@@ -211,7 +211,7 @@ pub mod borrows {
         for value in stack.iter_mut() { *value = 0 }
     }
 
-    pub fn popped_under_an_iterator(stack: &mut Stack<u8>) { //~ fails
+    pub fn popped_under_an_iterator(stack: &mut Stack<u8>) { //~ refuted type-invariant
         #[invariant(valid(stack))]
         for value in stack.iter_mut() { *value = 0; stack.pop(); }
     }
@@ -223,7 +223,7 @@ pub mod borrows {
         last
     }
 
-    pub fn last_value_after_a_pop(stack: &mut Stack<u8>) -> Option<u8> { //~ fails
+    pub fn last_value_after_a_pop(stack: &mut Stack<u8>) -> Option<u8> { //~ unknown unsupported
         let (mut last, mut next) = (None, stack.head);
         #[invariant(borrowed(list(next)))]
         while let Some(node) = unsafe { next.as_ref() } { (last, next) = (Some(&node.value), node.next) }
@@ -231,7 +231,7 @@ pub mod borrows {
         last.copied()
     }
 
-    pub fn value_of_an_earlier_round(stack: &mut Stack<u8>, rounds: u8) -> u8 { //~ fails
+    pub fn value_of_an_earlier_round(stack: &mut Stack<u8>, rounds: u8) -> u8 { //~ unknown unsupported
         let (mut top, mut total) = (&0, 0);
         #[invariant(valid(stack))]
         for _ in 0..rounds {
@@ -322,15 +322,15 @@ pub mod owned_references {
 
     pub fn of_a_raw_box() { unsafe { free(&mut *Box::into_raw(Box::new(cell()))) } }
     pub fn of_a_live_box() { unsafe { free(&mut Box::new(cell())) } } //~ refuted unowned-access
-    pub fn of_a_local() { unsafe { free(&mut cell()) } } //~ fails
-    pub fn of_the_callers(cell: &mut Cell) { unsafe { free(cell) } } //~ fails
+    pub fn of_a_local() { unsafe { free(&mut cell()) } } //~ unknown unsupported
+    pub fn of_the_callers(cell: &mut Cell) { unsafe { free(cell) } } //~ unknown unsupported
 
     #[invariant(owns(self.0))]
     pub struct Handle(&'static Cell);
 
     impl Handle {
         pub fn new() -> Self { Handle(unsafe { &*Box::into_raw(Box::new(cell())) }) }
-        pub fn of_any(cell: &'static Cell) -> Self { Handle(cell) } //~ fails
+        pub fn of_any(cell: &'static Cell) -> Self { Handle(cell) } //~ unknown unsupported
         pub fn count(&self) -> &u8 { &self.0.count }
         pub fn count_for_ever(&self) -> &'static u8 { &self.0.count } //~ refuted borrow-escape
     }

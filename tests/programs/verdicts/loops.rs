@@ -16,7 +16,7 @@ pub fn local_of_an_earlier_round(rounds: u8) -> u8 { //~ refuted use-after-free
     total
 }
 
-pub fn fault_in_a_late_round(stack: &mut Stack<u8>, rounds: usize) { //~ fails
+pub fn fault_in_a_late_round(stack: &mut Stack<u8>, rounds: usize) { //~ unknown limit
     for round in 0..rounds {
         if round == 1000 {
             stack.len = 0
@@ -63,7 +63,7 @@ pub fn values_are_spoilt(stack: &mut Stack<Zero>) { //~ refuted type-invariant
     }
 }
 
-pub fn values_are_dropped<T>(stack: &mut Stack<T>) { //~ refuted double-drop
+pub fn values_are_dropped<T>(stack: &mut Stack<T>) { //~ refuted double-drop panic-safety
     let mut next = stack.head;
     while let Some(node) = unsafe { next.as_mut() } {
         unsafe { ptr::drop_in_place(&mut node.value) };
@@ -78,7 +78,7 @@ pub fn shared_cells_are_freed<T>(stack: &Stack<T>) { //~ refuted unowned-access
     }
 }
 
-pub fn owner_changes_in_the_loop<'a, T>(a: &'a Stack<T>, b: &Stack<T>, rounds: u8) -> Option<&'a T> { //~ fails
+pub fn owner_changes_in_the_loop<'a, T>(a: &'a Stack<T>, b: &Stack<T>, rounds: u8) -> Option<&'a T> { //~ refuted borrow-escape
     let mut head = a.head;
     for _ in 0..rounds {
         head = b.head
@@ -87,7 +87,7 @@ pub fn owner_changes_in_the_loop<'a, T>(a: &'a Stack<T>, b: &Stack<T>, rounds: u
 }
 
 #[verify]
-pub fn framed_value_is_spoilt(stack: &mut Stack<Zero>, rounds: u8) { //~ fails
+pub fn framed_value_is_spoilt(stack: &mut Stack<Zero>, rounds: u8) { //~ refuted type-invariant
     assert!(stack.len > 0);
     #[invariant(true)]
     for _ in 0..rounds {
@@ -96,7 +96,7 @@ pub fn framed_value_is_spoilt(stack: &mut Stack<Zero>, rounds: u8) { //~ fails
 }
 
 #[verify]
-pub fn borrowed_cells_are_freed(stack: &mut Stack<u8>) { //~ fails
+pub fn borrowed_cells_are_freed(stack: &mut Stack<u8>) { //~ refuted use-after-free
     let mut next = stack.head;
     #[invariant(valid(stack) && borrowed(list(next)))]
     while !next.is_null() {
@@ -106,7 +106,7 @@ pub fn borrowed_cells_are_freed(stack: &mut Stack<u8>) { //~ fails
 }
 
 #[verify]
-pub fn borrowed_values_change(stack: &mut Stack<u8>) { //~ fails
+pub fn borrowed_values_change(stack: &mut Stack<u8>) { //~ refuted precondition unsupported
     assert!(stack.len > 0);
     unsafe {
         (*stack.head).value = 0;

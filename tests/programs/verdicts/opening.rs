@@ -44,7 +44,7 @@ impl Tally<u8> {
         self.total = 0;
         self.stack = Stack::new()
     }
-    pub fn extend(&mut self, items: impl Iterator<Item = u8>) { //~ unknown
+    pub fn extend(&mut self, items: impl Iterator<Item = u8>) { //~ unknown unsupported
         items.for_each(|item| {
             self.stack.push(item);
             self.total += 1
@@ -63,7 +63,7 @@ pub fn three_rounds() {
     if count != 3 { never() }
 }
 
-pub fn more_rounds_than_are_followed() { //~ fails
+pub fn more_rounds_than_are_followed() { //~ unknown limit
     let mut count = 0;
     for _ in 0..30 { count += 1 }
     if count == 30 { never() }

@@ -30,7 +30,7 @@ pub fn slot_never_emptied<T>(value: T) { //~ refuted leak
     let _slot = MaybeUninit::new(value);
 }
 
-pub fn field_of_a_replaced_variant(mut result: Result<u8, Box<u8>>) -> u8 { //~ fails
+pub fn field_of_a_replaced_variant(mut result: Result<u8, Box<u8>>) -> u8 { //~ refuted uninit-read
     let Ok(byte) = &result else { return 0 };
     let byte: *const u8 = byte;
     result = Err(Box::new(1));
@@ -49,7 +49,7 @@ pub fn borrow_freed_as_a_box(byte: &mut u8) { //~ refuted unowned-access
     drop(unsafe { Box::from_raw(byte) })
 }
 
-pub fn slot_used_after_its_drop(text: String) -> usize { //~ fails
+pub fn slot_used_after_its_drop(text: String) -> usize { //~ refuted uninit-read
     let mut slot = MaybeUninit::new(text);
     unsafe {
         slot.assume_init_drop();
@@ -63,13 +63,13 @@ pub fn indexed_after_its_drop(bytes: Vec<u8>) -> u8 { //~ refuted uninit-read
     bytes[0]
 }
 
-pub fn copy_used_after_a_change(mut bytes: Vec<u8>) -> u8 { //~ fails
+pub fn copy_used_after_a_change(mut bytes: Vec<u8>) -> u8 { //~ refuted uninit-read
     let copy = ManuallyDrop::new(unsafe { ptr::read(&bytes) });
     bytes.push(1);
     copy[0]
 }
 
-pub fn written_after_a_move<T>(mut first: T, second: T) { //~ fails
+pub fn written_after_a_move<T>(mut first: T, second: T) { //~ unknown unsupported
     let place: *mut T = &mut first;
     drop(first);
     unsafe { place.write(second) }
@@ -79,13 +79,13 @@ pub fn element_copied_out<T>(values: &mut Vec<T>) -> T { //~ refuted double-drop
     unsafe { ptr::read(&mut values[0]) }
 }
 
-pub fn elements_dropped_in_place<T>(values: &mut Vec<T>) { //~ refuted double-drop
+pub fn elements_dropped_in_place<T>(values: &mut Vec<T>) { //~ refuted double-drop panic-safety
     for value in values {
         unsafe { ptr::drop_in_place(value) }
     }
 }
 
-pub fn slice_dropped_in_place<T>(values: &mut [T]) { //~ refuted double-drop
+pub fn slice_dropped_in_place<T>(values: &mut [T]) { //~ refuted double-drop panic-safety
     unsafe { ptr::drop_in_place(values) }
 }
 
@@ -105,11 +105,11 @@ impl Drop for Handle {
     }
 }
 
-pub fn handle_dropped_twice(handle: Handle) { //~ fails
+pub fn handle_dropped_twice(handle: Handle) { //~ unknown unsupported
     let _copy = unsafe { ptr::read(&handle) };
 }
 
-pub fn handle_duplicated(handle: &Handle) -> Handle { //~ fails
+pub fn handle_duplicated(handle: &Handle) -> Handle { //~ unknown unsupported
     unsafe { ptr::read(handle) }
 }
 
@@ -131,11 +131,11 @@ pub fn guard_dropped_with_its_stack() { //~ refuted null-deref
     stack_with_a_null_guard();
 }
 
-pub fn guard_dropped_by_the_caller() -> Stack<impl Sized> { //~ fails
+pub fn guard_dropped_by_the_caller() -> Stack<impl Sized> { //~ unknown unsupported
     stack_with_a_null_guard()
 }
 
-pub fn guard_dropped_by_a_vector() { //~ fails
+pub fn guard_dropped_by_a_vector() { //~ unknown unsupported
     let _all = vec![stack_with_a_null_guard()];
 }
 
@@ -153,7 +153,7 @@ impl<T> Filled<T> {
         unsafe { (*self.slot).value.as_mut_ptr().replace(value) }
     }
 
-    pub fn drop_the_value(&mut self) { //~ fails
+    pub fn drop_the_value(&mut self) { //~ refuted type-invariant
         unsafe { (*self.slot).value.assume_init_drop() }
     }
 

@@ -312,7 +312,7 @@ pub mod optional_children {
         }
     }
     #[requires(tree(Some(top)))]
-    unsafe fn free_one_twice(top: std::ptr::NonNull<Node>) { //~ refuted
+    unsafe fn free_one_twice(top: std::ptr::NonNull<Node>) { //~ refuted leak precondition
         let node = Box::from_raw(top.as_ptr());
         for child in [node.left, node.left].into_iter().flatten() {
             free(child)

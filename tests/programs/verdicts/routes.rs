@@ -33,23 +33,23 @@ pub mod functions {
         |zero| zero.0 = 0
     }
 
-    pub fn pointer() -> fn(&mut Zero) { //~ fails
+    pub fn pointer() -> fn(&mut Zero) { //~ unknown unsupported
         spoil
     }
 
-    pub fn trait_object() -> Box<dyn Fn(&mut Zero)> { //~ fails
+    pub fn trait_object() -> Box<dyn Fn(&mut Zero)> { //~ unknown unsupported
         Box::new(|zero| zero.0 = 1)
     }
 
-    pub fn opaque_type() -> impl Fn(&mut Zero) { //~ fails
+    pub fn opaque_type() -> impl Fn(&mut Zero) { //~ unknown unsupported
         spoil
     }
 
-    pub fn closure_that_returns_a_pointer() -> impl Fn() -> fn(&mut Zero) { //~ fails
+    pub fn closure_that_returns_a_pointer() -> impl Fn() -> fn(&mut Zero) { //~ unknown unsupported
         || spoil
     }
 
-    pub fn constructor(numbers: Vec<usize>) -> Vec<Zero> { //~ fails
+    pub fn constructor(numbers: Vec<usize>) -> Vec<Zero> { //~ unknown unsupported
         numbers.into_iter().map(Zero).collect()
     }
 
@@ -59,7 +59,7 @@ pub mod functions {
         }
     }
 
-    pub fn safe_helper_with_a_loop(take: impl Fn(Zero)) { //~ fails
+    pub fn safe_helper_with_a_loop(take: impl Fn(Zero)) { //~ refuted type-invariant
         repeat(take, 1)
     }
 }
@@ -69,19 +69,19 @@ pub mod constants {
 
     pub const GOOD: Zero = Zero(0);
     pub const BAD: Zero = Zero(1); //~ refuted type-invariant
-    pub const POINTER: fn(&mut Zero) = spoil; //~ fails
-    pub const CONSTRUCTOR: fn(usize) -> Zero = Zero; //~ fails
+    pub const POINTER: fn(&mut Zero) = spoil; //~ unknown unsupported
+    pub const CONSTRUCTOR: fn(usize) -> Zero = Zero; //~ unknown unsupported
     const PRIVATE: Zero = Zero(1);
 
-    pub fn promoted() -> &'static Zero { //~ fails
+    pub fn promoted() -> &'static Zero { //~ unknown unsupported
         &PRIVATE
     }
 
-    pub fn repeated() -> [Zero; 2] { //~ fails
+    pub fn repeated() -> [Zero; 2] { //~ refuted type-invariant
         [PRIVATE; 2]
     }
 
-    pub fn inline() -> Zero { //~ fails
+    pub fn inline() -> Zero { //~ refuted type-invariant
         const { Zero(1) }
     }
 }
@@ -97,11 +97,11 @@ pub mod containers {
         all[0].0 = 1
     }
 
-    pub fn each_element(all: &mut Vec<Zero>) { //~ fails
+    pub fn each_element(all: &mut Vec<Zero>) { //~ unknown limit
         all.iter_mut().for_each(spoil)
     }
 
-    pub fn array([zero]: &mut [Zero; 1]) { //~ fails
+    pub fn array([zero]: &mut [Zero; 1]) { //~ refuted type-invariant
         zero.0 = 1
     }
 
@@ -109,7 +109,7 @@ pub mod containers {
         zero.map(spoil);
     }
 
-    pub fn ref_cell(zero: &RefCell<Zero>) { //~ fails
+    pub fn ref_cell(zero: &RefCell<Zero>) { //~ unknown unsupported
         zero.borrow_mut().0 = 1
     }
 
@@ -117,7 +117,7 @@ pub mod containers {
         zero.0 = 1
     }
 
-    pub fn unread_field(zero: &Mutex<Zero>) { //~ fails
+    pub fn unread_field(zero: &Mutex<Zero>) { //~ unknown unsupported
         zero.lock().unwrap().0 = 1
     }
 }
@@ -152,7 +152,7 @@ pub mod traits {
         }
     }
 
-    pub fn private_destructor(zero: &mut Zero) -> impl Sized + '_ { //~ fails
+    pub fn private_destructor(zero: &mut Zero) -> impl Sized + '_ { //~ unknown unsupported
         Finally(zero)
     }
 }
@@ -168,7 +168,7 @@ pub mod private_impls {
         }
     }
 
-    pub fn iterator() -> impl Iterator<Item = Zero> { //~ fails
+    pub fn iterator() -> impl Iterator<Item = Zero> { //~ unknown unsupported
         Ones
     }
 }
@@ -221,7 +221,7 @@ pub mod derived {
 pub mod configurations {
     use super::*;
 
-    pub fn restored_only_in_debug(zero: &mut Zero) { //~ fails
+    pub fn restored_only_in_debug(zero: &mut Zero) { //~ refuted type-invariant
         zero.0 = 1;
         #[cfg(debug_assertions)]
         {
@@ -229,7 +229,7 @@ pub mod configurations {
         }
     }
 
-    pub fn restored_only_in_release(zero: &mut Zero) { //~ fails
+    pub fn restored_only_in_release(zero: &mut Zero) { //~ refuted type-invariant
         zero.0 = 1;
         #[cfg(not(debug_assertions))]
         {

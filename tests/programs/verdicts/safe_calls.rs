@@ -18,23 +18,23 @@ pub mod of_std {
     pub fn safe_through_a_guard(bytes: &Mutex<Vec<u8>>) { unsafe { bytes.lock().unwrap().clear() } }
     pub fn safe_through_a_string(text: &mut String) -> &str { unsafe { text.make_ascii_uppercase(); &text[1..] } }
 
-    pub fn unsafe_method(bytes: &mut Vec<u8>) { unsafe { bytes.set_len(9) } } //~ unknown
-    pub fn unsafe_through_a_guard(bytes: &Mutex<Vec<u8>>) { unsafe { bytes.lock().unwrap().set_len(9) } } //~ unknown
-    pub fn unsafe_through_a_string(text: &mut String) { unsafe { text.as_bytes_mut()[0] = 255 } } //~ unknown
-    pub fn unsafe_through_a_safe_owner(pointer: &Arc<*mut u8>) { unsafe { pointer.write(1) } } //~ fails
+    pub fn unsafe_method(bytes: &mut Vec<u8>) { unsafe { bytes.set_len(9) } } //~ unknown unsupported
+    pub fn unsafe_through_a_guard(bytes: &Mutex<Vec<u8>>) { unsafe { bytes.lock().unwrap().set_len(9) } } //~ unknown unsupported
+    pub fn unsafe_through_a_string(text: &mut String) { unsafe { text.as_bytes_mut()[0] = 255 } } //~ unknown unsupported
+    pub fn unsafe_through_a_safe_owner(pointer: &Arc<*mut u8>) { unsafe { pointer.write(1) } } //~ unknown unsupported
 
-    pub fn unsafe_under_a_safe_name(bytes: &[u8]) { //~ unknown
+    pub fn unsafe_under_a_safe_name(bytes: &[u8]) { //~ unknown unsupported
         use std::str::from_utf8_unchecked as from_utf8;
         unsafe { from_utf8(bytes); }
     }
 
-    pub fn unsafe_under_a_safe_type(waker: &Waker) { //~ unknown
+    pub fn unsafe_under_a_safe_type(waker: &Waker) { //~ unknown unsupported
         type Mutex = Waker;
         let (data, vtable) = (waker.data(), waker.vtable());
         unsafe { Mutex::new(data, vtable); }
     }
 
-    pub fn pointer_from_a_safe_method(atomic: &AtomicPtr<u8>) -> u8 { unsafe { *atomic.load(Ordering::SeqCst) } } //~ fails
+    pub fn pointer_from_a_safe_method(atomic: &AtomicPtr<u8>) -> u8 { unsafe { *atomic.load(Ordering::SeqCst) } } //~ unknown unsupported
 
     pub fn given_a_valid_stack(stack: &mut Stack<u8>) { unsafe { std::hint::black_box(stack); } }
 
@@ -72,8 +72,8 @@ pub mod of_this_crate {
         fn exit(status: i32);
     }
 
-    pub fn method_with_a_safe_name(device: &Arc<Device>) { unsafe { device.load() } } //~ fails
-    pub fn foreign_function_with_a_safe_name() { unsafe { exit(0) } } //~ unknown
+    pub fn method_with_a_safe_name(device: &Arc<Device>) { unsafe { device.load() } } //~ refuted precondition
+    pub fn foreign_function_with_a_safe_name() { unsafe { exit(0) } } //~ unknown unsupported
 }
 
 pub mod objects {
@@ -110,7 +110,7 @@ pub mod objects {
         fn miscount(&mut self) { self.len += 1 } //~ refuted type-invariant
     }
 
-    pub fn object_of_a_private_trait(stack: &mut Stack<u16>) { //~ fails
+    pub fn object_of_a_private_trait(stack: &mut Stack<u16>) { //~ unknown unsupported
         let object: &mut dyn Miscount = stack;
         object.miscount()
     }
@@ -136,15 +136,15 @@ pub mod namesakes {
 
     use std::{hint::unreachable_unchecked, pin::Pin, sync::{Mutex, MutexGuard}};
     pub trait Raw { unsafe fn get(&self) -> u8; }
-    impl Raw for std::time::Duration { unsafe fn get(&self) -> u8 { unreachable_unchecked() } } //~ fails
+    impl Raw for std::time::Duration { unsafe fn get(&self) -> u8 { unreachable_unchecked() } } //~ refuted precondition
     pub struct Bar(u8);
-    impl Bar { pub unsafe fn load(&self) -> u8 { unreachable_unchecked() } } //~ fails
+    impl Bar { pub unsafe fn load(&self) -> u8 { unreachable_unchecked() } } //~ refuted precondition
     pub struct Wrapper(Bar);
     impl std::ops::Deref for Wrapper { type Target = Bar; fn deref(&self) -> &Bar { &self.0 } }
-    #[verify] pub fn through_a_guard<T: Raw>(a: MutexGuard<T>) { unsafe { a.get(); } } //~ fails
-    #[verify] pub fn through_an_unknown_type<T: Raw>(a: &Mutex<T>) { unsafe { a.lock().unwrap().get(); } } //~ fails
-    #[verify] pub fn pinned_object(a: Pin<&dyn Raw>) { unsafe { a.get(); } } //~ fails
-    #[verify] pub fn on_an_unknown_result() { unsafe { std::time::Duration::from_secs(1).get(); } } //~ fails
-    #[verify] pub fn inherent_behind_two_derefs(a: Pin<&Wrapper>) { unsafe { a.load(); } } //~ fails
-    #[verify] pub fn inherent_behind_a_bound<T: std::ops::Deref<Target = Bar>>(a: Pin<&T>) { unsafe { a.load(); } } //~ fails
+    #[verify] pub fn through_a_guard<T: Raw>(a: MutexGuard<T>) { unsafe { a.get(); } } //~ unknown unsupported
+    #[verify] pub fn through_an_unknown_type<T: Raw>(a: &Mutex<T>) { unsafe { a.lock().unwrap().get(); } } //~ unknown unsupported
+    #[verify] pub fn pinned_object(a: Pin<&dyn Raw>) { unsafe { a.get(); } } //~ unknown unsupported
+    #[verify] pub fn on_an_unknown_result() { unsafe { std::time::Duration::from_secs(1).get(); } } //~ unknown unsupported
+    #[verify] pub fn inherent_behind_two_derefs(a: Pin<&Wrapper>) { unsafe { a.load(); } } //~ unknown unsupported
+    #[verify] pub fn inherent_behind_a_bound<T: std::ops::Deref<Target = Bar>>(a: Pin<&T>) { unsafe { a.load(); } } //~ unknown unsupported
 }

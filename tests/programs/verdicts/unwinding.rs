@@ -51,7 +51,7 @@ impl<T> Stack<T> {
         self.while_broken(|| drop(values))
     }
 
-    pub fn caught(&mut self, run: fn()) { //~ fails
+    pub fn caught(&mut self, run: fn()) { //~ unknown unsupported
         let _ = catch_unwind(AssertUnwindSafe(|| self.while_broken(run)));
     }
 
