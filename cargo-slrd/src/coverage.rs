@@ -1,8 +1,8 @@
 //! Which unsafe code the proofs cover, and what the proofs rest on.
 
-use crate::findings::{Findings, ItemFinding, Verdict};
-use crate::program::{self, FnId, FnKind, Origin, Program, Stmt, StmtKind};
-use crate::source::Span;
+use slrd_findings::{Findings, ItemFinding, Verdict};
+use slrd_program::Span;
+use slrd_program::{FnId, FnKind, Origin, Program, Stmt, StmtKind};
 use std::collections::{BTreeMap, BTreeSet};
 
 pub struct UnsafeFunction {
@@ -70,7 +70,7 @@ impl<'a> Proofs<'a> {
             let function = &self.program[id];
             function.has_unsafe_code
                 && function.kind != FnKind::Closure
-                && !matches!(function.code, program::Code::Absent)
+                && !matches!(function.code, slrd_program::Code::Absent)
         };
         let functions = self.local_functions().filter(has_unsafe_body);
         let mut functions: Vec<_> = functions.map(|id| self.classify(id, unchecked_callers.get(&id))).collect();
@@ -134,7 +134,7 @@ impl<'a> Proofs<'a> {
         let mut pending: Vec<_> = self.local_functions().filter(is_root).collect();
         let mut callers = BTreeMap::<FnId, BTreeSet<FnId>>::new();
         while let Some(caller) = pending.pop() {
-            let program::Code::Body(body) = &self.program[caller].code else { continue };
+            let slrd_program::Code::Body(body) = &self.program[caller].code else { continue };
             if self.own.contains_key(&caller) {
                 continue;
             }
@@ -157,7 +157,7 @@ fn direct_calls(statements: &[Stmt]) -> BTreeSet<FnId> {
     let mut pending: Vec<_> = statements.iter().collect();
     while let Some(statement) = pending.pop() {
         match &statement.kind {
-            StmtKind::Call { callee: program::Callee::Function(function, _), .. } => calls.extend([*function]),
+            StmtKind::Call { callee: slrd_program::Callee::Function(function, _), .. } => calls.extend([*function]),
             StmtKind::Scope(_, body) | StmtKind::Block(_, body) | StmtKind::Loop { body, .. } => pending.extend(body),
             StmtKind::If { then, otherwise, .. } => pending.extend(then.iter().chain(otherwise)),
             _ => {}

@@ -19,7 +19,7 @@ macro_rules! codes {
             /// Markdown: a one-line summary, the details, then a failing and a fixed example.
             pub fn explanation(self) -> &'static str {
                 match self {
-                    $(Code::$code => include_str!(concat!("../../explanations/", $name, ".md")),)*
+                    $(Code::$code => include_str!(concat!("../explanations/", $name, ".md")),)*
                 }
             }
         }

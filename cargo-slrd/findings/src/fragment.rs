@@ -1,9 +1,9 @@
 //! Why a rule lies outside the decidable fragment, and what to change, in the user's own names.
 
-use crate::findings::Remark;
-use crate::source::Span;
+use crate::Remark;
 use slrd_core::paper::{Defect, Membership, Violation, membership};
 use slrd_core::{Predicate, System};
+use slrd_program::Span;
 use std::collections::BTreeMap;
 
 /// Where the user wrote a rule.

@@ -1,14 +1,18 @@
 //! What a check found. The report reads these, and nothing else of the checker.
+//!
+//! This crate is internal to `cargo-slrd`, and has no stable API.
+#![forbid(unsafe_code)]
 
 mod code;
+pub mod fragment;
 mod picture;
 
 pub use code::Code;
 pub use picture::*;
 
-use crate::program::FnId;
-use crate::source::Span;
 use slrd_core::{SymbolicHeap, System};
+use slrd_program::FnId;
+use slrd_program::Span;
 use std::collections::BTreeSet;
 
 #[derive(Debug, Default)]
@@ -119,6 +123,20 @@ impl Diagnostic {
             path: Vec::new(),
             heap: None,
         }
+    }
+
+    const EXCUSE: &str = "the baseline records this, so it does not fail the run";
+
+    /// Makes a warning of an error that the baseline records.
+    pub fn excuse(&mut self) {
+        if self.severity == Severity::Error {
+            self.severity = Severity::Warning;
+            self.notes.push(Self::EXCUSE.into());
+        }
+    }
+
+    pub fn is_excused(&self) -> bool {
+        self.notes.iter().any(|note| note == Self::EXCUSE)
     }
 }
 

@@ -3,7 +3,7 @@
 use super::Frontend;
 use super::infer::{Members, infer};
 use super::lower::{self, Lowered, lower};
-use crate::program::*;
+use slrd_program::*;
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 

@@ -2,8 +2,8 @@
 
 use super::names::{Def, Names, Namespace};
 use super::syntax::Syntax;
-use crate::program::{AdtId, AssocTypeId, FnId, ModuleId, Origin, Program, TraitId};
-use crate::source::SourceMap;
+use slrd_program::SourceMap;
+use slrd_program::{AdtId, AssocTypeId, FnId, ModuleId, Origin, Program, TraitId};
 
 #[derive(Clone, Copy)]
 pub struct Context<'a> {

@@ -2,6 +2,9 @@
 //!
 //! `collect` finds the items and `names` resolves paths to them. `signatures` gives them types. Each body then goes
 //! through `infer` and `lower`, and each specification through `formula`.
+//!
+//! This crate is internal to `cargo-slrd`, and has no stable API.
+#![forbid(unsafe_code)]
 
 mod bodies;
 mod collect;
@@ -12,17 +15,20 @@ mod lower;
 mod names;
 mod operators;
 mod signatures;
+pub mod source;
 mod spans;
 mod syntax;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod unit;
 
-use crate::program::{AssocTypeId, FnId, Lifetime, Origin, Program};
-use crate::source::SourceMap;
-use crate::workspace::Unit;
+pub use unit::{CfgSet, CrateInput, Edition, Extern, Unit};
+
 use context::Context;
 use rustc_hash::FxHashMap;
+use slrd_program::SourceMap;
+use slrd_program::{AssocTypeId, FnId, Lifetime, Origin, Program};
 
 /// Reads the unit. Whatever is wrong with it ends up in the program, as a problem or an unsupported statement.
 ///

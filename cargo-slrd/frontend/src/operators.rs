@@ -1,6 +1,6 @@
 //! The operators, and the traits that overload them.
 
-use crate::program::{BinaryOp, Comparison, Ty, UnaryOp};
+use slrd_program::{BinaryOp, Comparison, Ty, UnaryOp};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Operator {

@@ -1,6 +1,7 @@
 //! The place of an expression, found without visiting all of it.
 
-use crate::source::{Span, extent, locate};
+use crate::source::{extent, locate};
+use slrd_program::Span;
 use syn::Expr;
 
 pub fn of_expr(expr: &Expr) -> Span {

@@ -1,10 +1,11 @@
 //! The syntax of each item, kept beside its entry in the program until its types and body are lowered.
 
 use super::names::{ScopeId, SpecAttribute};
-use crate::program::{AdtId, FnId, Problem, Ty};
-use crate::source::{MacroId, Span, extent};
+use crate::source::{MacroId, extent};
 use proc_macro2::{Literal, TokenStream, TokenTree};
 use rustc_hash::{FxHashMap, FxHashSet};
+use slrd_program::Span;
+use slrd_program::{AdtId, FnId, Problem, Ty};
 
 /// Each list is indexed like the program's.
 #[derive(Default)]

@@ -4,8 +4,8 @@
 
 use super::names::ScopeId;
 use super::syntax::Clause;
-use crate::program::{Args, AssocTypeId, BinaryOp, Comparison, FnId, Label, Mutability, Table, Ty, UnaryOp};
-use crate::source::Span;
+use slrd_program::Span;
+use slrd_program::{Args, AssocTypeId, BinaryOp, Comparison, FnId, Label, Mutability, Table, Ty, UnaryOp};
 
 pub struct Tree {
     pub table: Table,

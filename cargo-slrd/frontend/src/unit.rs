@@ -49,3 +49,13 @@ pub struct CfgSet {
     /// undecided rather than unset.
     pub open: bool,
 }
+
+impl Unit {
+    pub fn without_debug_checks(&self) -> Unit {
+        let mut unit = self.clone();
+        for input in &mut unit.crates {
+            input.cfg.set.retain(|(name, _)| name != "debug_assertions" && name != "overflow_checks");
+        }
+        unit
+    }
+}

@@ -4,7 +4,7 @@
 //! no cleanup blocks.
 
 use super::{Args, FnId, Mutability, Spec, Ty};
-use crate::source::Span;
+use crate::Span;
 
 #[derive(Debug)]
 pub struct Body {

@@ -1,7 +1,7 @@
 //! Specifications, with names resolved and types checked.
 
 use super::{Comparison, Mutability, Place, PredicateId, Ty};
-use crate::source::Span;
+use crate::Span;
 
 #[derive(Clone, Debug)]
 pub struct LogicVarDecl {

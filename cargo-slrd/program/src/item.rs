@@ -1,7 +1,7 @@
 //! Modules, types, functions and predicates.
 
 use super::{Body, Formula, Impl, Lifetime, LogicVarDecl, Trait, TraitBound, Ty};
-use crate::source::{SourceError, Span};
+use crate::Span;
 use std::ops::Index;
 
 macro_rules! ids {
@@ -59,12 +59,6 @@ pub struct Problem {
 impl Problem {
     pub fn new(span: Span, message: impl Into<String>) -> Self {
         Problem { span, message: message.into(), help: None }
-    }
-}
-
-impl From<SourceError> for Problem {
-    fn from(error: SourceError) -> Self {
-        Problem::new(error.span, error.message)
     }
 }
 

@@ -2,6 +2,9 @@
 //!
 //! `logic`, `state` and `heap` know no statements. On them, `spec`, `exec` and `loops` add methods to one [`run::Run`],
 //! since formulas, code and loops contain each other. `verify` drives it, and `explain` puts the outcome into words.
+//!
+//! This crate is internal to `cargo-slrd`, and has no stable API.
+#![forbid(unsafe_code)]
 
 mod exec;
 mod explain;
@@ -11,23 +14,22 @@ mod loops;
 mod run;
 mod spec;
 mod state;
-mod survey;
 mod system;
 mod types;
 mod verify;
 
 pub use system::{Named, PredicateSystem, predicate_system};
 
-use crate::findings::{Code, Diagnostic, Findings, ItemFinding, Verdict};
-use crate::program::{Origin, Program};
-use crate::source::SourceMap;
 use rayon::prelude::*;
 use run::{Effects, Setting};
 use slrd_core::Budget;
+use slrd_findings::{Code, Diagnostic, Findings, ItemFinding, Verdict};
+use slrd_program::SourceMap;
+use slrd_program::survey::{self, Job, Survey};
+use slrd_program::{Origin, Program};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
-use survey::{Job, Survey};
 use verify::Checked;
 
 pub struct Options<'a> {

@@ -6,12 +6,12 @@ use super::logic::{IntRange, Theory};
 use super::loops::Loops;
 use super::spec::{Entry, Instances};
 use super::state::{Layout, PieceId, Seal, SlotId, State, TokenId, Value};
-use super::survey::{Form, Job, Survey};
 use super::types::{Types, same_type};
-use crate::findings::{Code, Remark};
-use crate::program::{Contract, FnId, Generics, Program, Ty};
-use crate::source::{SourceMap, Span};
 use slrd_core::{CellKind, Term};
+use slrd_findings::{Code, Remark};
+use slrd_program::survey::{Form, Job, Survey};
+use slrd_program::{Contract, FnId, Generics, Program, Ty};
+use slrd_program::{SourceMap, Span};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 

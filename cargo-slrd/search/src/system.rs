@@ -3,12 +3,12 @@
 use super::Options;
 use super::heap::Stop;
 use super::run::{Run, Setting};
-use super::survey::Survey;
-use crate::findings::{Code, Diagnostic};
-use crate::fragment::RuleSources;
-use crate::program::{AdtKind, Generics, Origin, PredicateId, Program, Ty};
-use crate::source::{SourceMap, Span};
 use slrd_core::{Predicate, System, Tag, Term};
+use slrd_findings::fragment::RuleSources;
+use slrd_findings::{Code, Diagnostic};
+use slrd_program::survey::Survey;
+use slrd_program::{AdtKind, Generics, Origin, PredicateId, Program, Ty};
+use slrd_program::{SourceMap, Span};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 

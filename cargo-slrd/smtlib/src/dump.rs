@@ -4,8 +4,8 @@
 //! from the other tags and from every real cell. Predicates receive the tags as further arguments.
 
 use super::sexpr::quoted;
-use crate::findings::{Queries, Query};
 use slrd_core::{CellKind, Entailment, Predicate, SymbolicHeap, System, Tag, Term, Var};
+use slrd_findings::{Queries, Query};
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::path::Path;

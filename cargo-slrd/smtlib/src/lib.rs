@@ -1,4 +1,7 @@
 //! SL-COMP's dialect of SMT-LIB: text -> expressions -> formulas -> questions to the solver, and the way back.
+//!
+//! This crate is internal to `cargo-slrd`, and has no stable API.
+#![forbid(unsafe_code)]
 
 mod commands;
 mod declarations;

@@ -1,7 +1,7 @@
 use super::{Fault, Native, Response, Script, dump, position};
-use crate::findings::Query;
 use fastrand::Rng;
 use slrd_core::{Budget, Call, Cell, CellKind, Entailment, Predicate, Solver, SymbolicHeap, System, Tag, Term, Var};
+use slrd_findings::Query;
 
 const LISTS: &str = "
     (declare-sort Loc 0)

@@ -2,9 +2,9 @@
 
 use super::file::quoted;
 use super::{Baseline, Record};
-use crate::findings::{Code, Diagnostic, Verdict};
 use crate::outcome::{self, Crate, Outcome, tidy};
-use crate::source::{FileId, SourceMap, Span};
+use slrd_findings::{Code, Diagnostic, Verdict};
+use slrd_program::{FileId, SourceMap, Span};
 use std::collections::BTreeSet;
 
 const ACCEPT: &str = "if this is meant, record it with `cargo slrd baseline`";

@@ -7,10 +7,10 @@ mod moves;
 pub use file::Baseline;
 pub use gate::Gate;
 
-use crate::findings::{Severity, Verdict};
 use crate::outcome::{Crate, Outcome};
 use crate::workspace::{Denied, TargetName};
 use serde::Deserialize;
+use slrd_findings::{Severity, Verdict};
 use std::collections::{BTreeMap, BTreeSet};
 
 pub const DEFAULT_FILE: &str = "slrd-baseline.toml";

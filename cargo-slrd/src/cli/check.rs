@@ -5,10 +5,9 @@ use super::{Status, baseline};
 use crate::baseline::Gate;
 use crate::outcome::{Outcome, deny};
 use crate::report::{self, Extras, Format, Terminal};
-use crate::smtlib;
-use crate::source::SourceFile;
 use crate::workspace::Workspace;
 use anyhow::{Context, Result, bail};
+use slrd_program::SourceFile;
 use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -125,7 +124,7 @@ fn dump_queries(outcome: &Outcome, folder: &Path) -> io::Result<()> {
                 1 => name,
                 count => format!("{name}::{count}"),
             };
-            smtlib::dump_queries(folder, &name, queries)?;
+            slrd_smtlib::dump_queries(folder, &name, queries)?;
         }
     }
     Ok(())

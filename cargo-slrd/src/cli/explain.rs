@@ -1,9 +1,9 @@
 //! `cargo slrd --explain CODE`.
 
 use super::Status;
-use crate::findings::Code;
 use crate::report::{Terminal, Verbosity};
 use anyhow::{Result, bail};
+use slrd_findings::Code;
 
 pub fn run(name: &str) -> Result<Status> {
     let wanted = name.to_lowercase().replace('_', "-");

@@ -3,9 +3,9 @@
 use super::Status;
 use super::options::{Output, Selection, Wanted};
 use crate::driver::predicates;
-use crate::source::SourceMap;
 use crate::{report, workspace};
 use anyhow::{Context, Result, bail};
+use slrd_program::SourceMap;
 
 #[derive(clap::Args)]
 pub struct Args {

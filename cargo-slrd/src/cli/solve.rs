@@ -2,10 +2,10 @@
 
 use super::{Status, threads};
 use crate::mso::{Emitter, Mona, Stage};
-use crate::smtlib::{self, Engine, Native, Response, Script};
-use crate::source;
 use anyhow::{Context, Result, anyhow, bail};
 use slrd_core::Budget;
+use slrd_frontend::source;
+use slrd_smtlib::{Engine, Native, Response, Script};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
@@ -84,7 +84,7 @@ fn solve(
 ) -> Result<()> {
     let name = if path == Path::new("-") { "<stdin>".into() } else { path.display().to_string() };
     let place = |text: &str, offset| {
-        let (line, column) = smtlib::position(text, offset);
+        let (line, column) = slrd_smtlib::position(text, offset);
         format!("{name}:{line}:{column}")
     };
     let bytes = read(path).with_context(|| format!("cannot read `{name}`"))?;

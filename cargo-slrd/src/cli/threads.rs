@@ -4,7 +4,7 @@ use anyhow::{Context, Result, anyhow};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::thread;
 
-const MAIN_STACK: usize = crate::source::STACK_SIZE;
+const MAIN_STACK: usize = slrd_frontend::source::STACK_SIZE;
 const WORKER_STACK: usize = 64 << 20;
 /// With its stack and its allocator's arena, each worker reserves some 128 MB, and `ulimit -v` may allow only 2 GB.
 const MOST_WORKERS_BY_DEFAULT: usize = 8;

@@ -3,14 +3,14 @@
 pub mod predicates;
 pub mod samples;
 
-use crate::findings::{Findings, Remark};
+use crate::coverage;
 use crate::outcome::{self, Crate, Item, Outcome};
-use crate::program::{Origin, Program};
-use crate::source::SourceMap;
 use crate::workspace::{Denied, Target, Unit, Workspace};
-use crate::{check, coverage, frontend};
 use rayon::ThreadPool;
 use slrd_core::Budget;
+use slrd_findings::{Findings, Remark};
+use slrd_program::SourceMap;
+use slrd_program::{Origin, Program};
 use std::time::{Duration, Instant};
 
 const DEFAULT_MAX_PATHS: usize = 4096;
@@ -53,11 +53,11 @@ impl Driver<'_> {
     }
 
     fn check_unit<'w>(&self, target: &'w Target, unit: &Unit, sources: &mut SourceMap) -> Crate<'w> {
-        let program = frontend::load(unit, sources);
+        let program = slrd_frontend::load(unit, sources);
         let mut krate = self.check_program(target, &program, sources);
         if program.reads_debug_cfg {
             drop(program);
-            let program = frontend::load(&unit.without_debug_checks(), sources);
+            let program = slrd_frontend::load(&unit.without_debug_checks(), sources);
             krate.merge(self.check_program(target, &program, sources), "with debug assertions off", sources);
         }
         krate
@@ -66,7 +66,7 @@ impl Driver<'_> {
     fn check_program<'w>(&self, target: &'w Target, program: &Program, sources: &SourceMap) -> Crate<'w> {
         let settings = &target.settings;
         let time_limit = settings.timeout.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-        let options = check::Options {
+        let options = slrd_search::Options {
             budget: settings.budget.map_or_else(Budget::default, |steps| Budget::steps(steps.get())),
             max_paths: settings.max_paths.map_or(DEFAULT_MAX_PATHS, usize::from),
             deadline: time_limit.and_then(|limit| self.started.checked_add(limit)),
@@ -74,7 +74,7 @@ impl Driver<'_> {
             selected: &|path| self.surveys(target) || (self.selected)(path),
             progress: self.progress,
         };
-        let findings = self.pool.install(|| check::check(program, sources, &options));
+        let findings = self.pool.install(|| slrd_search::check(program, sources, &options));
         let samples = if self.samples { samples::of_predicates(program, sources) } else { Vec::new() };
         Crate { samples, ..describe(target, program, findings) }
     }

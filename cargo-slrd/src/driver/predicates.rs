@@ -1,15 +1,14 @@
 //! What is known of each predicate, before any function is checked.
 
 use super::samples;
-use crate::check::{self, PredicateSystem};
-use crate::findings::{Diagnostic, Picture};
-use crate::fragment::{self, Explanation};
-use crate::frontend;
-use crate::program::{Origin, PredicateDef};
-use crate::source::{SourceMap, Span};
 use crate::workspace::Workspace;
 use slrd_core::paper::{self, Condition, Membership, Violation, WidthBound};
 use slrd_core::{Budget, Call, Predicate, Reason, Solver, SymbolicHeap, Term, Var};
+use slrd_findings::fragment::{self, Explanation};
+use slrd_findings::{Diagnostic, Picture};
+use slrd_program::{Origin, PredicateDef};
+use slrd_program::{SourceMap, Span};
+use slrd_search::PredicateSystem;
 
 #[derive(Default)]
 pub struct Survey {
@@ -50,8 +49,8 @@ pub fn survey(
     let mut survey = Survey::default();
     for target in workspace.targets.iter().filter(|target| target.annotated) {
         let Some(unit) = target.units.first() else { continue };
-        let program = frontend::load(unit, sources);
-        let system = check::predicate_system(&program, sources);
+        let program = slrd_frontend::load(unit, sources);
+        let system = slrd_search::predicate_system(&program, sources);
         let budget = target.settings.budget.map_or_else(Budget::default, |steps| Budget::steps(steps.get()));
         let mut solver = Solver::new(system.system.clone(), budget);
         for (id, predicate) in &system.predicates {

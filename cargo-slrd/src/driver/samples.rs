@@ -1,18 +1,18 @@
 //! Small heaps that each predicate describes, to show what it means.
 
-use crate::check::{self, Named, PredicateSystem};
-use crate::findings::{CellName, CellStatus, Content, Entry, Picture, PictureCell};
 use crate::outcome::Samples;
-use crate::program::{Origin, Program};
-use crate::source::SourceMap;
 use slrd_core::paper::smallest_models;
 use slrd_core::{Location, Model, ModelCell, Predicate, Value, Var};
+use slrd_findings::{CellName, CellStatus, Content, Entry, Picture, PictureCell};
+use slrd_program::SourceMap;
+use slrd_program::{Origin, Program};
+use slrd_search::{Named, PredicateSystem};
 use std::collections::BTreeSet;
 
 const MODELS_SHOWN: usize = 4;
 
 pub fn of_predicates(program: &Program, sources: &SourceMap) -> Vec<Samples> {
-    let system = check::predicate_system(program, sources);
+    let system = slrd_search::predicate_system(program, sources);
     let local = system.predicates.iter().filter(|(id, _)| program[program[*id].module].origin == Origin::Local);
     let samples = local.map(|(id, predicate)| {
         let definition = &program[*id];

@@ -4,10 +4,10 @@ mod mona;
 
 pub use mona::Mona;
 
-use crate::fragment::Explanation;
-use crate::smtlib::{Answer, Engine, Question};
 use slrd_core::mso::{Obstacle, Reduction};
 use slrd_core::{Solver, System, Var};
+use slrd_findings::fragment::Explanation;
+use slrd_smtlib::{Answer, Engine, Question};
 use std::io::{self, Write};
 use std::time::Instant;
 

@@ -2,9 +2,9 @@
 
 use super::Crate;
 use crate::coverage::{Basis, Callee, Status};
-use crate::findings::{Code, Diagnostic, Verdict};
-use crate::source::Span;
 use crate::workspace::Denied;
+use slrd_findings::{Code, Diagnostic, Verdict};
+use slrd_program::Span;
 use std::collections::BTreeMap;
 
 /// Adds an error for each function that the crate's settings deny, unless `is_recorded` says that it is known.

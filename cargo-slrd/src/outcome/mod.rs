@@ -8,9 +8,9 @@ pub use deny::deny;
 pub use specification::{Specification, specifications};
 
 use crate::coverage::{Callee, UnsafeFunction};
-use crate::findings::{Code, Diagnostic, InferredInvariant, Picture, Queries, Remark, Severity, Verdict};
-use crate::source::{SourceMap, Span};
 use crate::workspace::{Target, Workspace};
+use slrd_findings::{Code, Diagnostic, InferredInvariant, Picture, Queries, Remark, Severity, Verdict};
+use slrd_program::{SourceMap, Span};
 use std::collections::BTreeSet;
 use std::path::Path;
 
@@ -161,22 +161,6 @@ impl Item {
     pub fn codes(&self) -> BTreeSet<Code> {
         let is_fault = |d: &&Diagnostic| d.severity == Severity::Error || self.excused && d.is_excused();
         self.diagnostics.iter().filter(is_fault).map(|diagnostic| diagnostic.code).collect()
-    }
-}
-
-impl Diagnostic {
-    const EXCUSE: &str = "the baseline records this, so it does not fail the run";
-
-    /// Makes a warning of an error that the baseline records.
-    pub fn excuse(&mut self) {
-        if self.severity == Severity::Error {
-            self.severity = Severity::Warning;
-            self.notes.push(Self::EXCUSE.into());
-        }
-    }
-
-    fn is_excused(&self) -> bool {
-        self.notes.iter().any(|note| note == Self::EXCUSE)
     }
 }
 

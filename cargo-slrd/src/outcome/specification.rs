@@ -1,9 +1,9 @@
 //! The specifications that proofs are stated against. Loop invariants are steps of a proof, so they are not among them.
 
 use super::tidy::tidy;
-use crate::findings::Findings;
-use crate::program::{FnId, LogicVarDecl, ModuleId, Origin, Program, Spec};
-use crate::source::Span;
+use slrd_findings::Findings;
+use slrd_program::Span;
+use slrd_program::{FnId, LogicVarDecl, ModuleId, Origin, Program, Spec};
 use std::collections::BTreeSet;
 
 pub struct Specification {

@@ -2,8 +2,8 @@
 
 use super::terminal::printable;
 use super::{Places, human};
-use crate::findings::Diagnostic;
 use crate::outcome::{Crate, Outcome};
+use slrd_findings::Diagnostic;
 
 pub fn annotations(outcome: &Outcome, places: Places) -> String {
     outcome.crates.iter().flat_map(Crate::messages).map(|(_, diagnostic)| annotation(places, diagnostic)).collect()

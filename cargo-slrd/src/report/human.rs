@@ -2,10 +2,10 @@
 
 use super::terminal::{Printable, labelled};
 use super::{Places, Verbosity, picture};
-use crate::findings::{Diagnostic, Remark, Severity, Step};
 use codespan_reporting::diagnostic::{self as codespan, Label, LabelStyle};
 use codespan_reporting::term::termcolor::{Buffer, Color};
 use codespan_reporting::term::{self, Config};
+use slrd_findings::{Diagnostic, Remark, Severity, Step};
 use std::io::{self, Write};
 
 /// Of a longer path, the first and last steps are shown.

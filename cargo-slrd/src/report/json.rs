@@ -2,10 +2,10 @@
 
 use super::{Extras, Places, Verbosity, human};
 use crate::coverage::{Callee, UnsafeFunction};
-use crate::findings::{Diagnostic, InferredInvariant, Remark};
 use crate::outcome::{Crate, Item, Outcome};
-use crate::source::Span;
 use serde_json::{Value, json};
+use slrd_findings::{Diagnostic, InferredInvariant, Remark};
+use slrd_program::Span;
 
 pub fn messages(outcome: &Outcome, places: Places, extras: Extras) -> String {
     let mut records = Vec::new();

@@ -1,7 +1,7 @@
 //! Spans as file names, lines and columns.
 
-use crate::source::{FileId, SourceMap, Span};
 use codespan_reporting::files::{self, Files};
+use slrd_program::{FileId, SourceMap, Span};
 use std::fmt;
 use std::ops::Range;
 use std::path::{Component, Path, PathBuf};

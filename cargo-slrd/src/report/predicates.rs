@@ -3,9 +3,9 @@
 use super::terminal::printable;
 use super::{Places, counted, picture};
 use crate::driver::predicates::{Breach, Profile, Standing};
-use crate::findings::CellStatus;
-use crate::source::SourceMap;
 use slrd_core::paper::WidthBound;
+use slrd_findings::CellStatus;
+use slrd_program::SourceMap;
 use std::path::Path;
 
 pub fn listing(profiles: &[Profile], sources: &SourceMap, root: &Path) -> String {

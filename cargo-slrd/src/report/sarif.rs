@@ -1,10 +1,10 @@
 //! A SARIF 2.1.0 log, for code scanning services.
 
 use super::{Places, human};
-use crate::findings::{Code, Diagnostic, Remark};
 use crate::outcome::{Item, Outcome};
-use crate::source::Span;
 use serde_json::{Value, json};
+use slrd_findings::{Code, Diagnostic, Remark};
+use slrd_program::Span;
 use std::collections::BTreeMap;
 use std::path::Path;
 

@@ -2,9 +2,9 @@
 
 use super::human::one_line;
 use super::{Format, Places, Terminal, Verbosity, counted};
-use crate::findings::{Severity, Verdict};
 use crate::outcome::{Crate, Outcome};
 use codespan_reporting::term::termcolor::Color;
+use slrd_findings::{Severity, Verdict};
 use std::path::Path;
 
 pub fn print(outcome: &Outcome, format: Format, places: Places, terminal: &Terminal) {

@@ -1,10 +1,10 @@
 //! The standard streams: colour, verbosity, the progress bar, and keeping control characters out.
 
 use super::{Places, human};
-use crate::findings::Diagnostic;
-use crate::source::SourceMap;
 use codespan_reporting::term::termcolor::{self, Buffer, BufferWriter, ColorChoice, ColorSpec, WriteColor};
 use indicatif::{ProgressBar, ProgressStyle};
+use slrd_findings::Diagnostic;
+use slrd_program::SourceMap;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 

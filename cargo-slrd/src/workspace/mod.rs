@@ -8,12 +8,11 @@ mod platform;
 mod request;
 mod selection;
 mod settings;
-mod unit;
 mod units;
 
 pub use request::{Request, TargetFlags};
 pub use settings::{Denied, Settings};
-pub use unit::*;
+pub use slrd_frontend::{CfgSet, CrateInput, Edition, Extern, Unit};
 
 use anyhow::Result;
 use features::Activation;

@@ -84,16 +84,6 @@ impl UnitBuilder<'_> {
     }
 }
 
-impl Unit {
-    pub fn without_debug_checks(&self) -> Unit {
-        let mut unit = self.clone();
-        for input in &mut unit.crates {
-            input.cfg.set.retain(|(name, _)| name != "debug_assertions" && name != "overflow_checks");
-        }
-        unit
-    }
-}
-
 fn identifier(name: &str) -> String {
     name.replace('-', "_")
 }

@@ -1,12 +1,12 @@
 //! Sorts attributes into specifications, those that change no code, and macros that might.
 
 use super::{Collector, Inherited, Site};
-use crate::frontend::names::{Def, Namespace, SpecAttribute, text};
-use crate::frontend::syntax::Clause;
-use crate::program::{ModuleId, Origin, Problem};
+use crate::names::{Def, Namespace, SpecAttribute, text};
 use crate::source::extent;
+use crate::syntax::Clause;
 use proc_macro2::TokenStream;
 use quote::ToTokens;
+use slrd_program::{ModuleId, Origin, Problem};
 
 /// The compiler's attributes and tools that leave an item's meaning alone, or whose meaning is read elsewhere.
 const INERT: &str = "allow automatically_derived clippy cold collapse_debuginfo coverage deny deprecated derive \

@@ -1,10 +1,10 @@
 //! Applies `cfg` and expands macros inside an item, and takes the items out of its blocks.
 
 use super::{Collector, Site, attributes, gather_names};
-use crate::frontend::syntax::{Marker, unsupported_expr};
-use crate::program::Problem;
 use crate::source::{SourceError, extent};
+use crate::syntax::{Marker, unsupported_expr};
 use proc_macro2::TokenStream;
+use slrd_program::Problem;
 use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;

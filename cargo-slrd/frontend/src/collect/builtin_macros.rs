@@ -1,7 +1,7 @@
 //! The macros that the compiler provides, as calls of the models' primitives.
 
 use super::{Collector, Site};
-use crate::frontend::names::MODELS;
+use crate::names::MODELS;
 use crate::source::SourceError;
 use proc_macro2::{Ident, TokenStream};
 use quote::{quote, quote_spanned};
@@ -54,8 +54,7 @@ fn format_args(models: &Ident, call: &syn::Macro) -> syn::Result<TokenStream> {
         Ok(template)
     };
     let template = arguments.parse2(call.tokens.clone())?;
-    if let syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(template), .. }) = crate::frontend::syntax::peel(&template)
-    {
+    if let syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(template), .. }) = crate::syntax::peel(&template) {
         for name in captured_names(&template.value()).into_iter().filter(|name| !named.contains(name)) {
             if let Ok(mut name) = Ident::parse_any.parse_str(&name) {
                 name.set_span(template.span());

@@ -1,11 +1,11 @@
 //! The derives of std, as the impls that they stand for.
 
 use super::{Collector, Site, attributes};
-use crate::frontend::names::{Def, MODELS, Namespace, text};
-use crate::program::{FnKind, Problem};
+use crate::names::{Def, MODELS, Namespace, text};
 use crate::source::extent;
 use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote};
+use slrd_program::{FnKind, Problem};
 use syn::punctuated::Punctuated;
 
 impl Collector<'_> {

@@ -1,12 +1,13 @@
 //! Functions, constants and statics, alone or as members of an `impl`, a trait or an `extern` block.
 
 use super::{Collector, Inherited, Site, attributes};
-use crate::frontend::names::{Def, Namespace, SpecAttribute, text};
-use crate::frontend::syntax::{FnSyntax, ImplSyntax, PredicateSyntax};
-use crate::program::*;
-use crate::source::{Span, extent, locate};
+use crate::names::{Def, Namespace, SpecAttribute, text};
+use crate::source::{extent, locate};
+use crate::syntax::{FnSyntax, ImplSyntax, PredicateSyntax};
 use proc_macro2::TokenStream;
 use quote::ToTokens;
+use slrd_program::Span;
+use slrd_program::*;
 use syn::parse::{ParseStream, Parser};
 use syn::visit_mut::VisitMut;
 

@@ -1,10 +1,10 @@
 //! `macro_rules!` definitions, their scope, and calls in the place of items.
 
 use super::{Collector, Site, attributes};
-use crate::frontend::names::{Def, Namespace, text};
-use crate::program::{Problem, Visibility};
+use crate::names::{Def, Namespace, text};
 use crate::source::{MacroId, MacroRules, SourceError, extent};
 use proc_macro2::TokenStream;
+use slrd_program::{Problem, Visibility};
 use std::rc::Rc;
 use syn::parse::{Parse, ParseStream, Parser};
 

@@ -14,14 +14,15 @@ mod types;
 
 use super::names::{Crate, Def, Names, Namespace, ScopeId, SimplePath, SpecAttribute, text};
 use super::syntax::Syntax;
-use crate::program::{AdtId, Module, ModuleId, Origin, Problem, Program, TraitId, UnreadItem, Visibility};
-use crate::source::{Cfg, Expander, MacroRules, SourceError, SourceMap, Span, extent};
-use crate::workspace::{CfgSet, Edition, Extern, Unit};
+use crate::source::{Cfg, Expander, MacroRules, SourceError, extent};
+use crate::{CfgSet, Edition, Extern, Unit};
 use macros::TextualMacros;
 use modules::Directory;
 use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
 use rustc_hash::FxHashMap;
+use slrd_program::{AdtId, Module, ModuleId, Origin, Problem, Program, TraitId, UnreadItem, Visibility};
+use slrd_program::{SourceMap, Span};
 use std::collections::VecDeque;
 use std::path::PathBuf;
 use std::rc::Rc;

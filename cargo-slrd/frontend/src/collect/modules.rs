@@ -1,9 +1,10 @@
 //! Modules and their files.
 
 use super::{Collector, Deferred, Site, TextualMacros, attributes};
-use crate::frontend::names::{Def, Namespace, text};
-use crate::program::Origin;
-use crate::source::{SourceError, Span, locate};
+use crate::names::{Def, Namespace, text};
+use crate::source::{SourceError, locate};
+use slrd_program::Origin;
+use slrd_program::Span;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -29,8 +30,8 @@ impl Collector<'_> {
         let mut site =
             Site { scope: self.names.crates[krate].root, macros: TextualMacros::default(), directory, depth: 0 };
         let loaded = match file {
-            Some(file) => self.sources.load(file, self.names.crates[krate].edition, None),
-            None => self.sources.load_model("lib"),
+            Some(file) => crate::source::load(self.sources, file, self.names.crates[krate].edition, None),
+            None => crate::source::load_model(self.sources, "lib"),
         };
         match loaded {
             Ok((_, mut syntax)) => match self.configure(&site, &mut syntax.attrs) {
@@ -95,7 +96,7 @@ impl Collector<'_> {
     ) -> Result<(Rc<Directory>, syn::File), SourceError> {
         let krate = self.names.crate_of(site.scope);
         if krate.origin == Origin::Model {
-            return Ok((Rc::default(), self.sources.load_model(name)?.1));
+            return Ok((Rc::default(), crate::source::load_model(self.sources, name)?.1));
         }
         let nested = site.directory.children.join(name);
         let (flat, within) = (site.directory.children.join(format!("{name}.rs")), nested.join("mod.rs"));
@@ -112,7 +113,7 @@ impl Collector<'_> {
         if self.open_files.contains(&identity) {
             return Err(SourceError { span: cited, message: format!("module `{name}` includes its own file") });
         }
-        let (_, syntax) = self.sources.load(&file, krate.edition, Some(cited))?;
+        let (_, syntax) = crate::source::load(self.sources, &file, krate.edition, Some(cited))?;
         self.open_files.push(identity);
         Ok((directory, syntax))
     }

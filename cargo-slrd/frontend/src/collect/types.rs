@@ -1,10 +1,10 @@
 //! Structs, enums, aliases and traits.
 
 use super::{Collector, Deferred, Site, attributes};
-use crate::frontend::names::{Def, Namespace, SpecAttribute, text};
-use crate::frontend::syntax::{AdtSyntax, AliasSyntax, TraitSyntax};
-use crate::program::{Adt, AdtId, AdtKind, Field, Generics, LangAdt, Origin, Trait, TraitId, Ty, Variant, Visibility};
+use crate::names::{Def, Namespace, SpecAttribute, text};
 use crate::source::{extent, locate};
+use crate::syntax::{AdtSyntax, AliasSyntax, TraitSyntax};
+use slrd_program::{Adt, AdtId, AdtKind, Field, Generics, LangAdt, Origin, Trait, TraitId, Ty, Variant, Visibility};
 use syn::visit_mut::VisitMut;
 
 impl Collector<'_> {

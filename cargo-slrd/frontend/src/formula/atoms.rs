@@ -1,11 +1,12 @@
 //! Predicates, built in or defined.
 
 use super::{Typed, Typer, conjunction, disjunction, terms};
-use crate::frontend::names::{Def, Namespace, text};
-use crate::frontend::spans;
-use crate::frontend::syntax::peel;
-use crate::program::*;
-use crate::source::{Span, extent};
+use crate::names::{Def, Namespace, text};
+use crate::source::extent;
+use crate::spans;
+use crate::syntax::peel;
+use slrd_program::Span;
+use slrd_program::*;
 
 impl Typer<'_> {
     pub(super) fn atom(&mut self, span: Span, call: &syn::ExprCall) -> Typed<Formula> {

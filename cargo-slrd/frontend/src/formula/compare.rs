@@ -2,10 +2,10 @@
 
 use super::terms::{is_integer, last_name, wrap};
 use super::{Typed, Typer, conjunction, constant, disjunction, negation};
-use crate::frontend::operators::{Operator, classify};
-use crate::frontend::syntax::peel;
-use crate::program::*;
-use crate::source::Span;
+use crate::operators::{Operator, classify};
+use crate::syntax::peel;
+use slrd_program::Span;
+use slrd_program::*;
 
 /// How deep inside two values `==` looks.
 const MAX_DEPTH: u32 = 4;

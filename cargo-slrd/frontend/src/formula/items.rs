@@ -1,20 +1,21 @@
 //! The places where formulas stand, and the names that each can use.
 
 use super::{Name, Typed, Typer};
-use crate::frontend::Frontend;
-use crate::frontend::context::Context;
-use crate::frontend::names::{SpecAttribute, text};
-use crate::frontend::signatures::Types;
-use crate::frontend::syntax::{Clause, member_name};
-use crate::frontend::tree::LoopSpec;
-use crate::program::*;
+use crate::Frontend;
+use crate::context::Context;
+use crate::names::{SpecAttribute, text};
+use crate::signatures::Types;
 use crate::source::grammar::{self, Position};
-use crate::source::{SourceError, Span, extent};
+use crate::source::{SourceError, extent};
+use crate::syntax::{Clause, member_name};
+use crate::tree::LoopSpec;
 use proc_macro2::TokenStream;
 use quote::ToTokens;
+use slrd_program::Span;
+use slrd_program::*;
 
 impl Frontend<'_> {
-    pub(in crate::frontend) fn lower_specifications(&mut self) {
+    pub(crate) fn lower_specifications(&mut self) {
         for index in 0..self.program.predicates.len() {
             self.program.predicates[index].body = predicate_body(self.cx(), index);
         }

@@ -13,10 +13,10 @@ use super::names::{ScopeId, text};
 use super::signatures::Types;
 use super::spans;
 use super::syntax::peel;
-use crate::program::*;
-use crate::source::Span;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use rustc_hash::FxHashMap;
+use slrd_program::Span;
+use slrd_program::*;
 
 /// How often a formula is read. Each reading can use the types that the one before found for `exists` variables.
 const READINGS: usize = 4;

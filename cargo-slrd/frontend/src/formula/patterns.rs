@@ -1,11 +1,12 @@
 //! `if` and `match`, as alternatives that exclude one another.
 
 use super::{Typed, Typer, conjunction, constant, disjunction, negation};
-use crate::frontend::names::{Def, Namespace};
-use crate::frontend::spans;
-use crate::frontend::syntax::{member_name, peel};
-use crate::program::*;
-use crate::source::{Span, extent};
+use crate::names::{Def, Namespace};
+use crate::source::extent;
+use crate::spans;
+use crate::syntax::{member_name, peel};
+use slrd_program::Span;
+use slrd_program::*;
 use syn::punctuated::Punctuated;
 
 impl Typer<'_> {

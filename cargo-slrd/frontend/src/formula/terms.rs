@@ -1,12 +1,13 @@
 //! The values of a formula: variables, fields, constants and linear arithmetic.
 
 use super::{Name, Typed, Typer};
-use crate::frontend::names::{Def, Namespace, text};
-use crate::frontend::signatures::{Omitted, mutability};
-use crate::frontend::spans;
-use crate::frontend::syntax::{member_name, peel};
-use crate::program::*;
-use crate::source::{Span, extent};
+use crate::names::{Def, Namespace, text};
+use crate::signatures::{Omitted, mutability};
+use crate::source::extent;
+use crate::spans;
+use crate::syntax::{member_name, peel};
+use slrd_program::Span;
+use slrd_program::*;
 use std::ops::RangeInclusive;
 
 /// How many constants may be defined by one another.

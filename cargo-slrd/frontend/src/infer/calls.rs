@@ -3,11 +3,11 @@
 use super::Inference;
 use super::lookup::{Adjustment, Miss, Pick};
 use super::paths::Value;
-use crate::frontend::names::text;
-use crate::frontend::syntax::peel;
-use crate::frontend::tree::{Expr, ExprKind};
-use crate::program::*;
-use crate::workspace::Edition;
+use crate::Edition;
+use crate::names::text;
+use crate::syntax::peel;
+use crate::tree::{Expr, ExprKind};
+use slrd_program::*;
 use syn::punctuated::Punctuated;
 
 type Written = Punctuated<syn::Expr, syn::Token![,]>;

@@ -1,8 +1,8 @@
 //! Closures. What they capture is found when they are lowered.
 
 use super::Inference;
-use crate::frontend::tree::{Closure, Expr, ExprKind, Routine};
-use crate::program::*;
+use crate::tree::{Closure, Expr, ExprKind, Routine};
+use slrd_program::*;
 use std::mem;
 
 impl Inference<'_> {

@@ -2,10 +2,10 @@
 
 use super::Inference;
 use super::places::MAX_AUTODEREFS;
-use crate::frontend::names::{Def, Namespace};
-use crate::frontend::syntax::peel;
-use crate::frontend::tree::{Expr, ExprKind};
-use crate::program::*;
+use crate::names::{Def, Namespace};
+use crate::syntax::peel;
+use crate::tree::{Expr, ExprKind};
+use slrd_program::*;
 
 impl Inference<'_> {
     pub(super) fn coerce(&mut self, expr: Expr, target: &Ty) -> Expr {

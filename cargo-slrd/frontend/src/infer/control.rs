@@ -1,13 +1,13 @@
 //! Branches, loops and the ways out of them.
 
 use super::{Inference, Rib};
-use crate::frontend::names::{Def, Namespace, SpecAttribute, text};
-use crate::frontend::spans;
-use crate::frontend::syntax::{Clause, peel};
-use crate::frontend::tree::*;
-use crate::program::*;
+use crate::Edition;
+use crate::names::{Def, Namespace, SpecAttribute, text};
 use crate::source::{self, locate};
-use crate::workspace::Edition;
+use crate::spans;
+use crate::syntax::{Clause, peel};
+use crate::tree::*;
+use slrd_program::*;
 
 /// A loop or a labelled block.
 pub struct Target {

@@ -1,11 +1,11 @@
 //! Expressions by kind: literals, tuples, structs, arrays and ranges here, the rest in their own files.
 
 use super::Inference;
-use crate::frontend::signatures::{mutability, primitive};
-use crate::frontend::spans;
-use crate::frontend::syntax::{describe_verbatim, member_name};
-use crate::frontend::tree::{Expr, ExprKind};
-use crate::program::*;
+use crate::signatures::{mutability, primitive};
+use crate::spans;
+use crate::syntax::{describe_verbatim, member_name};
+use crate::tree::{Expr, ExprKind};
+use slrd_program::*;
 
 impl Inference<'_> {
     /// `expected` is a hint: the result need not have that type.

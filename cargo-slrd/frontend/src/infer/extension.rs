@@ -1,8 +1,8 @@
 //! Which temporaries of a `let` live as long as its variables. The rules go by syntax alone.
 
 use super::Inference;
-use crate::frontend::names::{Def, Namespace};
-use crate::frontend::syntax::peel;
+use crate::names::{Def, Namespace};
+use crate::syntax::peel;
 use syn::Expr;
 use syn::visit::Visit;
 

@@ -1,8 +1,8 @@
 //! Chooses the function that `receiver.name(..)` or `Type::name` means.
 
 use super::Inference;
-use crate::program::*;
 use rustc_hash::FxHashMap;
+use slrd_program::*;
 
 /// The functions and constants of every `impl` and trait, by name.
 #[derive(Default)]

@@ -23,10 +23,11 @@ use super::context::Context;
 use super::names::{ScopeId, text};
 use super::signatures::Types;
 use super::tree::*;
-use crate::frontend::names::{Def, Namespace};
-use crate::program::*;
-use crate::source::{self, MacroId, Span, extent};
+use crate::names::{Def, Namespace};
+use crate::source::{self, MacroId, extent};
 use rustc_hash::FxHashSet;
+use slrd_program::Span;
+use slrd_program::*;
 
 pub fn infer(cx: Context, members: &Members, id: FnId, body: &syn::Block) -> Tree {
     let (function, written) = (&cx.program[id], &cx.syntax.functions[id.0 as usize]);

@@ -1,10 +1,10 @@
 //! Unary and binary operators.
 
 use super::Inference;
-use crate::frontend::operators::{self, Operator};
-use crate::frontend::syntax::peel;
-use crate::frontend::tree::{Expr, ExprKind};
-use crate::program::*;
+use crate::operators::{self, Operator};
+use crate::syntax::peel;
+use crate::tree::{Expr, ExprKind};
+use slrd_program::*;
 
 impl Inference<'_> {
     pub(super) fn unary(&mut self, unary: &syn::ExprUnary, expected: Option<&Ty>) -> Expr {

@@ -2,10 +2,10 @@
 
 use super::Inference;
 use super::lookup::Miss;
-use crate::frontend::names::{Def, Namespace, text};
-use crate::frontend::signatures::Omitted;
-use crate::frontend::tree::{Expr, ExprKind, VariableId};
-use crate::program::*;
+use crate::names::{Def, Namespace, text};
+use crate::signatures::Omitted;
+use crate::tree::{Expr, ExprKind, VariableId};
+use slrd_program::*;
 
 pub enum Value {
     Variable(VariableId),

@@ -2,12 +2,12 @@
 
 use super::Inference;
 use super::paths::{Value, is_constant_name};
-use crate::frontend::names::{Def, Namespace, text};
-use crate::frontend::signatures::mutability;
-use crate::frontend::syntax::member_name;
-use crate::frontend::tree::{Expr, ExprKind, Pattern, PatternKind, VariableId};
-use crate::program::*;
+use crate::names::{Def, Namespace, text};
+use crate::signatures::mutability;
 use crate::source::{self, extent};
+use crate::syntax::member_name;
+use crate::tree::{Expr, ExprKind, Pattern, PatternKind, VariableId};
+use slrd_program::*;
 use syn::punctuated::Punctuated;
 
 /// How a plain name binds: by value, or by a reference of this mutability.

@@ -1,9 +1,9 @@
 //! Fields, dereferences and indexing.
 
 use super::Inference;
-use crate::frontend::syntax::member_name;
-use crate::frontend::tree::{Expr, ExprKind};
-use crate::program::*;
+use crate::syntax::member_name;
+use crate::tree::{Expr, ExprKind};
+use slrd_program::*;
 
 /// How many times one expression is dereferenced without being asked.
 pub const MAX_AUTODEREFS: usize = 32;

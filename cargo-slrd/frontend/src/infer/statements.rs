@@ -2,12 +2,12 @@
 
 use super::extension::binds_by_reference;
 use super::{Inference, Rib};
-use crate::frontend::spans;
-use crate::frontend::syntax::{Marker, peel};
-use crate::frontend::tree::{Expr, ExprKind, Statement};
-use crate::program::Ty;
+use crate::spans;
+use crate::syntax::{Marker, peel};
+use crate::tree::{Expr, ExprKind, Statement};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
+use slrd_program::Ty;
 use syn::parse::Parser;
 
 impl Inference<'_> {

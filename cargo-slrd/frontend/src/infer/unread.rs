@@ -3,12 +3,12 @@
 use super::Inference;
 use super::lookup::adt;
 use super::paths::last_name;
-use crate::frontend::names::Def;
-use crate::frontend::syntax::peel;
-use crate::frontend::tree::{Arm, Expr, ExprKind, Pattern, PatternKind};
-use crate::program::*;
+use crate::names::Def;
 use crate::source::is_safe_in_std;
+use crate::syntax::peel;
+use crate::tree::{Arm, Expr, ExprKind, Pattern, PatternKind};
 use rustc_hash::FxHashSet;
+use slrd_program::*;
 
 impl Inference<'_> {
     /// `owners` are the types that `name` was looked for in.

@@ -5,10 +5,10 @@
 
 use super::Builder;
 use super::visit::{self, Access};
-use crate::frontend::tree::VariableId;
-use crate::program::*;
-use crate::source::Span;
-use crate::workspace::Edition;
+use crate::Edition;
+use crate::tree::VariableId;
+use slrd_program::Span;
+use slrd_program::*;
 use std::sync::Arc;
 
 /// Until captures are known, the local of a variable from outside is its id plus this.

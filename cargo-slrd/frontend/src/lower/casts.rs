@@ -2,8 +2,8 @@
 
 use super::Builder;
 
-use crate::frontend::tree::{Expr, ExprKind};
-use crate::program::*;
+use crate::tree::{Expr, ExprKind};
+use slrd_program::*;
 
 impl Builder<'_> {
     pub(super) fn refuse_unseen_cast(&mut self, expr: &Expr) {

@@ -1,11 +1,11 @@
 //! Blocks, branches and loops, with the scopes that the edition gives their temporaries.
 
 use super::Builder;
-use crate::frontend::formula;
-use crate::frontend::tree::{Arm, Expr, ExprKind, LoopSpec, Pattern, PatternKind, Statement};
-use crate::program::*;
-use crate::source::Span;
-use crate::workspace::Edition;
+use crate::Edition;
+use crate::formula;
+use crate::tree::{Arm, Expr, ExprKind, LoopSpec, Pattern, PatternKind, Statement};
+use slrd_program::Span;
+use slrd_program::*;
 
 impl Builder<'_> {
     pub(super) fn control(&mut self, target: Option<Local>, expr: &Expr) {

@@ -11,11 +11,11 @@ mod visit;
 
 use super::context::Context;
 use super::tree::{Closure, Expr, Pattern, PatternKind, Routine, Tree, VariableId};
-use crate::program::*;
-use crate::source::Span;
-use crate::workspace::Edition;
+use crate::Edition;
 use captures::Captures;
 use rustc_hash::FxHashMap;
+use slrd_program::Span;
+use slrd_program::*;
 use std::mem;
 
 pub struct Lowered {

@@ -2,9 +2,9 @@
 
 use super::Builder;
 use super::values::is_inert;
-use crate::frontend::operators::{binary_method, is_primitive, unary_method};
-use crate::frontend::tree::Expr;
-use crate::program::*;
+use crate::operators::{binary_method, is_primitive, unary_method};
+use crate::tree::Expr;
+use slrd_program::*;
 
 impl Builder<'_> {
     pub(super) fn binary(&mut self, target: Option<Local>, whole: &Expr, op: BinaryOp, left: &Expr, right: &Expr) {

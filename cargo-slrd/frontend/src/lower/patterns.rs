@@ -3,9 +3,9 @@
 use super::Builder;
 use super::operators::is_builtin;
 use super::places::dereference;
-use crate::frontend::tree::{Expr, Pattern, PatternKind, VariableId};
-use crate::program::*;
-use crate::source::Span;
+use crate::tree::{Expr, Pattern, PatternKind, VariableId};
+use slrd_program::Span;
+use slrd_program::*;
 
 /// How many ways the `|`s of one pattern may combine.
 const MAX_ALTERNATIVES: usize = 256;

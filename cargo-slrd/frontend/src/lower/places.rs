@@ -1,9 +1,9 @@
 //! Expressions as places.
 
 use super::Builder;
-use crate::frontend::tree::{Expr, ExprKind};
-use crate::program::*;
-use crate::source::Span;
+use crate::tree::{Expr, ExprKind};
+use slrd_program::Span;
+use slrd_program::*;
 
 impl Builder<'_> {
     /// `access` is what will be done to the place, which decides between `Deref` and `DerefMut`.

@@ -1,9 +1,9 @@
 //! Expressions as values.
 
 use super::Builder;
-use crate::frontend::tree::{Expr, ExprKind};
-use crate::program::*;
-use crate::source::Span;
+use crate::tree::{Expr, ExprKind};
+use slrd_program::Span;
+use slrd_program::*;
 
 impl Builder<'_> {
     /// Evaluates the expression into `target`. With none, its value is `()` and is not wanted.

@@ -1,7 +1,7 @@
 //! Every place that statements use, and how.
 
-use crate::frontend::formula::visit_terms;
-use crate::program::*;
+use crate::formula::visit_terms;
+use slrd_program::*;
 
 /// From the least demanding.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

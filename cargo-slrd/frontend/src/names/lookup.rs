@@ -1,9 +1,9 @@
 //! From a path to what it names. Imports are followed when they are asked for.
 
 use super::{Def, Entry, Import, MODELS, Names, Namespace, ScopeId, SimplePath, SpecAttribute, text};
-use crate::program::{TraitId, Visibility};
+use crate::Edition;
 use crate::source::dollar_crate;
-use crate::workspace::Edition;
+use slrd_program::{TraitId, Visibility};
 use std::rc::Rc;
 
 /// How many imports one lookup may follow. Only imports that lead nowhere come near it.

@@ -2,9 +2,9 @@
 
 mod lookup;
 
-use crate::program::{AdtId, FnId, ModuleId, Origin, PredicateId, TraitId, Visibility};
-use crate::workspace::Edition;
+use crate::Edition;
 use rustc_hash::FxHashMap;
+use slrd_program::{AdtId, FnId, ModuleId, Origin, PredicateId, TraitId, Visibility};
 use std::cell::{Cell, RefCell};
 use std::ops::Index;
 use std::rc::Rc;

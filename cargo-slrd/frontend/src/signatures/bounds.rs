@@ -1,8 +1,8 @@
 //! Generic parameters and their bounds.
 
 use super::types::{Elided, ImplTrait, Omitted, Types};
-use crate::frontend::names::{Def, Namespace, SimplePath, text};
-use crate::program::*;
+use crate::names::{Def, Namespace, SimplePath, text};
+use slrd_program::*;
 
 /// Every type is taken to have these, since they change nothing that runs.
 const MARKERS: &[&str] = &["Sized", "Send", "Sync", "Unpin", "UnwindSafe", "RefUnwindSafe"];

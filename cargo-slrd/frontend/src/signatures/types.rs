@@ -1,8 +1,8 @@
 //! From the syntax of a type to the type.
 
-use crate::frontend::context::Context;
-use crate::frontend::names::{Def, Namespace, ScopeId, SimplePath, text};
-use crate::program::*;
+use crate::context::Context;
+use crate::names::{Def, Namespace, ScopeId, SimplePath, text};
+use slrd_program::*;
 use std::borrow::Cow;
 use std::sync::Arc;
 

@@ -1,7 +1,7 @@
 //! Conditional compilation.
 
 use super::SourceError;
-use crate::workspace::CfgSet;
+use crate::CfgSet;
 use proc_macro2::{Ident, TokenStream};
 use std::cell::Cell;
 use syn::ext::IdentExt;

@@ -3,7 +3,6 @@
 //! Tokens belong to the thread that read them, so one thread does all of this for a unit.
 
 mod cfg;
-mod files;
 mod macros;
 mod models;
 mod nesting;
@@ -14,13 +13,14 @@ mod safe_names;
 mod tests;
 
 pub use cfg::Cfg;
-pub use files::*;
 pub use macros::{Expander, MacroRules, dollar_crate};
 pub use nesting::STACK_SIZE;
 pub use origin::{MacroId, Mark, extent, locate, mark};
-pub use read::decode;
+pub use read::{decode, load, load_model, parse};
 pub use safe_names::is_safe_in_std;
 pub use slrd_grammar as grammar;
+
+use slrd_program::{FileId, Problem, SourceFile, SourceMap, Span};
 
 /// Why some source could not be read, in words for the user.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -38,5 +38,11 @@ impl SourceError {
 impl From<syn::Error> for SourceError {
     fn from(error: syn::Error) -> Self {
         SourceError::at(error.span(), error.to_string())
+    }
+}
+
+impl From<SourceError> for Problem {
+    fn from(error: SourceError) -> Self {
+        Problem::new(error.span, error.message)
     }
 }

@@ -18,17 +18,17 @@ pub(super) fn text(module: &str) -> Option<&'static str> {
 #[cfg(test)]
 mod tests {
     use super::MODULES;
-    use crate::source::SourceMap;
+    use slrd_program::SourceMap;
 
     #[test]
     fn the_table_holds_exactly_the_modules_that_the_root_declares() {
         let mut sources = SourceMap::default();
-        let (_, root) = sources.load_model("lib").unwrap();
+        let (_, root) = crate::source::load_model(&mut sources, "lib").unwrap();
         let mut declared = vec!["lib".to_owned()];
         for item in root.items {
             if let syn::Item::Mod(syn::ItemMod { ident, content: None, .. }) = item {
                 let module = ident.to_string();
-                if let Err(error) = sources.load_model(&module) {
+                if let Err(error) = crate::source::load_model(&mut sources, &module) {
                     panic!("{module}: {} at `{}`", error.message, sources.text(error.span));
                 }
                 declared.push(module);

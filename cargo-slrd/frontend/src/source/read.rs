@@ -1,7 +1,7 @@
 //! Reads a file as people save it, and parses it.
 
 use super::{FileId, SourceError, SourceFile, SourceMap, Span, locate, models, nesting, origin};
-use crate::workspace::Edition;
+use crate::Edition;
 use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 use std::borrow::Cow;
 use std::io::{self, Read};
@@ -12,47 +12,45 @@ const BYTE_ORDER_MARK: char = '\u{feff}';
 
 type Parsed = Result<(FileId, syn::File), SourceError>;
 
-impl SourceMap {
-    /// Reads and parses a file. One that cannot be opened is reported at `cited`, the item that names it.
-    pub fn load(&mut self, path: &Path, edition: Edition, cited: Option<Span>) -> Parsed {
-        let file = |text| SourceFile { path: path.to_owned(), text, is_model: false };
-        let (cited, readable, cause) = match read_bytes(path).map(decode) {
-            Ok(Ok(text)) => return self.parse(file(text), edition),
-            Ok(Err(Undecodable { readable, cause })) => (None, readable, cause.to_owned()),
-            Err(error) => (cited, String::new(), error.to_string()),
-        };
-        let end = readable.len() as u32;
-        let span = cited.unwrap_or_else(|| Span { file: self.add(file(readable)), start: end, end });
-        Err(SourceError { span, message: format!("cannot read `{}`: {cause}", path.display()) })
-    }
+/// Reads and parses a file. One that cannot be opened is reported at `cited`, the item that names it.
+pub fn load(sources: &mut SourceMap, path: &Path, edition: Edition, cited: Option<Span>) -> Parsed {
+    let file = |text| SourceFile { path: path.to_owned(), text, is_model: false };
+    let (cited, readable, cause) = match read_bytes(path).map(decode) {
+        Ok(Ok(text)) => return parse(sources, file(text), edition),
+        Ok(Err(Undecodable { readable, cause })) => (None, readable, cause.to_owned()),
+        Err(error) => (cited, String::new(), error.to_string()),
+    };
+    let end = readable.len() as u32;
+    let span = cited.unwrap_or_else(|| Span { file: sources.add(file(readable)), start: end, end });
+    Err(SourceError { span, message: format!("cannot read `{}`: {cause}", path.display()) })
+}
 
-    /// Parses a module of the models of std. Their root is `lib`.
-    pub fn load_model(&mut self, module: &str) -> Parsed {
-        let missing = || SourceError { span: Span::default(), message: format!("std has no model of `{module}`") };
-        let text = models::text(module).ok_or_else(missing)?;
-        let path = PathBuf::from(format!("<std>/{module}.rs"));
-        self.parse(SourceFile { path, text: text.to_owned(), is_model: true }, Edition::E2024)
-    }
+/// Parses a module of the models of std. Their root is `lib`.
+pub fn load_model(sources: &mut SourceMap, module: &str) -> Parsed {
+    let missing = || SourceError { span: Span::default(), message: format!("std has no model of `{module}`") };
+    let text = models::text(module).ok_or_else(missing)?;
+    let path = PathBuf::from(format!("<std>/{module}.rs"));
+    parse(sources, SourceFile { path, text: text.to_owned(), is_model: true }, Edition::E2024)
+}
 
-    pub fn parse(&mut self, file: SourceFile, edition: Edition) -> Parsed {
-        let id = self.add(file);
-        let text = &self.file(id).text;
-        let mut tokens = origin::tokenize(&without_shebang(text), id).map_err(|error| lex_error(text, &error))?;
-        nesting::check(&tokens)?;
-        if edition == Edition::E2015 {
-            tokens = escape_later_keywords(tokens);
+pub fn parse(sources: &mut SourceMap, file: SourceFile, edition: Edition) -> Parsed {
+    let id = sources.add(file);
+    let text = &sources.file(id).text;
+    let mut tokens = origin::tokenize(&without_shebang(text), id).map_err(|error| lex_error(text, &error))?;
+    nesting::check(&tokens)?;
+    if edition == Edition::E2015 {
+        tokens = escape_later_keywords(tokens);
+    }
+    let syntax = syn::parse2(tokens).map_err(|error| {
+        let mut error = SourceError::from(error);
+        // The end of the input is no token, so it has no place.
+        if error.span == Span::default() {
+            let end = text.trim_end().len() as u32;
+            error.span = Span { file: id, start: end, end };
         }
-        let syntax = syn::parse2(tokens).map_err(|error| {
-            let mut error = SourceError::from(error);
-            // The end of the input is no token, so it has no place.
-            if error.span == Span::default() {
-                let end = text.trim_end().len() as u32;
-                error.span = Span { file: id, start: end, end };
-            }
-            error
-        })?;
-        Ok((id, syntax))
-    }
+        error
+    })?;
+    Ok((id, syntax))
 }
 
 fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {

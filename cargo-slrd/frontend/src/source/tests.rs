@@ -1,10 +1,10 @@
 use super::*;
-use crate::workspace::{CfgSet, Edition};
+use crate::{CfgSet, Edition};
 use quote::ToTokens;
 
 pub(super) fn parse(sources: &mut SourceMap, text: &str) -> Result<syn::File, SourceError> {
     let file = SourceFile { path: "lib.rs".into(), text: text.to_owned(), is_model: false };
-    sources.parse(file, Edition::E2021).map(|(_, syntax)| syntax)
+    crate::source::parse(sources, file, Edition::E2021).map(|(_, syntax)| syntax)
 }
 
 pub(super) fn on_full_stack<T: Send>(task: impl FnOnce() -> T + Send) -> T {
@@ -17,7 +17,7 @@ fn load(bytes: &[u8]) -> Result<String, (String, String)> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
     let mut sources = SourceMap::default();
-    match sources.load(file.path(), Edition::E2021, None) {
+    match crate::source::load(&mut sources, file.path(), Edition::E2021, None) {
         Ok((_, syntax)) => Ok(sources.text(extent(syntax.items.last().unwrap())).to_owned()),
         Err(SourceError { span, message }) => {
             let cause = message.replace(&format!("cannot read `{}`: ", file.path().display()), "");
@@ -75,7 +75,7 @@ fn syntax_errors_are_located() {
 fn names_that_later_became_keywords_parse_in_2015() {
     let text = "fn async(dyn: &dyn Send) -> R { try!(dyn.await) }".to_owned();
     let file = SourceFile { path: "lib.rs".into(), text, is_model: false };
-    let (_, syntax) = SourceMap::default().parse(file, Edition::E2015).unwrap();
+    let (_, syntax) = super::parse(&mut SourceMap::default(), file, Edition::E2015).unwrap();
     let expected = "fn r#async (r#dyn : & dyn Send) -> R { r#try ! (r#dyn . r#await) }";
     assert_eq!(syntax.to_token_stream().to_string(), expected);
 }

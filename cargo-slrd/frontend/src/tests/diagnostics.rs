@@ -1,8 +1,8 @@
 //! What is refused, in which words, and where.
 
 use super::{load, statements};
-use crate::program::*;
-use crate::workspace::Edition;
+use crate::Edition;
+use slrd_program::*;
 
 const COMMON: &str = "
     use slrd_macros::*;

@@ -1,6 +1,6 @@
 //! Runs the core language on concrete values, so that what a program does can be compared with the compiler's build.
 
-use crate::program::*;
+use slrd_program::*;
 
 #[derive(Clone, Debug, PartialEq)]
 enum Value {

@@ -1,8 +1,8 @@
 //! Modules, crates, attributes and signatures.
 
 use super::{input, load, load_crates};
-use crate::program::*;
-use crate::workspace::{Edition, Extern};
+use crate::{Edition, Extern};
+use slrd_program::*;
 use std::path::Path;
 
 fn write(root: &Path, files: &[(&str, &str)]) {

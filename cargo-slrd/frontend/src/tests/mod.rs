@@ -6,9 +6,10 @@ mod items;
 mod models;
 mod reference;
 
-use crate::program::*;
-use crate::source::{STACK_SIZE, SourceMap};
-use crate::workspace::{CfgSet, CrateInput, Edition, Extern, Unit};
+use crate::source::STACK_SIZE;
+use crate::{CfgSet, CrateInput, Edition, Extern, Unit};
+use slrd_program::SourceMap;
+use slrd_program::*;
 use std::path::Path;
 
 struct Loaded {

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 
 fn load_programs() -> Loaded {
     let mut text = String::new();
-    for entry in Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/models/programs").read_dir().unwrap() {
+    for entry in Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/models/programs").read_dir().unwrap() {
         let path = entry.unwrap().path();
         let program = std::fs::read_to_string(&path).unwrap().replace("#[test]", "").replace("#[should_panic]", "");
         let program = program.replace("allocator_api2::", "std::");

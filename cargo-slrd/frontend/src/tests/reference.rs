@@ -4,7 +4,7 @@
 //! core language, and must call `note` with the same numbers in the same order.
 
 use super::{interpreter, load};
-use crate::workspace::Edition;
+use crate::Edition;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::Command;
 

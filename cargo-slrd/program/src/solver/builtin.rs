@@ -1,7 +1,7 @@
 //! The impls that the language provides: of `Copy`, of the `Fn*` traits, and of a trait for its objects.
 
 use super::{Certainty, Outcome, Solver, Source};
-use crate::program::*;
+use crate::*;
 
 impl Solver<'_> {
     pub(super) fn solve_call(&mut self, id: TraitId, callee: &Ty, args: &Args) -> Outcome {

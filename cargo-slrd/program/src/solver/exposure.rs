@@ -1,7 +1,7 @@
 //! Which free variables are free only because some code is not read. The compiler knows them, so they get no guess.
 
 use super::{Goal, Outcome, Solver};
-use crate::program::{Args, TraitId, Ty};
+use crate::{Args, TraitId, Ty};
 use rustc_hash::FxHashSet;
 
 impl Solver<'_> {

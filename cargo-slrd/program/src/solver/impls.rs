@@ -1,7 +1,7 @@
 //! Finds the impl for a type.
 
 use super::{Certainty, Outcome, Solver, Source};
-use crate::program::*;
+use crate::*;
 
 impl Solver<'_> {
     pub(super) fn solve_by_impl(&mut self, id: TraitId, self_ty: &Ty, args: &Args) -> Outcome {

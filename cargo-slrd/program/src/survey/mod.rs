@@ -9,11 +9,11 @@ pub use plan::{Discipline, Form, Job, discipline};
 pub use reach::{Access, Reach};
 pub use walk::{addresses, children, expressions, formulas, operands, statements};
 
-use crate::program::{
+use crate::SourceMap;
+use crate::{
     AdtId, Callee, Code, Contract, FnId, FnKind, FormulaKind, Function, ImplOf, LangAdt, Local, ModuleId, Origin,
     Owner, Program, Rvalue, Spec, SpecExpr, SpecExprKind, Stmt, StmtKind, Ty,
 };
-use crate::source::SourceMap;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub struct Survey {

@@ -1,11 +1,11 @@
 //! What must be checked, and against which contract.
 
 use super::body_statements;
-use crate::program::{
+use crate::Span;
+use crate::{
     AdtId, Callee, Code, FnId, FnKind, Function, ImplOf, ModuleId, Origin, Owner, Program, StmtKind, Trait, TraitId,
     Ty, Visibility, shape,
 };
-use crate::source::Span;
 use std::collections::BTreeSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,7 +1,7 @@
 //! Which parts of a value its type's invariant reads.
 
 use super::walk::{addresses, children, formulas, operands};
-use crate::program::{AdtId, Formula, FormulaKind, LangAdt, Lifetime, Mutability, Program, SpecExpr, SpecExprKind, Ty};
+use crate::{AdtId, Formula, FormulaKind, LangAdt, Lifetime, Mutability, Program, SpecExpr, SpecExprKind, Ty};
 use std::collections::BTreeSet;
 
 /// Bounds the search through predicates that take a whole struct.

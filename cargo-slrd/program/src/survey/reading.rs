@@ -4,8 +4,8 @@
 //! they only share. The form is a guess, so it is used only if the function is proved against it as well.
 
 use super::walk::formulas;
-use crate::program::{Contract, Formula, FormulaKind, Mutability, Spec};
-use crate::source::SourceMap;
+use crate::SourceMap;
+use crate::{Contract, Formula, FormulaKind, Mutability, Spec};
 
 /// `None` unless the function gives back all the cells that it is given, in the same words.
 pub fn reading_form(contract: &Contract, sources: &SourceMap) -> Option<Contract> {

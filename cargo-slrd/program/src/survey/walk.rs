@@ -1,6 +1,6 @@
 //! Flat views of bodies and formulas.
 
-use crate::program::{Formula, FormulaKind, Program, SpecExpr, SpecExprKind, Stmt, StmtKind, Ty};
+use crate::{Formula, FormulaKind, Program, SpecExpr, SpecExprKind, Stmt, StmtKind, Ty};
 
 /// Every statement, at any depth, in the order written.
 pub fn statements(block: &[Stmt]) -> Vec<&Stmt> {

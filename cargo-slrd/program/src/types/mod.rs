@@ -4,35 +4,38 @@ mod properties;
 
 pub use properties::Property;
 
-use super::logic::IntRange;
-use super::state::{Blueprint, Hop, LeafKind};
 use super::survey::Survey;
-use crate::program::{Adt, AdtKind, Args, Generics, IntTy, LangAdt, Origin, Program, Ty, shape};
+use crate::{Adt, AdtKind, Args, Generics, IntTy, LangAdt, Origin, Program, Ty, shape};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 use std::rc::Rc;
 
 type Cache<K, V> = RefCell<FxHashMap<K, V>>;
 
+/// One step into a value. The variant is 0 for a struct.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Hop {
+    pub variant: u32,
+    pub field: u32,
+}
+
+impl Hop {
+    pub fn field(field: u32) -> Hop {
+        Hop { variant: 0, field }
+    }
+}
+
 pub struct Types<'p> {
     pub program: &'p Program,
     pub scope: &'p Generics,
-    survey: &'p Survey,
+    pub survey: &'p Survey,
     fields: Cache<(Ty, u32), Rc<[Ty]>>,
-    blueprints: Cache<Ty, Rc<Blueprint>>,
     traits: Cache<(Ty, Property), bool>,
 }
 
 impl<'p> Types<'p> {
     pub fn new(program: &'p Program, scope: &'p Generics, survey: &'p Survey) -> Self {
-        Types {
-            program,
-            scope,
-            survey,
-            fields: RefCell::default(),
-            blueprints: RefCell::default(),
-            traits: RefCell::default(),
-        }
+        Types { program, scope, survey, fields: RefCell::default(), traits: RefCell::default() }
     }
 
     pub fn instantiate(&self, ty: &Ty, args: &Args) -> Ty {
@@ -144,15 +147,6 @@ impl<'p> Types<'p> {
         int.bits.unwrap_or(self.program.pointer_bits as u8)
     }
 
-    pub fn range(&self, int: IntTy) -> IntRange {
-        match (self.bits(int), int.signed) {
-            (128, true) => IntRange::Any,
-            (128, false) => IntRange::Natural,
-            (bits, true) => IntRange::Signed { bits },
-            (bits, false) => IntRange::Unsigned { bits },
-        }
-    }
-
     pub fn is_copy(&self, ty: &Ty) -> bool {
         self.program.is_copy(ty, self.scope)
     }
@@ -177,71 +171,6 @@ impl<'p> Types<'p> {
             Ty::Scalar(name) => *name == "str",
             _ if self.adt(ty).is_some_and(|adt| adt.variants.len() > 1) => false,
             _ => self.fields(ty, 0).iter().all(|field| self.may_be_zero_sized(field)),
-        }
-    }
-
-    pub fn blueprint(&self, ty: &Ty) -> Rc<Blueprint> {
-        if let Some(known) = self.blueprints.borrow().get(ty) {
-            return known.clone();
-        }
-        let record = |inner| Blueprint::Record(vec![Rc::new(inner)]);
-        let adt = self.adt(ty);
-        let blueprint = Rc::new(match (ty, adt.and_then(|adt| adt.lang)) {
-            (Ty::Ptr(..), _) => Blueprint::Pointer { non_null: false },
-            (Ty::Int(int), _) => Blueprint::Int(self.range(*int)),
-            (_, Some(LangAdt::NonNull)) => record(Blueprint::Pointer { non_null: true }),
-            (_, Some(LangAdt::MaybeUninit)) => Blueprint::MaybeUninit(self.blueprint(&self.field(ty, Hop::field(0)))),
-            _ if self.is_link(ty) => record(record(Blueprint::Pointer { non_null: false })),
-            (_, lang)
-                if self.is_record(ty)
-                    && lang != Some(LangAdt::Box)
-                    && adt.is_none_or(|adt| adt.invariant.is_none()) =>
-            {
-                self.contents(ty, 0)
-            }
-            _ => match self.tag_count(ty) {
-                Some(variants) => Blueprint::Tag { variants, is_leaf: false },
-                None => Blueprint::Sealed { ty: ty.clone(), needs_drop: self.has(ty, Property::NeedsDrop) },
-            },
-        });
-        self.blueprints.borrow_mut().insert(ty.clone(), blueprint.clone());
-        blueprint
-    }
-
-    /// A record of the fields of a variant.
-    pub fn contents(&self, ty: &Ty, variant: u32) -> Blueprint {
-        let field = |(field, index): (&Ty, u32)| match (self.tag_count(field), ty) {
-            (Some(variants), Ty::Adt(id, _)) if self.survey.leaf_tags.contains(&(*id, index)) => {
-                Rc::new(Blueprint::Tag { variants, is_leaf: true })
-            }
-            (None, Ty::Adt(id, _)) if self.survey.leaf_tags.contains(&(*id, index)) => self.with_variants(field),
-            _ => self.blueprint(field),
-        };
-        Blueprint::Record(self.fields(ty, variant).iter().zip(0..).map(field).collect())
-    }
-
-    pub fn cell_blueprint(&self, ty: &Ty) -> Rc<Blueprint> {
-        if matches!(ty, Ty::Adt(id, _) if self.survey.enum_cells.contains(id)) {
-            self.with_variants(ty)
-        } else {
-            self.blueprint(ty)
-        }
-    }
-
-    fn with_variants(&self, ty: &Ty) -> Rc<Blueprint> {
-        let whole = self.blueprint(ty);
-        match self.adt(ty) {
-            Some(adt)
-                if adt.kind == AdtKind::Enum
-                    && adt.destructor.is_none()
-                    && matches!(*whole, Blueprint::Sealed { .. }) =>
-            {
-                let variants = (0..adt.variants.len() as u32).map(|variant| self.contents(ty, variant));
-                let variants: Vec<Blueprint> = variants.collect();
-                let is_plain = variants.iter().flat_map(Blueprint::leaves).all(|leaf| leaf.kind == LeafKind::Pointer);
-                if is_plain { Rc::new(Blueprint::Variants(variants, whole)) } else { whole }
-            }
-            _ => whole,
         }
     }
 }

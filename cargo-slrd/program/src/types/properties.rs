@@ -1,7 +1,7 @@
 //! What is true of a type if it is true of any of its parts.
 
 use super::Types;
-use crate::program::{AdtId, AdtKind, Field, LangAdt, Mutability, Origin, Ty, Visibility, shape};
+use crate::{AdtId, AdtKind, Field, LangAdt, Mutability, Origin, Ty, Visibility, shape};
 use rustc_hash::FxHashSet;
 
 /// A type that grows with each level of its own fields is not followed further than this.

@@ -1,13 +1,13 @@
 //! Calls: choosing between a body, a contract and unknown code, and running a body.
 
 use super::{Ends, Flow, Frame, Jump};
-use crate::check::heap::{Step, Stop};
-use crate::check::run::{Activation, Logged, Run};
-use crate::check::state::{EventKind, Root, SlotId, State, Value};
-use crate::check::survey::{Discipline, body_statements, discipline};
-use crate::check::types::Property;
-use crate::findings::Code as FaultCode;
-use crate::program::{
+use crate::heap::{Step, Stop};
+use crate::run::{Activation, Logged, Run};
+use crate::state::{EventKind, Root, SlotId, State, Value};
+use crate::types::Property;
+use slrd_findings::Code as FaultCode;
+use slrd_program::survey::{Discipline, body_statements, discipline};
+use slrd_program::{
     Args, Body, Callee, Code, FnId, Local, Mutability, Operand, Origin, Place, Rvalue, Selection, Stmt, StmtKind, Ty,
     shape,
 };

@@ -2,17 +2,15 @@
 
 use super::Ends;
 use super::call::{Arguments, Calls};
-use crate::check::heap::{Step, Stop};
-use crate::check::logic::Constraint;
-use crate::check::run::{Effects, Run};
-use crate::check::spec::{
-    Conjunct, Demand, Entry, Env, Holder, Memory, Packer, Position, Purpose, Reference, Role, Variable,
-};
-use crate::check::state::{Absence, Blur, Borrow, EventKind, Piece, Pointer, RegionId, Rights, Seal, State, Value};
-use crate::check::survey::{Discipline, Form, Job, addresses, discipline, expressions, formulas, operands};
-use crate::check::types::Property;
+use crate::heap::{Step, Stop};
+use crate::logic::Constraint;
+use crate::run::{Effects, Run};
+use crate::spec::{Conjunct, Demand, Entry, Env, Holder, Memory, Packer, Position, Purpose, Reference, Role, Variable};
+use crate::state::{Absence, Blur, Borrow, EventKind, Piece, Pointer, RegionId, Rights, Seal, State, Value};
+use crate::types::Property;
+use slrd_program::survey::{Discipline, Form, Job, addresses, discipline, expressions, formulas, operands};
 
-use crate::program::{
+use slrd_program::{
     Args, Code, FnId, Formula, FormulaKind, Function, LangAdt, Lifetime, Mutability, Origin, SpecExpr, SpecExprKind, Ty,
 };
 use std::collections::BTreeSet;

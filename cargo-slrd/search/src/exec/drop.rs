@@ -1,12 +1,12 @@
 //! Drop glue.
 
 use super::Ends;
-use crate::check::heap::{Step, Stop};
-use crate::check::run::{Blame, Fault, Run};
-use crate::check::state::{Absence, Base, Hop, Pointer, Seal, State, Token, Value};
-use crate::check::types::Property;
-use crate::findings::Code;
-use crate::program::{AdtKind, LangAdt, Lifetime, Mutability, Ty};
+use crate::heap::{Step, Stop};
+use crate::run::{Blame, Fault, Run};
+use crate::state::{Absence, Base, Hop, Pointer, Seal, State, Token, Value};
+use crate::types::Property;
+use slrd_findings::Code;
+use slrd_program::{AdtKind, LangAdt, Lifetime, Mutability, Ty};
 use std::rc::Rc;
 use std::sync::Arc;
 

@@ -1,10 +1,10 @@
 //! Machine integers. Overflow is followed both ways: it panics with the checks on, and wraps with them off.
 
-use crate::check::heap::Step;
-use crate::check::logic::{Constraint, IntRange, Linear};
-use crate::check::run::Run;
-use crate::check::state::{Blur, EventKind, State, Value};
-use crate::program::{BinaryOp, Comparison, IntTy, UnaryOp};
+use crate::heap::Step;
+use crate::logic::{Constraint, IntRange, Linear};
+use crate::run::Run;
+use crate::state::{Blur, EventKind, State, Value};
+use slrd_program::{BinaryOp, Comparison, IntTy, UnaryOp};
 use std::rc::Rc;
 
 /// 128-bit results are exact while they fit in this many bits, and guessed beyond.

@@ -2,13 +2,13 @@
 
 use super::Ends;
 use super::call::Arguments;
-use crate::check::heap::{Step, Stop};
-use crate::check::run::{Activation, Fault, Run};
-use crate::check::state::{Base, EventKind, Hop, Pointer, State, Value};
-use crate::check::types::Property;
-use crate::findings::Code;
-use crate::program::{Intrinsic, Mutability, Origin, Ty, shape};
+use crate::heap::{Step, Stop};
+use crate::run::{Activation, Fault, Run};
+use crate::state::{Base, EventKind, Hop, Pointer, State, Value};
+use crate::types::Property;
 use slrd_core::Term;
+use slrd_findings::Code;
+use slrd_program::{Intrinsic, Mutability, Origin, Ty, shape};
 use std::rc::Rc;
 
 impl Run<'_> {

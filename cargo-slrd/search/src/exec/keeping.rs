@@ -1,12 +1,12 @@
 //! What unknown code may keep of the references that we make from raw pointers.
 
 use super::call::Arguments;
-use crate::check::heap::{Step, Stop};
-use crate::check::run::Run;
-use crate::check::spec::{Packer, Proof, Reference};
-use crate::check::state::{Base, Borrow, Borrows, Pointer, State, Value};
-use crate::check::types::Property;
-use crate::program::{AdtKind, Function, LangAdt, Lifetime, Mutability, Origin, Owner, Program, Ty, shape};
+use crate::heap::{Step, Stop};
+use crate::run::Run;
+use crate::spec::{Packer, Proof, Reference};
+use crate::state::{Base, Borrow, Borrows, Pointer, State, Value};
+use crate::types::Property;
+use slrd_program::{AdtKind, Function, LangAdt, Lifetime, Mutability, Origin, Owner, Program, Ty, shape};
 use std::collections::BTreeSet;
 
 impl Run<'_> {

@@ -2,12 +2,12 @@
 
 use super::call::Arguments;
 use super::keeping::briefly_borrowed;
-use crate::check::heap::{Step, Stop};
-use crate::check::run::Run;
-use crate::check::spec::{Demand, Holder, Packer, Position, Purpose, Reference};
-use crate::check::state::{Base, Blur, Home, Lender, Pointer, Rights, Root, Seal, Slot, State, Value};
-use crate::check::types::Property;
-use crate::program::{Function, LangAdt, Lifetime, Mutability, Ty};
+use crate::heap::{Step, Stop};
+use crate::run::Run;
+use crate::spec::{Demand, Holder, Packer, Position, Purpose, Reference};
+use crate::state::{Base, Blur, Home, Lender, Pointer, Rights, Root, Seal, Slot, State, Value};
+use crate::types::Property;
+use slrd_program::{Function, LangAdt, Lifetime, Mutability, Ty};
 use std::rc::Rc;
 
 impl Run<'_> {

@@ -1,15 +1,15 @@
 //! The primitives: locate, load, store, allocate and free, each with the faults that it can have.
 
-use crate::check::heap::{Absent, Step, Stop, possible};
-use crate::check::run::{Blame, Fault, Run};
-use crate::check::state::{
+use crate::heap::{Absent, Step, Stop, possible};
+use crate::run::{Blame, Fault, Run};
+use crate::state::{
     Absence, Base, Blueprint, Blur, Borrow, Cell, EventKind, Freed, Hop, LeafKind, Piece, PieceId, Pointer, RegionId,
     Rights, Root, Seal, Slot, SlotId, State, Value,
 };
-use crate::check::types::{Property, same_type};
-use crate::findings::Code;
-use crate::program::{AdtKind, Mutability, Ty};
+use crate::types::{Property, same_type};
 use slrd_core::Term;
+use slrd_findings::Code;
+use slrd_program::{AdtKind, Mutability, Ty};
 use std::rc::Rc;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

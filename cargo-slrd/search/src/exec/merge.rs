@@ -2,12 +2,12 @@
 //! refuted; a function that then fails is tried again without it.
 
 use super::{Flow, Frame};
-use crate::check::heap::Stop;
-use crate::check::logic::IntRange;
-use crate::check::run::Run;
-use crate::check::state::{Blur, Cell, Epoch, Freed, Piece, Root, Seal, State, Token, Value};
-use crate::check::types::Property;
-use crate::program::{Stmt, StmtKind};
+use crate::heap::Stop;
+use crate::logic::IntRange;
+use crate::run::Run;
+use crate::state::{Blur, Cell, Epoch, Freed, Piece, Root, Seal, State, Token, Value};
+use crate::types::Property;
+use slrd_program::{Stmt, StmtKind};
 use std::rc::Rc;
 
 impl<'p> Run<'p> {

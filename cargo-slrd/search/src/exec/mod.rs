@@ -17,7 +17,7 @@ mod unknown;
 pub use integers::int_comparison;
 
 use super::state::{Base, Pointer, SlotId, State, Value};
-use crate::program::{Args, Body, FnId, FnKind, Label, Local, Place, Program, Projection, Ty};
+use slrd_program::{Args, Body, FnId, FnKind, Label, Local, Place, Program, Projection, Ty};
 use std::cell::RefCell;
 use std::rc::Rc;
 

@@ -1,12 +1,12 @@
 //! Places and operands.
 
 use super::Frame;
-use crate::check::heap::{Step, Stop};
-use crate::check::run::{Fault, Logged, Run};
-use crate::check::state::{Absence, Base, Blur, Hop, Pointer, RegionId, Seal, State, TokenId, Value};
-use crate::check::types::{Property, same_type};
-use crate::findings::Code;
-use crate::program::{IntTy, Local, Mutability, Operand, Place, Projection, Ty};
+use crate::heap::{Step, Stop};
+use crate::run::{Fault, Logged, Run};
+use crate::state::{Absence, Base, Blur, Hop, Pointer, RegionId, Seal, State, TokenId, Value};
+use crate::types::{Property, same_type};
+use slrd_findings::Code;
+use slrd_program::{IntTy, Local, Mutability, Operand, Place, Projection, Ty};
 use std::rc::Rc;
 
 impl Run<'_> {

@@ -1,12 +1,12 @@
 //! Computing values. `None` is a panic.
 
 use super::Frame;
-use crate::check::heap::{Step, Stop};
-use crate::check::run::Run;
-use crate::check::state::{Base, Blur, Pointer, Root, SlotId, State, Token, Value};
-use crate::check::types::{Property, same_type};
-use crate::program::{BinaryOp, Comparison, Lifetime, Mutability, Operand, Place, Projection, Rvalue, Ty, UnaryOp};
+use crate::heap::{Step, Stop};
+use crate::run::Run;
+use crate::state::{Base, Blur, Pointer, Root, SlotId, State, Token, Value};
+use crate::types::{Property, same_type};
 use slrd_core::Term;
+use slrd_program::{BinaryOp, Comparison, Lifetime, Mutability, Operand, Place, Projection, Rvalue, Ty, UnaryOp};
 use std::rc::Rc;
 
 impl Run<'_> {

@@ -1,12 +1,12 @@
 //! Control flow.
 
 use super::{Ends, Flow, Frame, Jump};
-use crate::check::heap::{Step, Stop};
-use crate::check::run::Run;
-use crate::check::state::{EventKind, RegionId, Root, Slot, State, Value};
-use crate::check::types::Property;
-use crate::program::{Branch, Local, Operand, Place, Stmt, StmtKind};
-use crate::source::Span;
+use crate::heap::{Step, Stop};
+use crate::run::Run;
+use crate::state::{EventKind, RegionId, Root, Slot, State, Value};
+use crate::types::Property;
+use slrd_program::Span;
+use slrd_program::{Branch, Local, Operand, Place, Stmt, StmtKind};
 use std::rc::Rc;
 
 impl<'p> Run<'p> {

@@ -3,13 +3,13 @@
 
 use super::Ends;
 use super::call::{Arguments, Calls};
-use crate::check::heap::{Step, Stop};
-use crate::check::run::{Activation, Run};
-use crate::check::spec::{Demand, Holder, Packer, Position, Proof, Purpose};
-use crate::check::state::{Absence, Base, Blur, Borrows, Pointer, Region, RegionId, Rights, Root, Seal, State, Value};
-use crate::check::types::{Property, same_type};
-use crate::program::{Function, Mutability, Origin, Ty, shape};
-use crate::source::Span;
+use crate::heap::{Step, Stop};
+use crate::run::{Activation, Run};
+use crate::spec::{Demand, Holder, Packer, Position, Proof, Purpose};
+use crate::state::{Absence, Base, Blur, Borrows, Pointer, Region, RegionId, Rights, Root, Seal, State, Value};
+use crate::types::{Property, same_type};
+use slrd_program::Span;
+use slrd_program::{Function, Mutability, Origin, Ty, shape};
 use std::rc::Rc;
 
 impl<'p> Run<'p> {

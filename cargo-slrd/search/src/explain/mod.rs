@@ -5,10 +5,10 @@ mod picture;
 use super::heap::Doubt;
 use super::run::{Activation, Fault, Logged, Run, Shown};
 use super::state::{Blur, Event, EventKind};
-use crate::findings::{Code, Diagnostic, Remark, Step};
-use crate::fragment::first_rule_outside;
-use crate::program::{FnKind, Origin, Problem};
 use picture::Painter;
+use slrd_findings::fragment::first_rule_outside;
+use slrd_findings::{Code, Diagnostic, Remark, Step};
+use slrd_program::{FnKind, Origin, Problem};
 use std::collections::BTreeMap;
 
 /// A path longer than this is shown from its end.

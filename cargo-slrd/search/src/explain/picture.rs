@@ -1,14 +1,12 @@
 //! A witness as boxes and arrows, in the source's own names.
 
-use crate::check::heap::Flaw;
-use crate::check::logic::Linear;
-use crate::check::run::{Blame, Run, Shown};
-use crate::check::state::{
-    Absence, Base, Cell, Event, Freed, Hop, Pointer, RegionId, Slot, SlotId, State, Token, Value,
-};
-use crate::findings::{CellName, CellStatus, Content, Entry, Picture, PictureCell};
-use crate::program::{LangAdt, Origin, Ty};
+use crate::heap::Flaw;
+use crate::logic::Linear;
+use crate::run::{Blame, Run, Shown};
+use crate::state::{Absence, Base, Cell, Event, Freed, Hop, Pointer, RegionId, Slot, SlotId, State, Token, Value};
 use slrd_core::Term;
+use slrd_findings::{CellName, CellStatus, Content, Entry, Picture, PictureCell};
+use slrd_program::{LangAdt, Origin, Ty};
 use std::rc::Rc;
 
 const MAX_DEPTH: usize = 5;

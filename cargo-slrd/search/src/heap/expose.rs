@@ -2,7 +2,7 @@
 
 use super::refine::{View, instance};
 use super::{Prover, Step, Stop, possible};
-use crate::check::state::{PieceId, State};
+use crate::state::{PieceId, State};
 use slrd_core::{SymbolicHeap, Term};
 use std::rc::Rc;
 

@@ -1,9 +1,9 @@
 //! A formula in disjunctive form, over a state's symbols.
 
-use crate::check::logic::{Constraint, IntVar};
-use crate::check::state::{Path, RegionId, Rights};
-use crate::source::Span;
+use crate::logic::{Constraint, IntVar};
+use crate::state::{Path, RegionId, Rights};
 use slrd_core::{Call, SymbolicHeap, Term, Var};
+use slrd_program::Span;
 
 #[derive(Clone, Debug)]
 pub struct Goal {

@@ -1,8 +1,8 @@
 //! Instances of a state with no atoms left. In these, terms that are not known to be equal differ.
 
 use super::Prover;
-use crate::check::logic::{Constraint, IntAnswer, IntModel, IntSolver, Linear};
-use crate::check::state::{PieceId, State};
+use crate::logic::{Constraint, IntAnswer, IntModel, IntSolver, Linear};
+use crate::state::{PieceId, State};
 use slrd_core::{Predicate, SymbolicHeap};
 use std::collections::VecDeque;
 use std::rc::Rc;

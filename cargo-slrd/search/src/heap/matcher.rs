@@ -1,8 +1,8 @@
 //! Parsing a ground heap by a clause. A parse is never a proof: it guesses one, or its absence shows a fault.
 
 use super::{Clause, Goal, GroupId, Layer, Literal, Prover};
-use crate::check::logic::Theory;
-use crate::check::state::{Cell, INITIALISED, LeafKind, Piece, Rights, State, UNINITIALISED, Value};
+use crate::logic::Theory;
+use crate::state::{Cell, INITIALISED, LeafKind, Piece, Rights, State, UNINITIALISED, Value};
 use slrd_core::{CellKind, Predicate, Term, Var};
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;

@@ -21,9 +21,9 @@ pub use refute::{Mismatch, Shortfall};
 
 use super::logic::{IntRange, Theory};
 use super::state::Layout;
-use crate::findings::Code;
-use crate::source::Span;
 use slrd_core::{CellKind, Predicate};
+use slrd_findings::Code;
+use slrd_program::Span;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 

@@ -2,7 +2,7 @@
 //! until every sequence of answers has been given. So steps are written as if there were one path.
 
 use super::{Prover, Step, Stop};
-use crate::check::state::State;
+use crate::state::State;
 
 /// How often one step may be replayed.
 const MAX_REPLAYS: usize = 20_000;

@@ -2,8 +2,8 @@
 
 use super::refine::View;
 use super::{Clause, GroupId, Literal, Prover, Step, possible};
-use crate::check::logic::{Constraint, Linear};
-use crate::check::state::{Atom, RegionId, Root, State, Value};
+use crate::logic::{Constraint, Linear};
+use crate::state::{Atom, RegionId, Root, State, Value};
 use std::rc::Rc;
 
 impl Prover {

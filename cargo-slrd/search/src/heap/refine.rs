@@ -1,10 +1,10 @@
 //! Narrowing a state: assuming facts, and unfolding atoms.
 
 use super::{Prover, Step, possible};
-use crate::check::logic::{Constraint, IntVar, Linear, map_terms, terms};
-use crate::check::state::{Atom, Cell, EventKind, Piece, RegionId, Seal, State};
-use crate::source::Span;
+use crate::logic::{Constraint, IntVar, Linear, map_terms, terms};
+use crate::state::{Atom, Cell, EventKind, Piece, RegionId, Seal, State};
 use slrd_core::{Call, CellKind, SymbolicHeap, Tag, Term, Var};
+use slrd_program::Span;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 

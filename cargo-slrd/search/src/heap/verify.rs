@@ -3,8 +3,8 @@
 use super::matcher::{Parse, Sample};
 use super::refine::{View, distinct_among, marker};
 use super::{Clause, Goal, GroupId, Layer, Match, Prover};
-use crate::check::logic::{Constraint, IntVar, Linear, Relation, map_terms, simplify, terms};
-use crate::check::state::{PieceId, RegionId, State, Value};
+use crate::logic::{Constraint, IntVar, Linear, Relation, map_terms, simplify, terms};
+use crate::state::{PieceId, RegionId, State, Value};
 use slrd_core::{Entailment, Model, Reason, SymbolicHeap, Term, Var};
 use std::collections::{BTreeMap, BTreeSet};
 

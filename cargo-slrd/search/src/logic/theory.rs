@@ -1,9 +1,9 @@
 //! The solver, with a memory of its answers: paths are replayed, so most questions come more than once.
 
 use super::{Context, IntSolver, map_terms};
-use crate::findings::{Queries, Query};
 use rustc_hash::FxHashMap;
 use slrd_core::{Budget, Entailment, Predicate, Solver, SymbolicHeap, System, Term, Var};
+use slrd_findings::{Queries, Query};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 

@@ -4,11 +4,11 @@ use super::changes::{Changes, Form, Symbols};
 use super::fold::Bounds;
 use super::names::Names;
 use super::numeric::{Dimensions, Numeric};
-use crate::check::heap::{Clause, GoalCall, GoalCell, Group, GroupId, Layer, Literal, Match, Origin, PartId, Prover};
-use crate::check::logic::{IntRange, Linear, map_terms, terms};
-use crate::check::state::{Base, Path, Piece, RegionId, State, Value};
-use crate::source::Span;
+use crate::heap::{Clause, GoalCall, GoalCell, Group, GroupId, Layer, Literal, Match, Origin, PartId, Prover};
+use crate::logic::{IntRange, Linear, map_terms, terms};
+use crate::state::{Base, Path, Piece, RegionId, State, Value};
 use slrd_core::{Predicate, SymbolicHeap, Term, Var};
+use slrd_program::Span;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 

@@ -2,17 +2,17 @@
 
 use super::Loop;
 use super::kept::Fact;
-use crate::check::heap::{Step, Stop};
-use crate::check::logic::Linear;
-use crate::check::run::Run;
-use crate::check::state::{
+use crate::heap::{Step, Stop};
+use crate::logic::Linear;
+use crate::run::Run;
+use crate::state::{
     Base, Blueprint, Blur, Borrow, Epoch, Home, Hop, Lender, Piece, Pointer, Rights, Root, Seal, Slot, SlotId, State,
     Token, TokenId, Value,
 };
-use crate::check::survey::expressions;
-use crate::program::{Spec, SpecExprKind, Ty};
-use crate::source::Span;
 use slrd_core::Term;
+use slrd_program::Span;
+use slrd_program::survey::expressions;
+use slrd_program::{Spec, SpecExprKind, Ty};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 

@@ -1,14 +1,14 @@
 //! Folding the cells that no variable names into predicates. A sample suggests each fold, and the solver decides it.
 
-use crate::check::heap::{Clause, Goal, GoalCall, Group, Layer, Literal, Origin, Parse, PartId, Prover, Sample};
-use crate::check::logic::{Constraint, Linear, Source, Theory, terms};
-use crate::check::run::Run;
-use crate::check::state::{Atom, Piece, PieceId, Rights, State};
-use crate::check::survey::formulas;
-use crate::check::types::same_type;
-use crate::program::{Args, FormulaKind, PredicateId, Ty};
-use crate::source::Span;
+use crate::heap::{Clause, Goal, GoalCall, Group, Layer, Literal, Origin, Parse, PartId, Prover, Sample};
+use crate::logic::{Constraint, Linear, Source, Theory, terms};
+use crate::run::Run;
+use crate::state::{Atom, Piece, PieceId, Rights, State};
+use crate::types::same_type;
 use slrd_core::{Call, Predicate, SymbolicHeap, Term};
+use slrd_program::Span;
+use slrd_program::survey::formulas;
+use slrd_program::{Args, FormulaKind, PredicateId, Ty};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 use std::rc::Rc;

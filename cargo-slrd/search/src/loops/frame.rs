@@ -2,8 +2,8 @@
 
 use super::Loop;
 use super::changes::Changes;
-use crate::check::run::Run;
-use crate::check::state::{Base, Cell, Leaf, PieceId, Root, Seal, State};
+use crate::run::Run;
+use crate::state::{Base, Cell, Leaf, PieceId, Root, Seal, State};
 use slrd_core::Term;
 use std::collections::BTreeSet;
 

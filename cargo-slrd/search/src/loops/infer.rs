@@ -6,11 +6,11 @@ use super::abstraction::{Disjunct, Setting};
 use super::changes::Changes;
 use super::rule::Invariant;
 use super::{Loop, Tactic};
-use crate::check::exec::Flow;
-use crate::check::heap::{Clause, Goal, Step, Stop};
-use crate::check::logic::Linear;
-use crate::check::run::Run;
-use crate::check::state::{Blur, PieceId, RegionId, Rights, State};
+use crate::exec::Flow;
+use crate::heap::{Clause, Goal, Step, Stop};
+use crate::logic::Linear;
+use crate::run::Run;
+use crate::state::{Blur, PieceId, RegionId, Rights, State};
 use slrd_core::Term;
 use std::collections::{BTreeSet, VecDeque};
 

@@ -2,9 +2,9 @@
 //!
 //! Each fact holds on entry and is assumed at the head. One that a round does not preserve is dropped.
 
-use crate::check::heap::{Prover, Step, possible};
-use crate::check::logic::{Constraint, Linear};
-use crate::check::state::{Path, Piece, RegionId, State, Value};
+use crate::heap::{Prover, Step, possible};
+use crate::logic::{Constraint, Linear};
+use crate::state::{Path, Piece, RegionId, State, Value};
 use slrd_core::Term;
 
 #[derive(Clone, PartialEq)]

@@ -22,10 +22,10 @@ pub use print::Printed;
 use super::exec::{Flow, Frame, Jump};
 use super::run::Run;
 use super::state::State;
-use crate::program::{Label, Local, Spec, Stmt, StmtKind};
-use crate::source::Span;
 use changes::Changes;
 use rule::Invariant;
+use slrd_program::Span;
+use slrd_program::{Label, Local, Spec, Stmt, StmtKind};
 use std::collections::BTreeMap;
 
 /// How many paths at once the search for a fault without abstraction follows.

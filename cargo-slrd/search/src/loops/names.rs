@@ -2,13 +2,13 @@
 
 use super::Loop;
 use super::changes::Changes;
-use crate::check::logic::Linear;
-use crate::check::run::Run;
-use crate::check::state::{Base, Hop, Pointer, Slot, SlotId, State, Value};
-use crate::check::survey::{expressions, statements};
-use crate::check::types::Property;
-use crate::program::{Callee, Local, Operand, Rvalue, SpecExprKind, Stmt, StmtKind};
+use crate::logic::Linear;
+use crate::run::Run;
+use crate::state::{Base, Hop, Pointer, Slot, SlotId, State, Value};
+use crate::types::Property;
 use slrd_core::Term;
+use slrd_program::survey::{expressions, statements};
+use slrd_program::{Callee, Local, Operand, Rvalue, SpecExprKind, Stmt, StmtKind};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 

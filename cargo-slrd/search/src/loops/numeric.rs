@@ -1,8 +1,8 @@
 //! The linear facts that hold of every state seen so far: Karr's affine hull, and the simple bounds that survive.
 
-use crate::check::heap::Prover;
-use crate::check::logic::{Constraint, IntRange, IntVar, Linear, Relation};
-use crate::check::state::State;
+use crate::heap::Prover;
+use crate::logic::{Constraint, IntRange, IntVar, Linear, Relation};
+use crate::state::State;
 
 /// Facts over dimensions, each of which is written as the variable [`dimension`].
 #[derive(Clone, Default)]

@@ -4,14 +4,14 @@ use super::Loop;
 use super::abstraction::Disjunct;
 use super::changes::Changes;
 use super::text::Text;
-use crate::check::logic::{IntVar, Linear, Relation, terms};
-use crate::check::run::Run;
-use crate::check::state::{Base, Hop, Pointer, Slot, SlotId, State, Value};
-use crate::check::survey::expressions;
-use crate::check::types::Property;
-use crate::program::{LangAdt, Local, SpecExpr, SpecExprKind, Ty};
-use crate::source::Span;
+use crate::logic::{IntVar, Linear, Relation, terms};
+use crate::run::Run;
+use crate::state::{Base, Hop, Pointer, Slot, SlotId, State, Value};
+use crate::types::Property;
 use slrd_core::{Predicate, Term};
+use slrd_program::Span;
+use slrd_program::survey::expressions;
+use slrd_program::{LangAdt, Local, SpecExpr, SpecExprKind, Ty};
 use std::collections::BTreeSet;
 
 /// How far into a variable names are sought.

@@ -1,9 +1,9 @@
 //! The arithmetic of an inferred invariant, over the names at hand.
 
 use super::text::Text;
-use crate::check::logic::{Constraint, IntRange, IntSolver, IntVar, Linear, Relation};
-use crate::check::run::Run;
-use crate::check::state::State;
+use crate::logic::{Constraint, IntRange, IntSolver, IntVar, Linear, Relation};
+use crate::run::Run;
+use crate::state::State;
 
 impl Run<'_> {
     /// Writes the integer facts that the round added, over the names at hand, and returns each atom's count if it matters.

@@ -1,11 +1,11 @@
 //! The iterator of a `for`, which a written invariant cannot name and which only the loop itself advances.
 
 use super::Loop;
-use crate::check::heap::{Step, possible};
-use crate::check::logic::{Constraint, Linear};
-use crate::check::run::Run;
-use crate::check::state::{Slot, State, Value};
-use crate::program::Origin;
+use crate::heap::{Step, possible};
+use crate::logic::{Constraint, Linear};
+use crate::run::Run;
+use crate::state::{Slot, State, Value};
+use slrd_program::Origin;
 
 struct Range {
     start: Linear,

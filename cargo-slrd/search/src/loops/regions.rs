@@ -1,10 +1,10 @@
 //! Which region each part of a written invariant describes.
 
-use crate::check::heap::Stop;
-use crate::check::spec::{Holding, Part, Proof};
-use crate::check::state::{PieceId, Region, RegionId, Rights, State};
-use crate::program::Mutability;
-use crate::source::Span;
+use crate::heap::Stop;
+use crate::spec::{Holding, Part, Proof};
+use crate::state::{PieceId, Region, RegionId, Rights, State};
+use slrd_program::Mutability;
+use slrd_program::Span;
 use std::collections::BTreeMap;
 
 /// The region of each part of a written invariant. One that has only been empty has none yet.

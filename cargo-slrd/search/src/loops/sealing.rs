@@ -1,14 +1,12 @@
 //! What a loop changes and no formula describes is known only to be valid.
 
 use super::changes::{Changes, root_of};
-use crate::check::heap::{Step, Stop};
-use crate::check::run::Run;
-use crate::check::spec::{Demand, Holder, Packer, Position, Purpose};
-use crate::check::state::{
-    Base, Blueprint, Blur, Borrow, Hop, Path, Piece, Pointer, RegionId, Seal, SlotId, State, Value,
-};
-use crate::check::types::Property;
-use crate::program::{LangAdt, Mutability, Ty};
+use crate::heap::{Step, Stop};
+use crate::run::Run;
+use crate::spec::{Demand, Holder, Packer, Position, Purpose};
+use crate::state::{Base, Blueprint, Blur, Borrow, Hop, Path, Piece, Pointer, RegionId, Seal, SlotId, State, Value};
+use crate::types::Property;
+use slrd_program::{LangAdt, Mutability, Ty};
 use std::collections::BTreeSet;
 
 /// Enough for an `Option` of a newtype around a link.

@@ -1,10 +1,10 @@
 //! Formulas and derived predicates as source text.
 
-use crate::check::logic::{Linear, Source, terms};
-use crate::check::run::Run;
-use crate::check::state::{INITIALISED, LeafKind, Pointer};
-use crate::program::Ty;
+use crate::logic::{Linear, Source, terms};
+use crate::run::Run;
+use crate::state::{INITIALISED, LeafKind, Pointer};
 use slrd_core::{Predicate, SymbolicHeap, Tag, Term, Var};
+use slrd_program::Ty;
 use std::collections::{BTreeMap, BTreeSet};
 
 impl Run<'_> {

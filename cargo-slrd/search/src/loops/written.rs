@@ -4,11 +4,11 @@ use super::Loop;
 use super::changes::Changes;
 use super::regions::Regions;
 use super::rule::Invariant;
-use crate::check::heap::Step;
-use crate::check::run::Run;
-use crate::check::spec::{Conjunct, Demand, Env, Holder, Part, Role, Variable};
-use crate::check::state::{Rights, State, Value};
-use crate::program::{Local, Spec};
+use crate::heap::Step;
+use crate::run::Run;
+use crate::spec::{Conjunct, Demand, Env, Holder, Part, Role, Variable};
+use crate::state::{Rights, State, Value};
+use slrd_program::{Local, Spec};
 
 const SCOUTED_ROUNDS: usize = 2;
 const SCOUTED_PATHS: usize = 8;

@@ -4,11 +4,11 @@ use super::Sense;
 use super::evaluate::unreadable;
 use super::translate::{Scope, Translator};
 use super::views::Partial;
-use crate::check::exec::int_comparison;
-use crate::check::heap::{Literal, Step};
-use crate::check::state::{Base, Pointer, Value};
-use crate::program::{Comparison, SpecExpr, Ty};
+use crate::exec::int_comparison;
+use crate::heap::{Literal, Step};
+use crate::state::{Base, Pointer, Value};
 use slrd_core::{Tag, Term};
+use slrd_program::{Comparison, SpecExpr, Ty};
 
 impl Translator<'_, '_> {
     pub(super) fn compare(

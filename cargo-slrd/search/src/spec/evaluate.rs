@@ -2,13 +2,13 @@
 
 use super::translate::{Scope, Translator};
 use super::views::Partial;
-use crate::check::heap::{Step, Stop};
-use crate::check::logic::Linear;
-use crate::check::state::{Base, Cell, Hop, Path, Pointer, Slot, SlotId, State, Value};
-use crate::findings::Code;
-use crate::program::{AdtKind, Args, Place, Projection, SpecExpr, SpecExprKind, Ty};
-use crate::source::Span;
+use crate::heap::{Step, Stop};
+use crate::logic::Linear;
+use crate::state::{Base, Cell, Hop, Path, Pointer, Slot, SlotId, State, Value};
 use slrd_core::Term;
+use slrd_findings::Code;
+use slrd_program::Span;
+use slrd_program::{AdtKind, Args, Place, Projection, SpecExpr, SpecExprKind, Ty};
 use std::rc::Rc;
 
 /// What a formula's names stand for.

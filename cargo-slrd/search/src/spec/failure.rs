@@ -1,10 +1,10 @@
 //! A formula that does not hold, in words.
 
 use super::{Part, Role, Translation};
-use crate::check::heap::{Mismatch, Shortfall, Stop};
-use crate::check::run::{Blame, Fault, Run};
-use crate::check::state::{Blur, EventKind, Piece, PieceId, Rights, State};
-use crate::findings::Code;
+use crate::heap::{Mismatch, Shortfall, Stop};
+use crate::run::{Blame, Fault, Run};
+use crate::state::{Blur, EventKind, Piece, PieceId, Rights, State};
+use slrd_findings::Code;
 
 impl Run<'_> {
     pub(super) fn show_mismatch(&mut self, mismatch: Mismatch, translation: &Translation, occasion: &str) -> Stop {

@@ -2,11 +2,11 @@
 
 use super::obligation::{Demand, Holding, Proof};
 use super::{Holder, Packer, Part, Position, Purpose, Reference};
-use crate::check::heap::{Step, Stop};
-use crate::check::run::{Blame, Fault, Run};
-use crate::check::state::{Base, Borrow, PieceId, Pointer, RegionId, Rights, Root, Seal, SlotId, State};
-use crate::findings::Code;
-use crate::program::Mutability;
+use crate::heap::{Step, Stop};
+use crate::run::{Blame, Fault, Run};
+use crate::state::{Base, Borrow, PieceId, Pointer, RegionId, Rights, Root, Seal, SlotId, State};
+use slrd_findings::Code;
+use slrd_program::Mutability;
 
 impl<'p> Run<'p> {
     /// Whatever came from outside behind a `&mut`, or was lent with `borrowed_mut`, and is let go of here, must be left

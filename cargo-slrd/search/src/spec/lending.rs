@@ -5,12 +5,12 @@
 use super::obligation::Holding;
 use super::packer::Reference;
 use super::{Holder, Packer, Proof};
-use crate::check::heap::{Step, Stop};
-use crate::check::run::{Fault, Run};
-use crate::check::state::{Base, Blur, Borrow, PieceId, Pointer, RegionId, Rights, Root, SlotId, State};
-use crate::findings::Code;
-use crate::program::{Function, Lifetime, Mutability, Ty};
-use crate::source::Span;
+use crate::heap::{Step, Stop};
+use crate::run::{Fault, Run};
+use crate::state::{Base, Blur, Borrow, PieceId, Pointer, RegionId, Rights, Root, SlotId, State};
+use slrd_findings::Code;
+use slrd_program::Span;
+use slrd_program::{Function, Lifetime, Mutability, Ty};
 
 /// A wish to keep access to some memory after the function has returned.
 struct Claim<'a> {

@@ -20,7 +20,7 @@ pub use packer::{Packer, Position, Purpose, Reference};
 pub use predicates::Instances;
 pub use translate::{Conjunct, Part, Role, Sense, Translation};
 
-use crate::program::Lifetime;
+use slrd_program::Lifetime;
 
 /// Who has something once the function is left.
 #[derive(Clone, Debug, PartialEq, Eq)]

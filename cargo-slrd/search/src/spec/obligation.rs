@@ -2,14 +2,14 @@
 
 use super::views::Partial;
 use super::{Conjunct, Holder, Packer, Part, Position, Role, Sense, Translation};
-use crate::check::heap::{Clause, Consumed, Goal, Group, Match, Step, Stop};
-use crate::check::logic::Linear;
-use crate::check::run::Run;
-use crate::check::state::{Cell, Layout, LeafKind, Path, PieceId, RegionId, Rights, Slot, SlotId, State, Token, Value};
-use crate::check::types::Property;
-use crate::program::{LogicVarDecl, Mutability};
-use crate::source::Span;
+use crate::heap::{Clause, Consumed, Goal, Group, Match, Step, Stop};
+use crate::logic::Linear;
+use crate::run::Run;
+use crate::state::{Cell, Layout, LeafKind, Path, PieceId, RegionId, Rights, Slot, SlotId, State, Token, Value};
+use crate::types::Property;
 use slrd_core::Term;
+use slrd_program::Span;
+use slrd_program::{LogicVarDecl, Mutability};
 use std::rc::Rc;
 
 const MAX_PAYLOAD_ROUNDS: usize = 64;

@@ -1,14 +1,14 @@
 //! Looking into a sealed value: its parts get symbols, and what its type promises is assumed.
 
 use super::{Conjunct, Env, Holder, Role};
-use crate::check::heap::{Step, Stop};
-use crate::check::run::{Blame, Fault, Run};
-use crate::check::state::{Base, Cell, Pointer, Region, RegionId, Rights, Seal, Slot, SlotId, State, Token, Value};
-use crate::check::survey::Access;
-use crate::check::types::Property;
-use crate::findings::Code;
-use crate::program::{AdtId, AdtKind, LangAdt, Mutability, Ty};
+use crate::heap::{Step, Stop};
+use crate::run::{Blame, Fault, Run};
+use crate::state::{Base, Cell, Pointer, Region, RegionId, Rights, Seal, Slot, SlotId, State, Token, Value};
+use crate::types::Property;
 use slrd_core::Term;
+use slrd_findings::Code;
+use slrd_program::survey::Access;
+use slrd_program::{AdtId, AdtKind, LangAdt, Mutability, Ty};
 use std::rc::Rc;
 
 /// The paths, from a value, that the invariants around it read or restate.

@@ -2,15 +2,13 @@
 
 use super::packer::{Packer, Position, Purpose, Reference};
 use super::{Conjunct, Env, Holder, Part, Role, Variable};
-use crate::check::heap::{Step, Stop};
-use crate::check::run::{Blame, Fault, Run};
-use crate::check::state::{
-    Base, Hop, INITIALISED, PieceId, Pointer, RegionId, Rights, Root, Seal, State, Token, Value,
-};
-use crate::check::survey::Access;
-use crate::check::types::Property;
-use crate::findings::Code;
-use crate::program::{Field, LangAdt, Lifetime, Mutability, Ty, shape};
+use crate::heap::{Step, Stop};
+use crate::run::{Blame, Fault, Run};
+use crate::state::{Base, Hop, INITIALISED, PieceId, Pointer, RegionId, Rights, Root, Seal, State, Token, Value};
+use crate::types::Property;
+use slrd_findings::Code;
+use slrd_program::survey::Access;
+use slrd_program::{Field, LangAdt, Lifetime, Mutability, Ty, shape};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 

@@ -2,10 +2,10 @@
 
 use super::open::Takeover;
 use super::{Conjunct, Holder};
-use crate::check::state::{Borrow, PieceId, Pointer, RegionId, Seal, State, Token, TokenId};
-use crate::check::survey::Access;
-use crate::program::{AdtId, Lifetime, Mutability, Ty};
-use crate::source::Span;
+use crate::state::{Borrow, PieceId, Pointer, RegionId, Seal, State, Token, TokenId};
+use slrd_program::Span;
+use slrd_program::survey::Access;
+use slrd_program::{AdtId, Lifetime, Mutability, Ty};
 use std::collections::BTreeSet;
 use std::ops::Range;
 use std::rc::Rc;

@@ -1,9 +1,9 @@
 //! Where the caller can be given a reference out of the checker's sight, and under which lifetimes.
 
-use crate::check::run::Run;
-use crate::check::types::Property;
-use crate::program::{AdtKind, LangAdt, Lifetime, Origin, Ty, shape};
+use crate::run::Run;
+use crate::types::Property;
 use rustc_hash::FxHashSet;
+use slrd_program::{AdtKind, LangAdt, Lifetime, Origin, Ty, shape};
 use std::collections::BTreeSet;
 
 /// Bounds the search in a type that grows with each level of its fields.

@@ -3,16 +3,16 @@
 use super::evaluate::{Env, Memory, unreadable};
 use super::views::Partial;
 use super::{Holder, Packer};
-use crate::check::heap::{Clause, GoalCall, Group, GroupId, Layer, Literal, Origin, PartId, Step, Stop};
-use crate::check::logic::{Constraint, IntRange, Linear};
-use crate::check::run::Run;
-use crate::check::state::{Base, Region, RegionId, Rights, State, Value};
-use crate::check::survey::{children, formulas, operands};
-use crate::findings::Code;
-use crate::program::{
+use crate::heap::{Clause, GoalCall, Group, GroupId, Layer, Literal, Origin, PartId, Step, Stop};
+use crate::logic::{Constraint, IntRange, Linear};
+use crate::run::Run;
+use crate::state::{Base, Region, RegionId, Rights, State, Value};
+use slrd_findings::Code;
+use slrd_program::Span;
+use slrd_program::survey::{children, formulas, operands};
+use slrd_program::{
     AdtId, Args, Formula, FormulaKind, Lifetime, Mutability, PredicateId, Spec, SpecExpr, SpecExprKind, Ty,
 };
-use crate::source::Span;
 use std::collections::BTreeMap;
 
 const MAX_CLAUSES: usize = 4_096;

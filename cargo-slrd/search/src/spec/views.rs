@@ -1,13 +1,13 @@
 //! A clause under construction, and the cells whose fields it has named.
 
 use super::translate::Translator;
-use crate::check::heap::{Clause, GoalCell, GroupId, Literal, Origin, Step, Stop};
-use crate::check::logic::{Constraint, IntVar, Linear};
-use crate::check::state::{Blueprint, Facts, INITIALISED, Leaf, LeafKind, Path, State, UNINITIALISED, Value};
-use crate::findings::Code;
-use crate::program::Ty;
-use crate::source::Span;
+use crate::heap::{Clause, GoalCell, GroupId, Literal, Origin, Step, Stop};
+use crate::logic::{Constraint, IntVar, Linear};
+use crate::state::{Blueprint, Facts, INITIALISED, Leaf, LeafKind, Path, State, UNINITIALISED, Value};
 use slrd_core::{CellKind, Tag, Term, Var};
+use slrd_findings::Code;
+use slrd_program::Span;
+use slrd_program::Ty;
 
 #[derive(Clone, Default)]
 pub struct Partial {

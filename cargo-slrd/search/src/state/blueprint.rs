@@ -1,10 +1,10 @@
 //! How the values of a type are built, and which parts of a cell the logic sees.
 
 use super::{Hop, Path, Region, RegionId, Rights, Seal, State, Token, TokenId, Value};
-use crate::check::logic::IntRange;
-use crate::program::Ty;
-use crate::source::Span;
+use crate::logic::IntRange;
 use slrd_core::{Tag, Term};
+use slrd_program::Span;
+use slrd_program::Ty;
 use std::rc::Rc;
 
 /// The tags that the logic has in place of a `MaybeUninit` field.

@@ -1,6 +1,6 @@
 //! Pure facts. Symbols never change their meaning, so facts only accumulate.
 
-use crate::check::logic::Constraint;
+use crate::logic::Constraint;
 use slrd_core::{Term, Var};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;

@@ -15,9 +15,9 @@ pub use trace::{Event, EventKind, Trace};
 pub use value::*;
 
 use super::logic::{IntRange, IntVar};
-use crate::program::{Lifetime, Mutability, Ty};
-use crate::source::Span;
 use slrd_core::{Term, Var};
+use slrd_program::Span;
+use slrd_program::{Lifetime, Mutability, Ty};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 

@@ -1,10 +1,10 @@
 //! The heap: single cells and predicate atoms, each in a region that says what may be done with it.
 
 use super::Value;
-use crate::check::logic::IntVar;
-use crate::program::Lifetime;
-use crate::source::Span;
+use crate::logic::IntVar;
 use slrd_core::{Call, CellKind, Term};
+use slrd_program::Lifetime;
+use slrd_program::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PieceId(pub u32);

@@ -1,7 +1,7 @@
 //! What happened on a path, for the report.
 
 use super::{Cell, Freed, Slot, State};
-use crate::source::Span;
+use slrd_program::Span;
 use std::rc::Rc;
 
 /// Newest first. Paths that fork share what came before.

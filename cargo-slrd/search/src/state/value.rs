@@ -1,10 +1,11 @@
 //! Symbolic values.
 
 use super::{Epoch, RegionId, State};
-use crate::check::logic::Linear;
-use crate::program::{Lifetime, Mutability, Ty};
-use crate::source::Span;
+use crate::logic::Linear;
 use slrd_core::{CellKind, Tag, Term};
+use slrd_program::Span;
+pub use slrd_program::types::Hop;
+use slrd_program::{Lifetime, Mutability, Ty};
 use smallvec::SmallVec;
 use std::rc::Rc;
 
@@ -114,13 +115,6 @@ pub enum Base {
 
 pub type Path = SmallVec<[Hop; 2]>;
 
-/// One step into a value. The variant is 0 for a struct.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Hop {
-    pub variant: u32,
-    pub field: u32,
-}
-
 impl SlotId {
     /// Stands for any slot that no longer exists.
     pub const DEAD: SlotId = SlotId::Local(0);
@@ -148,12 +142,6 @@ impl Borrow {
             }
             _ => false,
         }
-    }
-}
-
-impl Hop {
-    pub fn field(field: u32) -> Hop {
-        Hop { variant: 0, field }
     }
 }
 

@@ -1,14 +1,12 @@
 //! What must hold when a function is left, by a return or by a panic.
 
 use super::function::Subject;
-use crate::check::heap::{Step, Stop, Witnessed};
-use crate::check::run::{Logged, Run};
-use crate::check::spec::{
-    Conjunct, Demand, Env, Holder, Holding, Packer, Position, Purpose, Reference, Role, Variable,
-};
-use crate::check::state::{Absence, Base, EventKind, Pointer, Rights, State, Value};
-use crate::check::types::Property;
-use crate::program::{FnKind, Mutability, Ty};
+use crate::heap::{Step, Stop, Witnessed};
+use crate::run::{Logged, Run};
+use crate::spec::{Conjunct, Demand, Env, Holder, Holding, Packer, Position, Purpose, Reference, Role, Variable};
+use crate::state::{Absence, Base, EventKind, Pointer, Rights, State, Value};
+use crate::types::Property;
+use slrd_program::{FnKind, Mutability, Ty};
 
 impl<'p> Run<'p> {
     /// What the caller gets back: the result, and what its `&mut` parameters point to.

@@ -1,15 +1,15 @@
 //! A function against its contract: assume the precondition, run the body, and check every way out.
 
-use crate::check::exec::Ends;
-use crate::check::heap::{Stop, Witness, Witnessed};
-use crate::check::run::{Activation, Fault, Run};
-use crate::check::spec::{Conjunct, Entry, Env, Memory, Role};
-use crate::check::state::{Blur, RegionId, Seal, State};
-use crate::check::survey::{Discipline, Form, discipline};
-use crate::check::types::Property;
-use crate::findings::{Code, Diagnostic, Severity};
-use crate::program::{self, Args, FnId, FnKind, ImplOf, Owner, Program, Selection, Ty, Visibility};
-use crate::source::Span;
+use crate::exec::Ends;
+use crate::heap::{Stop, Witness, Witnessed};
+use crate::run::{Activation, Fault, Run};
+use crate::spec::{Conjunct, Entry, Env, Memory, Role};
+use crate::state::{Blur, RegionId, Seal, State};
+use crate::types::Property;
+use slrd_findings::{Code, Diagnostic, Severity};
+use slrd_program::Span;
+use slrd_program::survey::{Discipline, Form, discipline};
+use slrd_program::{Args, FnId, FnKind, ImplOf, Owner, Program, Selection, Ty, Visibility};
 use std::rc::Rc;
 
 /// How deep into a parameter references and structs are opened at the start.
@@ -83,7 +83,9 @@ impl<'p> Run<'p> {
                 Stop::unsupported(format!("unknown code that may call `{}`, which has a precondition", function.path)),
             );
         }
-        if matches!(function.code, program::Code::Body(_)) && !function.is_unsafe && function.contract.trusted.is_none()
+        if matches!(function.code, slrd_program::Code::Body(_))
+            && !function.is_unsafe
+            && function.contract.trusted.is_none()
         {
             let effects = self.effects;
             self.inlined.insert(id);
@@ -102,7 +104,7 @@ impl<'p> Run<'p> {
     fn check_subject(&mut self, subject: Subject) {
         (self.is_handed_out, self.may_have_forged) = (subject.handed_at.is_some(), false);
         let function = &self.program[subject.id];
-        let program::Code::Body(body) = &function.code else {
+        let slrd_program::Code::Body(body) = &function.code else {
             let stop = Stop::unsupported("a contract on a function with no body")
                 .help("mark it `#[trusted(\"why\")]` to assume it");
             return self.give_up(&State::default(), stop);
@@ -119,7 +121,7 @@ impl<'p> Run<'p> {
             self.stack.push(Activation {
                 function: subject.id,
                 call: function.span,
-                first_slot: frame.slot(program::Local(0)),
+                first_slot: frame.slot(slrd_program::Local(0)),
             });
             if subject.is_destructor {
                 self.span = end;
@@ -145,7 +147,7 @@ impl<'p> Run<'p> {
         let mut entries = self.explore(&State::default(), |run, state| {
             let like = |born| Seal { upholds_invariants: subject.has_invariants, ..Seal::pattern(RegionId::OWN, born) };
             let born = |index: usize| {
-                if let program::Code::Body(body) = &function.code { body.locals[index + 1].span } else { function.span }
+                if let slrd_program::Code::Body(body) = &function.code { body.locals[index + 1].span } else { function.span }
             };
             let mut values = Vec::new();
             for (index, ty) in function.params.iter().enumerate() {

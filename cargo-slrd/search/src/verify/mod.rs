@@ -8,10 +8,10 @@ mod type_invariant;
 use super::loops::Tactic;
 use super::run::{Effects, Logged, Run, Setting};
 use super::state::Blur;
-use super::survey::{Form, Job};
-use crate::findings::{Code, Diagnostic, InferredInvariant, ItemFinding, Severity, Verdict};
-use crate::program::{FnId, Program};
-use crate::source::Span;
+use slrd_findings::{Code, Diagnostic, InferredInvariant, ItemFinding, Severity, Verdict};
+use slrd_program::Span;
+use slrd_program::survey::{Form, Job};
+use slrd_program::{FnId, Program};
 use std::collections::{BTreeMap, BTreeSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 

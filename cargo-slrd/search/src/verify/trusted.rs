@@ -1,12 +1,12 @@
 //! A function whose contract is assumed.
 
 use super::function::Subject;
-use crate::check::heap::Witnessed;
-use crate::check::run::Run;
-use crate::check::spec::{Conjunct, Entry, Env, Memory, Role, Variable};
-use crate::check::state::{RegionId, Root, Seal};
-use crate::check::survey::{Discipline, Form, body_statements, discipline};
-use crate::program::{self, FnId, Program, Rvalue, StmtKind, Ty};
+use crate::heap::Witnessed;
+use crate::run::Run;
+use crate::spec::{Conjunct, Entry, Env, Memory, Role, Variable};
+use crate::state::{RegionId, Root, Seal};
+use slrd_program::survey::{Discipline, Form, body_statements, discipline};
+use slrd_program::{FnId, Program, Rvalue, StmtKind, Ty};
 use std::rc::Rc;
 
 impl Run<'_> {
@@ -63,15 +63,17 @@ fn may_unwind(program: &Program, id: FnId, seen: &mut Vec<FnId>) -> bool {
     }
     seen.push(id);
     let body = match &function.code {
-        program::Code::Body(body) => body,
-        program::Code::Absent => {
+        slrd_program::Code::Body(body) => body,
+        slrd_program::Code::Absent => {
             return function.has_unwinding_abi
-                || !(is_first || function.is_unsafe && function.owner == program::Owner::Free);
+                || !(is_first || function.is_unsafe && function.owner == slrd_program::Owner::Free);
         }
-        program::Code::Intrinsic(intrinsic) => {
+        slrd_program::Code::Intrinsic(intrinsic) => {
             return matches!(
                 intrinsic,
-                program::Intrinsic::Panic | program::Intrinsic::Observe | program::Intrinsic::DropInPlace
+                slrd_program::Intrinsic::Panic
+                    | slrd_program::Intrinsic::Observe
+                    | slrd_program::Intrinsic::DropInPlace
             );
         }
     };
@@ -79,18 +81,18 @@ fn may_unwind(program: &Program, id: FnId, seen: &mut Vec<FnId>) -> bool {
         matches!(ty, Ty::Param(_) | Ty::Projection(..) | Ty::Foreign(..) | Ty::Unknown)
             || matches!(ty, Ty::Adt(adt, _) if program[*adt].destructor.is_some())
     };
-    let may_drop = |local: &program::LocalDecl| {
+    let may_drop = |local: &slrd_program::LocalDecl| {
         !program.is_copy(&local.ty, &function.generics)
             && !matches!(local.ty, Ty::Ref(..))
             && local.ty.mentions(&mut |part| has_destructor(part))
     };
-    program.origin(id) != program::Origin::Model && body.locals.iter().any(may_drop)
+    program.origin(id) != slrd_program::Origin::Model && body.locals.iter().any(may_drop)
         || body_statements(function).into_iter().any(|statement| match &statement.kind {
-            StmtKind::Call { callee: program::Callee::Function(callee, _), .. } => {
-                matches!(program[*callee].owner, program::Owner::Trait(_)) || may_unwind(program, *callee, seen)
+            StmtKind::Call { callee: slrd_program::Callee::Function(callee, _), .. } => {
+                matches!(program[*callee].owner, slrd_program::Owner::Trait(_)) || may_unwind(program, *callee, seen)
             }
             StmtKind::Call { .. } | StmtKind::Unsupported(_) => true,
-            StmtKind::Init(_, Rvalue::Binary(op, Ty::Int(_), ..)) => !matches!(op, program::BinaryOp::Compare(_)),
+            StmtKind::Init(_, Rvalue::Binary(op, Ty::Int(_), ..)) => !matches!(op, slrd_program::BinaryOp::Compare(_)),
             _ => false,
         })
 }

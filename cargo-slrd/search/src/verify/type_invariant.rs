@@ -1,12 +1,12 @@
 //! What an invariant asks of its type, apart from any function.
 
-use crate::check::heap::{Stop, Witnessed};
-use crate::check::run::{Fault, Run};
-use crate::check::spec::{Demand, Holder, Packer, Position, Purpose};
-use crate::check::state::{RegionId, Rights, Seal, State};
-use crate::check::survey::Access;
-use crate::findings::{Code, Diagnostic, Severity};
-use crate::program::{AdtId, ImplOf, Ty, Visibility};
+use crate::heap::{Stop, Witnessed};
+use crate::run::{Fault, Run};
+use crate::spec::{Demand, Holder, Packer, Position, Purpose};
+use crate::state::{RegionId, Rights, Seal, State};
+use slrd_findings::{Code, Diagnostic, Severity};
+use slrd_program::survey::Access;
+use slrd_program::{AdtId, ImplOf, Ty, Visibility};
 
 impl Run<'_> {
     /// Errors go to the log. The result is a warning.

@@ -1,9 +1,9 @@
 //! One diagnostic: the source, the heap, and the way there.
 
 use super::{Listings, prose, svg};
-use crate::findings::{Diagnostic, Picture, Remark};
 use crate::outcome::Item;
 use maud::{Markup, html};
+use slrd_findings::{Diagnostic, Picture, Remark};
 
 pub fn article(listings: &Listings, item: Option<&Item>, diagnostic: &Diagnostic) -> Markup {
     let severity = diagnostic.severity.name();

@@ -1,10 +1,10 @@
 //! Source code on the page: excerpts, and whole files with each function's verdict in the margin.
 
 use super::Places;
-use crate::findings::Verdict;
 use crate::outcome::{Crate, Outcome};
-use crate::source::Span;
 use maud::{Markup, html};
+use slrd_findings::Verdict;
+use slrd_program::Span;
 use std::collections::BTreeMap;
 
 /// An excerpt shows no more of a long span.

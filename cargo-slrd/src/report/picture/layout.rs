@@ -1,13 +1,13 @@
 //! Where the cells of a heap go: columns from left to right, placed by `layout-rs`.
 
 use super::{is_backward, target};
-use crate::findings::PictureCell;
 use layout::backends::svg::SVGWriter;
 use layout::core::base::Orientation;
 use layout::core::geometry::Point;
 use layout::core::style::StyleAttr;
 use layout::std_shapes::shapes::{Arrow, Element, ShapeKind};
 use layout::topo::layout::VisualGraph;
+use slrd_findings::PictureCell;
 use std::collections::VecDeque;
 
 #[derive(Clone, Copy, Debug)]

@@ -9,7 +9,7 @@ mod text;
 pub use svg::svg;
 pub use text::text;
 
-use crate::findings::{CellName, CellStatus, Content, Entry, Picture, PictureCell};
+use slrd_findings::{CellName, CellStatus, Content, Entry, Picture, PictureCell};
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 

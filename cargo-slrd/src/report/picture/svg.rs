@@ -2,8 +2,8 @@
 
 use super::layout::slots;
 use super::{content, status, target, walk};
-use crate::findings::{CellStatus, Entry, Picture, PictureCell};
 use maud::{Markup, html};
+use slrd_findings::{CellStatus, Entry, Picture, PictureCell};
 use unicode_width::UnicodeWidthStr;
 
 const LINE: f64 = 20.0;

@@ -3,7 +3,7 @@
 //! Every link is written in its field, and also drawn where it joins neighbours.
 
 use super::{content, status, target, walk};
-use crate::findings::{CellStatus, Entry, Picture, PictureCell};
+use slrd_findings::{CellStatus, Entry, Picture, PictureCell};
 use unicode_width::UnicodeWidthStr;
 
 const PAGE_WIDTH: usize = 92;

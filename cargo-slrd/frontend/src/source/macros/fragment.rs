@@ -1,8 +1,8 @@
 //! The kinds of syntax that a macro's variable can stand for.
 
 use super::token::{self, Token, is_reserved};
+use crate::Edition;
 use crate::source::origin::{self, Note, locate};
-use crate::workspace::Edition;
 use proc_macro2::{Delimiter, Group, Punct, Spacing, TokenStream, TokenTree};
 use syn::parse::ParseStream;
 

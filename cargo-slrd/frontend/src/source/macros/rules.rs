@@ -2,8 +2,8 @@
 
 use super::Fragment;
 use super::token::Token;
+use crate::Edition;
 use crate::source::{self, MacroId, Mark, SourceError, locate};
-use crate::workspace::Edition;
 use proc_macro2::{Delimiter, Span, TokenStream};
 
 pub struct MacroRules {

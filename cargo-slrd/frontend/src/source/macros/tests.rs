@@ -1,8 +1,9 @@
 use super::*;
+use crate::Edition;
 use crate::source::tests::{on_full_stack, parse};
-use crate::source::{Mark, SourceMap, locate, mark};
-use crate::workspace::Edition;
+use crate::source::{Mark, locate, mark};
 use proc_macro2::{Delimiter, Ident, TokenTree};
+use slrd_program::SourceMap;
 
 /// A macro `m` from one file, and a call of it from another.
 struct Call {
