@@ -51,6 +51,11 @@ pub struct CfgSet {
 }
 
 impl Unit {
+    /// Whether the target is built with `panic = "abort"`.
+    pub fn panics_abort(&self) -> bool {
+        self.crates.last().is_some_and(|target| target.cfg.set.contains(&("panic".into(), Some("abort".into()))))
+    }
+
     pub fn without_debug_checks(&self) -> Unit {
         let mut unit = self.clone();
         for input in &mut unit.crates {

@@ -43,6 +43,8 @@ pub struct Program {
     /// Items of the checked crate whose code could not be read.
     pub unread: Vec<UnreadItem>,
     pub pointer_bits: u32,
+    /// Whether a panic ends the process, so that nothing unwinds.
+    pub panics_abort: bool,
     pub copy_trait: Option<TraitId>,
     /// Whether a `#[cfg]` asked about `debug_assertions` or `overflow_checks`, so that both settings need a check.
     pub reads_debug_cfg: bool,

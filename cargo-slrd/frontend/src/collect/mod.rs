@@ -34,7 +34,7 @@ pub fn collect(unit: &Unit, sources: &mut SourceMap) -> (Program, Names, Syntax)
     let mut collector = Collector {
         sources,
         cfgs: options.map(Cfg::new).collect(),
-        program: Program { pointer_bits: unit.pointer_bits, ..Program::default() },
+        program: Program { pointer_bits: unit.pointer_bits, panics_abort: unit.panics_abort(), ..Program::default() },
         names: Names::default(),
         syntax: Syntax::default(),
         expander: Expander::default(),
