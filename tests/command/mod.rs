@@ -5,9 +5,11 @@ mod configuration;
 mod coverage;
 mod examples;
 mod explain;
+mod features;
 mod formats;
 mod html;
 mod input;
+mod profiles;
 mod selection;
 mod settings;
 

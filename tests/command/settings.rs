@@ -40,3 +40,11 @@ fn features_can_be_set_once_for_every_run() {
     project.check(&[]).assert_refuted("fast", "leak");
     project.check(&["--no-default-features"]).assert_proved(&["free"]);
 }
+
+#[test]
+fn the_deny_flag_names_what_it_drops_from_the_setting() {
+    let project = with_settings("[package.metadata.slrd]\ndeny = [\"unchecked\"]");
+    let warning = "warning: `--deny` replaces the `deny` setting of `case`, and drops `unchecked`";
+    assert!(project.run(&["--deny", "trusted"]).assert_status(0).stderr.starts_with(warning));
+    assert!(project.run(&["--deny", "trusted,unchecked"]).assert_status(0).stderr.starts_with("slrd: "));
+}

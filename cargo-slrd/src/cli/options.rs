@@ -63,6 +63,12 @@ pub struct Selection {
     /// Check the code as it is for this target triple
     #[arg(long, value_name = "TRIPLE")]
     target: Option<String>,
+    /// Check the code as it is under this profile
+    #[arg(long, value_name = "NAME")]
+    profile: Option<String>,
+    /// The same as --profile release
+    #[arg(short, long, conflicts_with = "profile")]
+    release: bool,
     /// Run `cargo check` first, to learn which `cfg` options build scripts set
     #[arg(long)]
     run_build_scripts: bool,
@@ -148,6 +154,7 @@ impl Selection {
             features: self.features.clone(),
             targets: self.targets.clone(),
             target: self.target.clone(),
+            profile: self.profile.clone().or(self.release.then(|| "release".into())),
             locked: self.locked || self.frozen,
             offline: self.offline || self.frozen,
             settings: Settings { run_build_scripts: self.run_build_scripts.then_some(true), ..Settings::default() },

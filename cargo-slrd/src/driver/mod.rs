@@ -49,6 +49,7 @@ impl Driver<'_> {
             let in_tests = self.check_unit(target, unit, sources);
             krate.merge(in_tests, "under `cfg(test)`", sources);
         }
+        krate.suggest_flags();
         krate
     }
 

@@ -1,5 +1,6 @@
 //! The results of a whole run, free of any one program's identifiers, so that configurations can be merged.
 
+mod advice;
 mod deny;
 mod specification;
 pub mod tidy;

@@ -3,6 +3,7 @@
 use super::human::one_line;
 use super::{Format, Places, Terminal, Verbosity, counted};
 use crate::outcome::{Crate, Outcome};
+use crate::workspace::Unit;
 use codespan_reporting::term::termcolor::Color;
 use slrd_findings::{Severity, Verdict};
 use std::path::Path;
@@ -69,5 +70,12 @@ pub fn configuration(outcome: &Outcome) -> String {
             _ => format!("{} [features: {}]", krate.target.name, features.join(", ")),
         }
     });
-    format!("{} for {}", names.collect::<Vec<_>>().join(", "), outcome.workspace.platform)
+    let profile = outcome.workspace.profile.as_ref().map(|name| format!(" in profile `{name}`")).unwrap_or_default();
+    let mut units = crates.iter().flat_map(|krate| &krate.target.units);
+    let panics = match (units.clone().any(Unit::panics_abort), units.all(Unit::panics_abort)) {
+        (false, _) => "",
+        (true, true) => " with `panic = \"abort\"` (nothing unwinds)",
+        (true, false) => " with `panic = \"abort\"` (only tests and procedural macros unwind)",
+    };
+    format!("{}{profile}{panics} for {}", names.collect::<Vec<_>>().join(", "), outcome.workspace.platform)
 }

@@ -1,7 +1,7 @@
 //! The `cfg` options that build scripts set, learnt from `cargo check`.
 
-use super::graph::{Graph, PackageIndex};
-use super::{Activation, Request, platform};
+use super::graph::Graph;
+use super::{Request, Roots, platform};
 use anyhow::{Context, Result, bail};
 use cargo_metadata::{Message, PackageId};
 use std::collections::BTreeMap;
@@ -9,15 +9,14 @@ use std::collections::BTreeMap;
 /// Has an entry for each package whose script was run.
 pub type Cfgs = BTreeMap<PackageId, Vec<(String, Option<String>)>>;
 
-pub fn run(graph: &Graph, activation: &Activation, selected: &[PackageIndex], request: &Request) -> Result<Cfgs> {
-    let mut command = request.cargo("check");
-    command.args(["--quiet", "--message-format", "json-render-diagnostics", "--no-default-features"]);
-    command.arg("--manifest-path").arg(graph.root.join("Cargo.toml"));
+pub fn run(graph: &Graph, roots: &Roots, request: &Request) -> Result<Cfgs> {
+    let mut command = request.cargo_in_workspace("check");
+    command.args(["--quiet", "--message-format", "json-render-diagnostics"]).args(roots.cargo_flags(graph));
     command.args(request.target.iter().flat_map(|triple| ["--target", triple]));
-    for &index in selected {
-        let package = &graph[index];
-        command.args(["--package", &package.id.repr]);
-        command.args(activation.features(index).iter().map(|name| format!("--features={}/{name}", package.name)));
+    command.args(request.profile.iter().flat_map(|profile| ["--profile", profile]));
+    // A script sees the features, and those of tests and examples count only when such targets are built.
+    if request.targets.need_dev_dependencies() {
+        command.args(request.targets.cargo_flags());
     }
     let output = command.output().context("could not run cargo")?;
     if !output.status.success() {

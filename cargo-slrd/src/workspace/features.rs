@@ -1,16 +1,12 @@
 //! Which features and dependencies are on.
 //!
-//! `cargo metadata` unifies features over the whole workspace and needs every dependency downloaded, so this follows
-//! the rules of `cargo check` for the selected packages instead.
+//! Cargo answers that only with a lock file and every dependency downloaded, so its rules are followed here, and the
+//! tests compare the two. Where cargo was asked after all, its answer stands.
 
-use super::graph::{Graph, MACROS_PACKAGE, PackageIndex, library, uses_macros};
-use super::{Platform, Request, Settings};
-use anyhow::{Result, bail};
+use super::graph::{Graph, MACROS_PACKAGE, PackageIndex, key, library, uses_macros};
+use super::{Platform, Roots, tree};
 use cargo_metadata::{Dependency, DependencyKind, Package};
 use std::collections::{BTreeMap, BTreeSet};
-
-/// The selected packages, each with the features that are asked of it.
-pub type Roots = BTreeMap<PackageIndex, Vec<String>>;
 
 #[derive(Default)]
 pub struct Activation {
@@ -22,7 +18,10 @@ struct Active {
     /// In the syntax of a `[features]` table: `name`, `dep:name`, `name/feature`, `name?/feature`.
     wanted: BTreeSet<String>,
     features: BTreeSet<String>,
+    /// The dependencies that its code can name.
     edges: Vec<Edge>,
+    /// Whether it has a say in the features of a package that was not found.
+    has_unknown_dependency: bool,
 }
 
 pub struct Edge {
@@ -30,75 +29,53 @@ pub struct Edge {
     pub to: Option<PackageIndex>,
 }
 
-/// The feature flags apply if any is given, and the package's settings otherwise.
-pub fn requested(graph: &Graph, selected: &[PackageIndex], settings: &[Settings], request: &Request) -> Result<Roots> {
-    let flags = &request.features;
-    let names: Vec<_> =
-        flags.features.iter().flat_map(|list| list.split([',', ' '])).filter(|n| !n.is_empty()).collect();
-    if let Some(name) = names.iter().find(|name| selected.iter().all(|&index| own_name(&graph[index], name).is_none()))
-    {
-        bail!("none of the selected packages has the feature `{name}`");
-    }
-    let mut roots = Roots::new();
-    for (&index, settings) in selected.iter().zip(settings) {
-        let package = &graph[index];
-        let mut wanted: Vec<_> = names.iter().filter_map(|name| own_name(package, name)).collect();
-        let (mut all, mut no_default) = (flags.all_features, flags.no_default_features);
-        if *flags == clap_cargo::Features::default() {
-            (all, no_default) = (settings.all_features == Some(true), settings.no_default_features == Some(true));
-            for name in settings.features.iter().flatten() {
-                let is_known = || graph.members.iter().any(|&member| own_name(&graph[member], name).is_some());
-                match own_name(package, name) {
-                    None if !is_known() => bail!("the `features` setting names `{name}`, which no package here has"),
-                    found => wanted.extend(found),
-                }
-            }
-        }
-        wanted.extend(package.features.keys().filter(|&name| all || !no_default && name == "default").cloned());
-        roots.insert(index, wanted);
-    }
-    Ok(roots)
-}
-
-fn own_name(package: &Package, name: &str) -> Option<String> {
-    match name.split_once('/') {
-        None => package.features.contains_key(name).then(|| name.into()),
-        Some((owner, _)) if package.dependencies.iter().any(|d| key(d) == owner.trim_end_matches('?')) => {
-            Some(name.into())
-        }
-        Some((owner, feature)) => {
-            (owner == *package.name && package.features.contains_key(feature)).then(|| feature.into())
-        }
-    }
+/// What the activation starts from.
+pub struct Demand<'a> {
+    pub platform: &'a Platform,
+    pub roots: &'a Roots,
+    pub with_dev: bool,
+    pub from_cargo: tree::Features,
 }
 
 impl Activation {
-    pub fn new(graph: &mut Graph, platform: &Platform, roots: &Roots, with_dev: bool) -> Self {
+    pub fn new(graph: &mut Graph, demand: &Demand) -> Self {
+        let Demand { platform, roots, with_dev, from_cargo } = demand;
+        // Resolver 1 unifies over every platform and every kind of dependency, whether it is built or not.
+        let unifies_all = graph.uses_first_resolver;
         let mut activation = Activation::default();
-        let mut pending: Vec<_> = roots.clone().into_iter().collect();
-        while let Some((index, wanted)) = pending.pop() {
+        let mut pending: Vec<_> = roots.wanted.clone().into_iter().collect();
+        while let Some((index, mut wanted)) = pending.pop() {
             let is_new = !activation.packages.contains_key(&index);
             let active = activation.packages.entry(index).or_default();
-            if !active.want(&graph[index], wanted) && !is_new {
+            wanted.extend(from_cargo.get(&index).into_iter().flatten().cloned());
+            let is_for_platform = |dependency: &Dependency| unifies_all || platform.builds(dependency);
+            if !active.want(&graph[index], wanted, is_for_platform) && !is_new {
                 continue;
             }
-            let is_built = |dependency: &&Dependency| match dependency.kind {
-                DependencyKind::Normal => true,
-                DependencyKind::Development => with_dev && roots.contains_key(&index),
-                _ => false,
+            let is_root = roots.wanted.contains_key(&index);
+            let is_built = |dependency: &Dependency| {
+                platform.builds(dependency)
+                    && match dependency.kind {
+                        DependencyKind::Normal => true,
+                        DependencyKind::Development => *with_dev && is_root,
+                        _ => false,
+                    }
             };
-            let dependencies = graph[index].dependencies.iter().filter(is_built);
-            let dependencies: Vec<_> = dependencies
-                .filter(|d| d.name != MACROS_PACKAGE && platform.builds(d) && active.needs(d))
-                .cloned()
-                .collect();
+            let counts =
+                |d: &Dependency| is_built(d) || unifies_all && (is_root || d.kind != DependencyKind::Development);
+            let dependencies = graph[index].dependencies.iter();
+            let dependencies: Vec<_> =
+                dependencies.filter(|d| d.name != MACROS_PACKAGE && counts(d) && active.needs(d)).cloned().collect();
             active.edges =
                 dependencies.into_iter().map(|d| Edge { to: graph.locate(index, &d), dependency: d }).collect();
             for edge in &active.edges {
                 // A procedural macro is built apart, so what it asks of its dependencies does not count.
-                let linked = edge.to.filter(|&to| library(&graph[to]).is_some_and(|lib| !lib.is_proc_macro()));
-                pending.extend(linked.map(|to| (to, active.asked_of(&edge.dependency))));
+                let is_linked = |&to: &PackageIndex| library(&graph[to]).is_some_and(|lib| !lib.is_proc_macro());
+                let unified = edge.to.filter(|to| unifies_all || is_linked(to));
+                pending.extend(unified.map(|to| (to, active.asked_of(&edge.dependency))));
             }
+            active.has_unknown_dependency = active.edges.iter().any(Edge::needs_resolving);
+            active.edges.retain(|edge| is_built(&edge.dependency));
         }
         activation
     }
@@ -129,10 +106,22 @@ impl Activation {
 
     /// Whether code that will be read names a dependency that only a full resolution can find.
     pub fn misses_a_dependency(&self, graph: &Graph, selected: &[PackageIndex]) -> bool {
-        self.packages.iter().any(|(index, active)| {
-            active.edges.iter().any(|edge| edge.to.is_none() && edge.dependency.path.is_none())
-                && (uses_macros(&graph[*index]) || selected.contains(index) && self.may_be_annotated(graph, *index))
-        })
+        self.read(graph, selected).any(|index| self.edges(index).iter().any(Edge::needs_resolving))
+    }
+
+    /// Whether a dependency that was not found could turn on a feature of code that will be read. It can reach a
+    /// local package only if `is_redirected`.
+    pub fn may_miss_a_feature(&self, graph: &Graph, selected: &[PackageIndex], is_redirected: bool) -> bool {
+        let mut reachable = self.read(graph, selected).filter(|&index| is_redirected || graph[index].source.is_some());
+        self.packages.values().any(|active| active.has_unknown_dependency)
+            && reachable.any(|index| self.features(index).len() < graph[index].features.len())
+    }
+
+    fn read(&self, graph: &Graph, selected: &[PackageIndex]) -> impl Iterator<Item = PackageIndex> {
+        let is_read = move |&index: &PackageIndex| {
+            uses_macros(&graph[index]) || selected.contains(&index) && self.may_be_annotated(graph, index)
+        };
+        self.packages.keys().copied().filter(is_read)
     }
 
     /// The attributes can come from `slrd-macros`, through a dependency that exports them, or inside `cfg_attr(slrd, …)`.
@@ -143,9 +132,20 @@ impl Activation {
     }
 }
 
+impl Edge {
+    fn needs_resolving(&self) -> bool {
+        self.to.is_none() && self.dependency.path.is_none()
+    }
+}
+
 impl Active {
     /// Adds the values and all that they imply, and says whether any was new.
-    fn want(&mut self, package: &Package, mut values: Vec<String>) -> bool {
+    fn want(
+        &mut self,
+        package: &Package,
+        mut values: Vec<String>,
+        is_for_platform: impl Fn(&Dependency) -> bool,
+    ) -> bool {
         let before = self.wanted.len();
         while let Some(value) = values.pop() {
             if !self.wanted.insert(value.clone()) {
@@ -155,7 +155,7 @@ impl Active {
                 values.extend(implied.iter().cloned());
                 self.features.insert(value);
             } else if let Some((owner, _)) = value.split_once('/')
-                && package.dependencies.iter().any(|dependency| dependency.optional && key(dependency) == owner)
+                && package.dependencies.iter().any(|d| d.optional && key(d) == owner && is_for_platform(d))
             {
                 values.extend([owner.into(), format!("dep:{owner}")]);
             }
@@ -175,9 +175,4 @@ impl Active {
         let default = dependency.uses_default_features.then(|| "default".to_owned());
         dependency.features.iter().cloned().chain(default).chain(through_features).collect()
     }
-}
-
-/// The dependency's name in the manifest.
-fn key(dependency: &Dependency) -> &str {
-    dependency.rename.as_deref().unwrap_or(&dependency.name)
 }

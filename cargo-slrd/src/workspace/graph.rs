@@ -1,7 +1,8 @@
 //! The packages, found as cheaply as cargo allows: members and path dependencies need no lock file and no network.
 
+use super::request::output;
 use super::{Platform, Request};
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use cargo_metadata::{Dependency, Metadata, MetadataCommand, Package, PackageId, Target};
 use std::collections::BTreeMap;
 use std::ops::Index;
@@ -19,6 +20,10 @@ pub struct Graph<'a> {
     pub workspace_metadata: serde_json::Value,
     pub members: Vec<PackageIndex>,
     pub default_members: Vec<PackageIndex>,
+    pub uses_first_resolver: bool,
+    /// Whether the dependencies could be resolved only without the network.
+    pub is_offline: bool,
+    /// Each says that cargo could not tell something about the dependencies.
     pub warnings: Vec<String>,
     request: &'a Request,
     packages: Vec<Package>,
@@ -40,6 +45,8 @@ impl<'a> Graph<'a> {
             root: metadata.workspace_root.into(),
             target_directory: metadata.target_directory.into(),
             workspace_metadata: metadata.workspace_metadata,
+            uses_first_resolver: false,
+            is_offline: false,
             warnings: Vec::new(),
             request,
             packages: metadata.packages,
@@ -52,7 +59,12 @@ impl<'a> Graph<'a> {
         let mut command = metadata_command(self.request, self.request.manifest_path.as_deref());
         // Which features are on is worked out here, for the selected packages alone, so any of them may be needed.
         command.args(["--all-features", "--filter-platform", &platform.triple]);
-        match read(&mut command) {
+        let resolved = read(&mut command).or_else(|error| {
+            // Out of reach of the network, what was downloaded earlier may do.
+            self.is_offline = !self.request.offline;
+            if self.is_offline { read(command.arg("--offline")).or(Err(error)) } else { Err(error) }
+        });
+        match resolved {
             Ok(metadata) => {
                 let nodes = metadata.resolve.into_iter().flat_map(|resolve| resolve.nodes);
                 self.resolved = nodes.map(|node| (node.id, node.dependencies)).collect();
@@ -65,6 +77,34 @@ impl<'a> Graph<'a> {
             )),
         }
         Ok(())
+    }
+
+    pub fn is_resolved(&self) -> bool {
+        !self.resolved.is_empty()
+    }
+
+    /// The package whose manifest is the workspace's.
+    pub fn root_package(&self) -> Option<PackageIndex> {
+        self.find(|package| package.manifest_path == self.root.join("Cargo.toml"))
+    }
+
+    /// The package of the manifest that cargo starts from.
+    pub fn current_package(&self) -> Option<PackageIndex> {
+        let nearest = || std::env::current_dir().ok()?.ancestors().map(|at| at.join("Cargo.toml")).find(|f| f.exists());
+        let manifest = self.request.manifest_path.clone().or_else(nearest)?.canonicalize().ok()?;
+        let is_it = |member: &PackageIndex| self[*member].manifest_path.canonicalize().is_ok_and(|p| p == manifest);
+        self.members.iter().copied().find(is_it)
+    }
+
+    /// The package that cargo prints as `name v1.0.0`, followed by its folder if it is a local one.
+    pub fn displayed_as(&self, text: &str) -> Option<PackageIndex> {
+        let is_named =
+            |package: &Package| text.split(' ').take(2).eq([package.name.as_str(), &format!("v{}", package.version)]);
+        let is_local = |package: &Package| {
+            package.manifest_path.parent().is_some_and(|folder| text.contains(&format!(" ({folder})")))
+        };
+        self.find(|package| is_named(package) && is_local(package))
+            .or_else(|| self.find(|package| is_named(package) && package.source.is_some()))
     }
 
     /// The package that a dependency of `from` stands for, if it is known.
@@ -109,6 +149,11 @@ impl Index<PackageIndex> for Graph<'_> {
     }
 }
 
+/// The dependency's name in the manifest.
+pub fn key(dependency: &Dependency) -> &str {
+    dependency.rename.as_deref().unwrap_or(&dependency.name)
+}
+
 pub fn uses_macros(package: &Package) -> bool {
     package.dependencies.iter().any(|dependency| dependency.name == MACROS_PACKAGE)
 }
@@ -135,11 +180,5 @@ fn metadata_command(request: &Request, manifest: Option<&Path>) -> Command {
 }
 
 fn read(command: &mut Command) -> Result<Metadata> {
-    let output = command.output().context("could not run cargo")?;
-    if !output.status.success() {
-        let complaint = String::from_utf8_lossy(&output.stderr);
-        let from_error = complaint.split_once("error: ").map_or(&*complaint, |(_, rest)| rest);
-        bail!("{}", from_error.trim_end());
-    }
-    MetadataCommand::parse(String::from_utf8_lossy(&output.stdout)).context("could not read cargo's metadata")
+    MetadataCommand::parse(output(command)?).context("could not read cargo's metadata")
 }

@@ -1,13 +1,17 @@
 //! What cargo knows: which crates there are to check, and how each is configured.
 
 mod build_script;
+mod documents;
 mod features;
 mod graph;
 mod mentions;
 mod platform;
+mod probe;
 mod request;
+mod roots;
 mod selection;
 mod settings;
+mod tree;
 mod units;
 
 pub use request::{Request, TargetFlags};
@@ -15,9 +19,11 @@ pub use settings::{Denied, Settings};
 pub use slrd_frontend::{CfgSet, CrateInput, Edition, Extern, Unit};
 
 use anyhow::Result;
-use features::Activation;
+use documents::Documents;
+use features::{Activation, Demand};
 use graph::{Graph, PackageIndex};
 use platform::Platform;
+use roots::Roots;
 use std::collections::BTreeSet;
 use std::fmt;
 use std::path::PathBuf;
@@ -28,6 +34,8 @@ pub struct Workspace {
     pub target_directory: PathBuf,
     /// The target triple.
     pub platform: String,
+    /// The profile, if the flags name one.
+    pub profile: Option<String>,
     /// The `baseline` setting.
     pub baseline: Option<PathBuf>,
     pub targets: Vec<Target>,
@@ -60,20 +68,17 @@ pub struct TargetName {
 /// Asks cargo and rustc about the workspace. Dependencies are resolved only if one of them may matter.
 pub fn discover(request: &Request) -> Result<Workspace> {
     let mut graph = Graph::load(request)?;
-    let platform = Platform::query(request.target.as_deref())?;
+    let documents = Documents::read(&graph.root)?;
+    graph.uses_first_resolver = documents.uses_first_resolver(&graph);
+    let platform = Platform::query(request, &documents)?;
     let selected = selection::packages(&graph, request)?;
     let settings =
         selected.iter().map(|&index| Settings::read(&graph, index, &request.settings)).collect::<Result<Vec<_>>>()?;
-    let roots = features::requested(&graph, &selected, &settings, request)?;
-    let with_dev = request.targets.need_dev_dependencies();
+    let roots = Roots::new(&graph, &selected, &settings, request)?;
 
-    let mut activation = Activation::new(&mut graph, &platform, &roots, with_dev);
-    if request.locked || activation.misses_a_dependency(&graph, &selected) {
-        graph.resolve(&platform)?;
-        activation = Activation::new(&mut graph, &platform, &roots, with_dev);
-    }
+    let activation = activate(&mut graph, &platform, &roots, &documents, request)?;
     let scripts = if settings.iter().any(|settings| settings.run_build_scripts == Some(true)) {
-        build_script::run(&graph, &activation, &selected, request)?
+        build_script::run(&graph, &roots, request)?
     } else {
         build_script::Cfgs::default()
     };
@@ -83,7 +88,7 @@ pub fn discover(request: &Request) -> Result<Workspace> {
     let mut targets = Vec::new();
     for (&index, settings) in selected.iter().zip(settings) {
         let package = &graph[index];
-        for (cargo, modes) in selection::targets(package, &request.targets) {
+        for (cargo, modes) in selection::targets(package, request) {
             let name = TargetName::new(package, cargo);
             left_out.remove(&name);
             if !activation.enables(index, &cargo.required_features) {
@@ -102,15 +107,51 @@ pub fn discover(request: &Request) -> Result<Workspace> {
         }
     }
     request.targets.require_matches(&graph, &selected)?;
+    let mut warnings = graph.warnings.clone();
+    for &index in &selected {
+        warnings.extend(Settings::dropped_denials(&graph, index, &request.settings)?);
+    }
     Ok(Workspace {
         root: graph.root.clone(),
         target_directory: graph.target_directory.clone(),
         platform: platform.triple.clone(),
+        profile: request.profile.clone(),
         baseline: Settings::baseline_path(&graph)?,
         targets,
         left_out,
-        warnings: graph.warnings,
+        warnings,
     })
+}
+
+/// Works out the features, and turns to cargo for as much as cannot be told without it.
+fn activate(
+    graph: &mut Graph,
+    platform: &Platform,
+    roots: &Roots,
+    documents: &Documents,
+    request: &Request,
+) -> Result<Activation> {
+    let (selected, is_redirected) = (&roots.selected, documents.may_redirect_dependencies());
+    let with_dev = request.needs_dev_dependencies();
+    let mut demand = Demand { platform, roots, with_dev, from_cargo: tree::Features::new() };
+    let local = Activation::new(graph, &demand);
+    if !request.locked
+        && !local.misses_a_dependency(graph, selected)
+        && !local.may_miss_a_feature(graph, selected, is_redirected)
+    {
+        return Ok(local);
+    }
+    graph.resolve(platform)?;
+    let resolved = Activation::new(graph, &demand);
+    // Under resolver 1 the packages of other platforms have a say too, and those were not fetched.
+    if !graph.is_resolved() || !resolved.may_miss_a_feature(graph, selected, is_redirected) {
+        return Ok(resolved);
+    }
+    match tree::features(graph, platform, roots, request) {
+        Ok(features) => demand.from_cargo = features,
+        Err(error) => graph.warnings.push(format!("cargo may turn on more features than are checked: {error}")),
+    }
+    Ok(Activation::new(graph, &demand))
 }
 
 impl TargetName {

@@ -1,7 +1,7 @@
 //! What the user asked for, in cargo's terms.
 
 use super::{Graph, PackageIndex, Settings};
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use cargo_metadata::Target;
 use std::path::PathBuf;
 use std::process::Command;
@@ -14,6 +14,8 @@ pub struct Request {
     pub targets: TargetFlags,
     /// The target triple.
     pub target: Option<String>,
+    /// The profile, if the flags name one.
+    pub profile: Option<String>,
     pub locked: bool,
     pub offline: bool,
     /// What the flags set. These win over the manifests.
@@ -56,11 +58,50 @@ impl Request {
         command.args(self.locked.then_some("--locked")).args(self.offline.then_some("--offline"));
         command
     }
+
+    /// The same, starting from the manifest that the user's own commands start from.
+    pub(super) fn cargo_in_workspace(&self, subcommand: &str) -> Command {
+        let mut command = self.cargo(subcommand);
+        if let Some(manifest) = &self.manifest_path {
+            command.arg("--manifest-path").arg(manifest);
+        }
+        command
+    }
+
+    /// As in `cargo check`, the profile `test` also checks each target as a test.
+    pub(super) fn checks_all_as_tests(&self) -> bool {
+        self.profile.as_deref() == Some("test")
+    }
+
+    pub(super) fn needs_dev_dependencies(&self) -> bool {
+        self.checks_all_as_tests() || self.targets.need_dev_dependencies()
+    }
+}
+
+/// What a cargo command prints, or its complaint.
+pub(super) fn output(command: &mut Command) -> Result<String> {
+    let output = command.output().context("could not run cargo")?;
+    if !output.status.success() {
+        let complaint = String::from_utf8_lossy(&output.stderr);
+        let from_error = complaint.split_once("error: ").map_or(&*complaint, |(_, rest)| rest);
+        bail!("{}", from_error.trim_end());
+    }
+    Ok(String::from_utf8_lossy(&output.stdout).into())
 }
 
 impl TargetFlags {
     pub(super) fn need_dev_dependencies(&self) -> bool {
         self.examples || self.tests || self.all_targets || !self.example.is_empty() || !self.test.is_empty()
+    }
+
+    pub(super) fn cargo_flags(&self) -> Vec<String> {
+        let TargetFlags { lib, bin, bins, example, examples, test, tests, all_targets } = self;
+        let switches =
+            [("lib", lib), ("bins", bins), ("examples", examples), ("tests", tests), ("all-targets", all_targets)];
+        let named = [("bin", bin), ("example", example), ("test", test)];
+        let named =
+            named.into_iter().flat_map(|(kind, names)| names.iter().map(move |name| format!("--{kind}={name}")));
+        switches.into_iter().filter(|(_, on)| **on).map(|(name, _)| format!("--{name}")).chain(named).collect()
     }
 
     pub(super) fn names(&self, target: &Target) -> bool {

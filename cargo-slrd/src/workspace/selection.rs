@@ -33,7 +33,8 @@ pub fn packages(graph: &Graph, request: &Request) -> Result<Vec<PackageIndex>> {
     })
 }
 
-pub fn targets<'a>(package: &'a Package, flags: &TargetFlags) -> Vec<(&'a Target, Vec<Mode>)> {
+pub fn targets<'a>(package: &'a Package, request: &Request) -> Vec<(&'a Target, Vec<Mode>)> {
+    let flags = &request.targets;
     let by_default = *flags == TargetFlags::default();
     let modes = |target: &Target| {
         let (build, test) = if target.is_test() {
@@ -46,6 +47,7 @@ pub fn targets<'a>(package: &'a Package, flags: &TargetFlags) -> Vec<(&'a Target
             let asked = if is_library(target) { flags.lib } else { flags.bins || flags.names(target) };
             (asked || by_default || flags.all_targets, target.test && (flags.tests || flags.all_targets))
         };
+        let (build, test) = if request.checks_all_as_tests() { (false, build || test) } else { (build, test) };
         build.then_some(Mode::Build).into_iter().chain(test.then_some(Mode::Test)).collect::<Vec<_>>()
     };
     let targets = package.targets.iter().filter(|target| !target.is_custom_build());

@@ -36,15 +36,28 @@ impl Settings {
     pub(super) fn read(graph: &Graph, index: PackageIndex, flags: &Settings) -> Result<Self> {
         let package = &graph[index];
         let own = Settings::parse(&package.metadata, "package", package.manifest_path.as_ref())?;
-        if own.baseline.is_some() && !is_root(graph, index) {
+        if own.baseline.is_some() && graph.root_package() != Some(index) {
             bail!("{}: a workspace has one `baseline`: set it in `[workspace.metadata.slrd]`", package.manifest_path);
         }
         Ok(flags.clone().or(own).or(Settings::of_workspace(graph)?))
     }
 
+    /// Names what the manifests deny and `--deny`, which replaces their list, does not.
+    pub(super) fn dropped_denials(graph: &Graph, index: PackageIndex, flags: &Settings) -> Result<Option<String>> {
+        let Some(kept) = &flags.deny else { return Ok(None) };
+        let in_manifests = Settings::read(graph, index, &Settings::default())?.deny.unwrap_or_default();
+        let dropped = in_manifests.iter().filter(|denied| !kept.contains(denied));
+        let names: Vec<_> =
+            dropped.filter_map(clap::ValueEnum::to_possible_value).map(|value| value.get_name().to_owned()).collect();
+        Ok((!names.is_empty()).then(|| {
+            let (package, names) = (&graph[index].name, names.join(","));
+            format!("`--deny` replaces the `deny` setting of `{package}`, and drops `{names}`: add `--deny {names}`")
+        }))
+    }
+
     pub(super) fn baseline_path(graph: &Graph) -> Result<Option<PathBuf>> {
-        let settings = match graph.members.iter().find(|&&member| is_root(graph, member)) {
-            Some(&root) => Settings::read(graph, root, &Settings::default())?,
+        let settings = match graph.root_package() {
+            Some(root) => Settings::read(graph, root, &Settings::default())?,
             None => Settings::of_workspace(graph)?,
         };
         Ok(settings.baseline.map(|path| graph.root.join(path)))
@@ -86,8 +99,4 @@ impl Settings {
             baseline: self.baseline.or(fallback.baseline),
         }
     }
-}
-
-fn is_root(graph: &Graph, index: PackageIndex) -> bool {
-    graph[index].manifest_path == graph.root.join("Cargo.toml")
 }

@@ -15,6 +15,8 @@ pub struct UnitBuilder<'a> {
 
 #[derive(Default)]
 struct Crates {
+    /// Whether they make up a test or a procedural macro, which unwinds whatever the profile says.
+    must_unwind: bool,
     inputs: Vec<CrateInput>,
     /// `None` while the library's own dependencies are being added, so that a cycle ends.
     libraries: BTreeMap<PackageIndex, Option<usize>>,
@@ -22,7 +24,7 @@ struct Crates {
 
 impl UnitBuilder<'_> {
     pub fn unit(&self, index: PackageIndex, target: &Target, mode: Mode) -> Unit {
-        let mut crates = Crates::default();
+        let mut crates = Crates { must_unwind: mode == Mode::Test || target.is_proc_macro(), ..Crates::default() };
         self.add(&mut crates, index, target, mode);
         Unit { crates: crates.inputs, pointer_bits: self.platform.pointer_bits() }
     }
@@ -55,7 +57,7 @@ impl UnitBuilder<'_> {
             name: identifier(&target.name),
             root: target.src_path.clone().into(),
             edition: edition(target),
-            cfg: self.cfg(index, target, mode),
+            cfg: self.cfg(index, target, mode, crates.must_unwind),
             externs: externs.into_iter().collect(),
         });
         crates.inputs.len() - 1
@@ -72,14 +74,18 @@ impl UnitBuilder<'_> {
         Some(position)
     }
 
-    fn cfg(&self, index: PackageIndex, target: &Target, mode: Mode) -> CfgSet {
+    fn cfg(&self, index: PackageIndex, target: &Target, mode: Mode, must_unwind: bool) -> CfgSet {
         let package = &self.graph[index];
         let features = self.activation.features(index).iter().map(|name| ("feature".into(), Some(name.clone())));
         let switches = [("test", mode == Mode::Test), ("proc_macro", target.is_proc_macro())];
         let switches = switches.into_iter().filter(|&(_, on)| on).map(|(name, _)| (name.into(), None));
         let from_script = self.scripts.get(&package.id);
-        let set =
-            self.platform.options().chain(features).chain(switches).chain(from_script.into_iter().flatten().cloned());
+        let set = self
+            .platform
+            .options(must_unwind)
+            .chain(features)
+            .chain(switches)
+            .chain(from_script.into_iter().flatten().cloned());
         CfgSet { set: set.collect(), open: has_build_script(package) && from_script.is_none() }
     }
 }

@@ -15,6 +15,9 @@ pub struct Cfg<'a> {
     reads_debug: Cell<bool>,
 }
 
+/// Why an option is undecided. Every message about one holds these words.
+pub const SET_BY_SCRIPT: &str = "a build script may set it";
+
 /// A predicate's value, or the option that leaves it undecided.
 type Truth = Result<bool, Ident>;
 
@@ -183,5 +186,5 @@ fn decided_by(decisive: bool, operands: Vec<Truth>) -> Truth {
 }
 
 fn undecided(option: Ident) -> SourceError {
-    SourceError::at(option.span(), format!("`cfg({option})` is undecided: a build script may set it"))
+    SourceError::at(option.span(), format!("`cfg({option})` is undecided: {SET_BY_SCRIPT}"))
 }

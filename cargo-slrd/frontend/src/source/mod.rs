@@ -12,7 +12,7 @@ mod safe_names;
 #[cfg(test)]
 mod tests;
 
-pub use cfg::Cfg;
+pub use cfg::{Cfg, SET_BY_SCRIPT};
 pub use macros::{Expander, MacroRules, dollar_crate};
 pub use nesting::STACK_SIZE;
 pub use origin::{MacroId, Mark, extent, locate, mark};
