@@ -1,23 +1,28 @@
 //! One crate to check, with the crates that it can name.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 /// A target to check. Dependencies come before their users, so the target itself is last.
 #[derive(Clone, Debug)]
 pub struct Unit {
+    /// These are read whole: the target, and the dependencies that use `slrd-macros`.
     pub crates: Vec<CrateInput>,
+    /// The other dependencies, each before its users. One is read only if its macros or signatures are needed.
+    pub libraries: Vec<CrateInput>,
     /// The width of `usize` on the target.
     pub pointer_bits: u32,
 }
 
-/// A crate whose source is read: the target, or a dependency that uses `slrd-macros`.
+/// A crate whose source is at hand.
 #[derive(Clone, Debug)]
 pub struct CrateInput {
     pub name: String,
     pub root: PathBuf,
     pub edition: Edition,
     pub cfg: CfgSet,
+    /// What `env!` is known to give: `CARGO_MANIFEST_DIR`, and what a build script that was run adds, as `OUT_DIR`.
+    pub environment: BTreeMap<String, String>,
     /// The dependencies, each under the name that this crate's code uses for it.
     pub externs: Vec<(String, Extern)>,
 }
@@ -29,7 +34,9 @@ pub enum Extern {
     Attributes,
     /// An index into [`Unit::crates`].
     Read(usize),
-    /// A package that is not read, by its package name.
+    /// An index into [`Unit::libraries`].
+    Library(usize),
+    /// A procedural macro, or a package whose source was not found, by its package name.
     Unread(String),
 }
 
@@ -58,7 +65,7 @@ impl Unit {
 
     pub fn without_debug_checks(&self) -> Unit {
         let mut unit = self.clone();
-        for input in &mut unit.crates {
+        for input in unit.crates.iter_mut().chain(&mut unit.libraries) {
             input.cfg.set.retain(|(name, _)| name != "debug_assertions" && name != "overflow_checks");
         }
         unit

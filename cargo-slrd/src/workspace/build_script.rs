@@ -1,4 +1,4 @@
-//! The `cfg` options that build scripts set, learnt from `cargo check`.
+//! The `cfg` options and the variables that build scripts set, learnt from `cargo check`.
 
 use super::graph::Graph;
 use super::{Request, Roots, platform};
@@ -7,7 +7,12 @@ use cargo_metadata::{Message, PackageId};
 use std::collections::BTreeMap;
 
 /// Has an entry for each package whose script was run.
-pub type Cfgs = BTreeMap<PackageId, Vec<(String, Option<String>)>>;
+pub type Cfgs = BTreeMap<PackageId, Output>;
+
+pub struct Output {
+    pub options: Vec<(String, Option<String>)>,
+    pub environment: Vec<(String, String)>,
+}
 
 pub fn run(graph: &Graph, roots: &Roots, request: &Request) -> Result<Cfgs> {
     let mut command = request.cargo_in_workspace("check");
@@ -33,7 +38,9 @@ pub fn run(graph: &Graph, roots: &Roots, request: &Request) -> Result<Cfgs> {
         });
         let options = options.collect::<Result<Vec<_>>>()?;
         // A package that is built for the host as well runs its script twice, and cargo does not say which is which.
-        if cfgs.insert(script.package_id.clone(), options.clone()).is_some_and(|other| other != options) {
+        let environment = script.env.into_iter().chain([("OUT_DIR".into(), script.out_dir.into_string())]).collect();
+        let output = Output { options: options.clone(), environment };
+        if cfgs.insert(script.package_id.clone(), output).is_some_and(|other| other.options != options) {
             conflicting.push(script.package_id);
         }
     }

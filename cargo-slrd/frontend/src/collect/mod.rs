@@ -126,6 +126,7 @@ impl Collector<'_> {
                 let def = match target {
                     Extern::Attributes => Def::Attributes,
                     Extern::Read(index) => Def::Module(self.names.crates[*index].root),
+                    Extern::Library(index) => Def::Unread(unit.libraries[*index].name.as_str().into()),
                     Extern::Unread(package) => Def::Unread(package.replace('-', "_").into()),
                 };
                 externs.insert(name.replace('-', "_"), def);

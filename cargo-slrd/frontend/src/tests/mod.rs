@@ -21,7 +21,8 @@ fn input(root: &Path, edition: Edition) -> CrateInput {
     let options = [("slrd", None), ("target_pointer_width", Some("64"))];
     let set = options.map(|(name, value)| (name.to_owned(), value.map(str::to_owned))).into();
     let externs = vec![("slrd_macros".into(), Extern::Attributes), ("other".into(), Extern::Unread("other".into()))];
-    CrateInput { name: "case".into(), root: root.into(), edition, cfg: CfgSet { set, open: false }, externs }
+    let cfg = CfgSet { set, open: false };
+    CrateInput { name: "case".into(), root: root.into(), edition, cfg, environment: Default::default(), externs }
 }
 
 fn load_crates(crates: Vec<CrateInput>) -> Loaded {
@@ -31,7 +32,7 @@ fn load_crates(crates: Vec<CrateInput>) -> Loaded {
 fn load_by(loader: fn(&Unit, &mut SourceMap) -> Program, crates: Vec<CrateInput>) -> Loaded {
     let work = move || {
         let mut sources = SourceMap::default();
-        Loaded { program: loader(&Unit { crates, pointer_bits: 64 }, &mut sources), sources }
+        Loaded { program: loader(&Unit { crates, libraries: Vec::new(), pointer_bits: 64 }, &mut sources), sources }
     };
     std::thread::Builder::new().stack_size(STACK_SIZE).spawn(work).unwrap().join().unwrap()
 }
