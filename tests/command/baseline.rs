@@ -3,8 +3,8 @@
 use super::{assert_refused, errors, leaky, module, sound};
 use crate::support::{Project, Run, manifest};
 
-const FILE: &str = "slrd-baseline.toml";
-const SOURCE: &str = "\
+pub const FILE: &str = "slrd-baseline.toml";
+pub const SOURCE: &str = "\
 use slrd_macros::*;
 pub struct Node { next: *mut Node }
 #[predicate] fn list(p: *mut Node) -> bool { p.is_null() || owns(p) && list(p.next) }
@@ -17,7 +17,7 @@ pub mod stack {
 }
 ";
 
-fn recorded(project: Project) -> Project {
+pub fn recorded(project: Project) -> Project {
     project.run(&["baseline"]).assert_status(0);
     project
 }
@@ -28,7 +28,7 @@ fn after(find: &str, replacement: &str) -> Run {
 }
 
 #[track_caller]
-fn assert_lost(run: &Run, expected: &[&str]) {
+pub fn assert_lost(run: &Run, expected: &[&str]) {
     let is_the_gates =
         |error: &String| ["lost-proof", "changed-spec", "trusted", "unchecked"].iter().any(|c| error.starts_with(c));
     assert_eq!(errors(run.assert_status(1)).into_iter().filter(is_the_gates).collect::<Vec<_>>(), expected);
@@ -197,10 +197,11 @@ fn a_damaged_or_newer_file_is_an_error_and_is_left_alone() {
     let good = project.read(FILE);
     for (text, complaint) in [
         ("", "it is damaged"),
+        (&good.replace("\"fn free\" = [\"unsafe", "# "), "`fn free` is missing from `[crate.resolved]`"),
         (&good[..good.find("[crate.spec").unwrap()], "it is damaged"),
         (&good.replace("proved = [", "<<<<<<< HEAD\nproved = ["), "it is damaged"),
         (&good.replace("proved = [", "prooved = ["), "unknown field `prooved`"),
-        ("version = 2\nsomething = \"new\"\n", "it has version 2, and this cargo-slrd reads up to version 1"),
+        ("version = 3\nsomething = \"new\"\n", "it has version 3, and this cargo-slrd reads up to version 2"),
     ] {
         project.write(FILE, text);
         assert_refused(&project.check(&[]), complaint);

@@ -1,6 +1,8 @@
 //! The command around the checker: selection, settings, formats and gates.
 
 mod baseline;
+mod baseline_meaning;
+mod baseline_upkeep;
 mod configuration;
 mod coverage;
 mod examples;

@@ -48,13 +48,14 @@ codes! {
     Trusted => "trusted",
     LostProof => "lost-proof",
     ChangedSpec => "changed-spec",
+    OutdatedBaseline => "outdated-baseline",
 }
 
 impl Code {
     /// Whether an error with this code shows a fault, rather than that the checker could not tell.
     pub fn refutes(self) -> bool {
         use Code::*;
-        !matches!(self, Spec | Unsupported | Limit | Unchecked | Trusted | LostProof | ChangedSpec)
+        !matches!(self, Spec | Unsupported | Limit | Unchecked | Trusted | LostProof | ChangedSpec | OutdatedBaseline)
     }
 
     pub fn summary(self) -> &'static str {

@@ -88,6 +88,8 @@ pub enum Origin {
 #[derive(Debug)]
 pub struct Module {
     pub parent: Option<ModuleId>,
+    /// What the paths of its items start with: `a::b::`, after the crate's name in a dependency.
+    pub path: String,
     pub origin: Origin,
 }
 

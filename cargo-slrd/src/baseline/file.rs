@@ -6,7 +6,7 @@ use serde::Deserialize;
 use std::collections::BTreeSet;
 use std::fmt::{self, Display};
 
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Baseline {
@@ -18,9 +18,10 @@ struct Header {
     version: u64,
 }
 
+/// Version 2 only adds to version 1.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Version1 {
+struct Contents {
     #[serde(rename = "version")]
     _version: u64,
     #[serde(default, rename = "crate")]
@@ -37,8 +38,9 @@ struct End {}
 impl Baseline {
     pub fn parse(text: &str) -> Result<Self> {
         let damaged = "it is damaged; restore it, or delete it and run `cargo slrd baseline`";
-        let mut records = match toml::from_str::<Header>(text).context(damaged)?.version {
-            1 => toml::from_str::<Version1>(text).context(damaged)?.records,
+        let version = toml::from_str::<Header>(text).context(damaged)?.version;
+        let mut records = match version {
+            1..=VERSION => toml::from_str::<Contents>(text).context(damaged)?.records,
             0 => return Err(anyhow!("there is no version 0").context(damaged)),
             newer => {
                 bail!("it has version {newer}, and this cargo-slrd reads up to version {VERSION}: update cargo-slrd")
@@ -49,12 +51,23 @@ impl Baseline {
             for list in [&mut record.proved, &mut record.trusted, &mut record.unchecked, &mut record.errors] {
                 list.sort();
             }
+            record.failing.values_mut().for_each(|codes| codes.sort());
+            record.from_version_1 |= version == 1;
+            if let Some(subject) = record.unresolved_subject() {
+                return Err(anyhow!("`{subject}` is missing from `[crate.resolved]`").context(damaged));
+            }
         }
         let mut seen = BTreeSet::new();
         match records.iter().find(|record| !seen.insert(record.name())) {
             Some(repeated) => Err(anyhow!("it records `{}` twice", repeated.name()).context(damaged)),
             None => Ok(Baseline { records }),
         }
+    }
+}
+
+impl Record {
+    fn unresolved_subject(&self) -> Option<&String> {
+        self.specifications.keys().find(|subject| !self.from_version_1 && !self.resolved.contains_key(*subject))
     }
 }
 
@@ -68,12 +81,15 @@ impl Display for Baseline {
         writeln!(f, "version = {VERSION}")?;
         for record in &self.records {
             writeln!(f, "\n[[crate]]\npackage = {}\ntarget = {}", quoted(&record.package), quoted(&record.target))?;
+            if record.from_version_1 {
+                writeln!(f, "from-version-1 = true")?;
+            }
             let features: Vec<_> = record.features.iter().map(|name| quoted(name)).collect();
             writeln!(f, "features = [{}]", features.join(", "))?;
             for (key, list) in record.lists().into_iter().filter(|(_, list)| !list.is_empty()) {
                 write_list(f, key, list)?;
             }
-            for (table, entries) in [("failing", &record.failing), ("specifications", &record.specifications)] {
+            for (table, entries) in record.tables() {
                 if !entries.is_empty() {
                     writeln!(f, "\n[crate.{table}]")?;
                 }
@@ -108,11 +124,14 @@ mod tests {
     const VERSION_1: &str = include_str!("version_1.toml");
 
     #[test]
-    fn version_1_opens_and_is_written_back_unchanged() {
+    fn version_1_opens_and_is_carried_over_whole() {
         let baseline = Baseline::parse(VERSION_1).unwrap();
         assert_eq!(baseline.records[0].proved, ["Queue::new", "Queue::pop"]);
         assert_eq!(baseline.records[0].failing["Queue::retain"], ["leak", "panic-safety"]);
-        assert_eq!(baseline.to_string(), VERSION_1);
+        let carried =
+            VERSION_1.replace("version = 1", "version = 2").replace("features =", "from-version-1 = true\nfeatures =");
+        assert_eq!(baseline.to_string(), carried);
+        assert_eq!(Baseline::parse(&carried).unwrap(), baseline);
     }
 
     #[test]

@@ -1,8 +1,8 @@
 //! Compares a run with the baseline.
 
 use super::file::quoted;
-use super::{Baseline, Record};
-use crate::outcome::{self, Crate, Outcome, tidy};
+use super::{Baseline, Record, count, entry, missing_from};
+use crate::outcome::{self, Crate, Outcome};
 use slrd_findings::{Code, Diagnostic, Verdict};
 use slrd_program::{FileId, SourceMap, Span};
 use std::collections::BTreeSet;
@@ -12,6 +12,8 @@ const ACCEPT: &str = "if this is meant, record it with `cargo slrd baseline`";
 pub struct Gate<'a> {
     /// The baseline's own text, where errors about items that are gone point.
     pub file: FileId,
+    /// Whether there is a filter.
+    pub is_partial: bool,
     pub selected: &'a dyn Fn(&str) -> bool,
 }
 
@@ -24,10 +26,16 @@ impl Gate<'_> {
             let position = records.iter().position(|record| record.name() == krate.target.name);
             let mut before = position.map(|position| records.remove(position)).unwrap_or_default();
             let now = Record::of(krate);
-            before.follow_moves(&now);
+            before.follow_moves(&now, &krate.definitions);
             let mut errors = self.losses(&before, &now, Some(krate), &outcome.sources);
             excuse(krate, &before, &now);
             errors.extend(new_trust(krate, &before));
+            let outdated = self.outdated(&before, &now, krate, &outcome.sources);
+            if krate.target.settings.exact_baseline == Some(true) {
+                errors.extend(outdated);
+            } else {
+                outcome.outdated.extend(outdated.into_iter().map(|diagnostic| diagnostic.primary.text));
+            }
             krate.diagnostics.extend(errors);
             // Trust that is new has its error already.
             outcome::deny(krate, |code, path| {
@@ -56,24 +64,20 @@ impl Gate<'_> {
             });
         }
 
-        // A function that had no contract has one less obligation once it gains a `requires`.
-        let known = before.proved.iter().chain(&before.trusted).map(|path| format!("fn {path}"));
-        let subjects: BTreeSet<_> = known.chain(before.specifications.keys().cloned()).collect();
-        for subject in subjects.iter().filter(|subject| subject.strip_prefix("fn ").is_none_or(self.selected)) {
-            let [old, new] = [before, now].map(|record| record.specifications.get(subject).map_or(&[][..], |c| c));
-            let (removed, added) = (missing_from(new, old), missing_from(old, new));
-            if removed.is_empty() && added.is_empty() {
+        for change in before.changes(now) {
+            let (subject, path) = (&change.subject, change.subject.strip_prefix("fn "));
+            if !path.is_none_or(self.selected) {
                 continue;
             }
             let current = krate.into_iter().flat_map(|krate| &krate.specifications).find(|s| s.subject == *subject);
-            let item = items().find(|item| subject.strip_prefix("fn ") == Some(&item.path));
-            let span = current.map(|spec| spec.span).or(item.map(|item| item.span));
-            let what = if new.is_empty() { "removed" } else { "changed" };
+            let span =
+                current.map(|spec| spec.span).or(items().find(|item| path == Some(&item.path)).map(|item| item.span));
+            let what = if change.is_removal { "removed" } else { "changed" };
             let message = format!("the specification of `{subject}` was {what}");
             let span = span.unwrap_or_else(|| in_baseline(subject));
             let mut error = Diagnostic::error(Code::ChangedSpec, message, span, format!("{what} since the baseline"));
-            error.notes.extend(removed.iter().map(|clause| format!("was: {clause}")));
-            error.notes.extend(added.iter().map(|clause| format!("now: {clause}")));
+            error.notes.extend(change.was.iter().map(|clause| format!("was: {clause}")));
+            error.notes.extend(change.now.iter().map(|clause| format!("now: {clause}")));
             errors.push(error);
         }
 
@@ -89,6 +93,19 @@ impl Gate<'_> {
         errors
     }
 
+    fn outdated(&self, before: &Record, now: &Record, krate: &Crate, sources: &SourceMap) -> Vec<Diagnostic> {
+        let mut all = before.outdated(now, krate, self.is_partial);
+        all.retain(|each| each.item.as_deref().is_none_or(self.selected));
+        let errors = all.into_iter().map(|each| {
+            let current = krate.items.iter().find(|item| Some(&item.path) == each.item.as_ref()).map(|item| item.span);
+            let span = current.unwrap_or_else(|| self.span_of(before, &each.item.unwrap_or_default(), sources));
+            let message = format!("the baseline is out of date: {}", each.reason);
+            let help = Some("record it again with `cargo slrd baseline`".into());
+            Diagnostic { help, ..Diagnostic::error(Code::OutdatedBaseline, message, span, each.reason) }
+        });
+        errors.collect()
+    }
+
     /// The key's first mention in the record, or else the record's start.
     fn span_of(&self, record: &Record, key: &str, sources: &SourceMap) -> Span {
         let text = &sources.file(self.file).text;
@@ -102,10 +119,18 @@ impl Gate<'_> {
 
 fn excuse(krate: &mut Crate, before: &Record, now: &Record) {
     for item in krate.items.iter_mut().filter(|item| item.verdict.fails()) {
-        let recorded = before.failing.get(&item.path);
-        item.excused = recorded.is_some_and(|recorded| missing_from(recorded, &now.failing[&item.path]).is_empty());
-        if item.excused {
-            item.diagnostics.iter_mut().for_each(Diagnostic::excuse);
+        let (recorded, current) = (entry(&before.failing, &item.path), entry(&now.failing, &item.path));
+        let mut new = missing_from(recorded, current);
+        new.retain(|code| !before.from_version_1 || !recorded.contains(code));
+        item.excused = !recorded.is_empty() && new.is_empty();
+        for diagnostic in &mut item.diagnostics {
+            let code = diagnostic.code.name();
+            if item.excused {
+                diagnostic.excuse();
+            } else if count(recorded, code) > 0 && count(&new, code) > 0 {
+                let (was, is) = (count(recorded, code), count(current, code));
+                diagnostic.notes.push(format!("`{}` has {is} of these, and the baseline records {was}", item.path));
+            }
         }
     }
     let is_recorded = |message: &str| count(&now.errors, message) <= count(&before.errors, message);
@@ -120,15 +145,4 @@ fn new_trust(krate: &Crate, before: &Record) -> Vec<Diagnostic> {
         ..Diagnostic::error(Code::Trusted, format!("`{path}` is newly trusted"), span, "assumed, not proved")
     });
     errors.collect()
-}
-
-fn count(sorted: &[String], entry: &str) -> usize {
-    sorted[sorted.partition_point(|other| other.as_str() < entry)..].iter().take_while(|other| *other == entry).count()
-}
-
-/// The entries of `wanted` that `list` lacks, counting repeats.
-fn missing_from<'a>(list: &[String], wanted: &'a [String]) -> Vec<&'a String> {
-    let mut unused: Vec<_> = list.iter().collect();
-    let mut take = |entry: &str| unused.iter().position(|other| tidy::same(other, entry)).map(|at| unused.remove(at));
-    wanted.iter().filter(|entry| take(entry).is_none()).collect()
 }

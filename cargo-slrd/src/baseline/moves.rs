@@ -5,15 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 impl Record {
     /// Gives each recorded item that is gone the path of the one new item with its name, if there is just one.
-    pub(super) fn follow_moves(&mut self, now: &Record) {
+    /// `definitions` are the types, traits and predicates that there are now.
+    pub(super) fn follow_moves(&mut self, now: &Record, definitions: &BTreeSet<String>) {
+        self.follow_definitions(now, definitions);
         let (before, after) = (self.subjects(), now.subjects());
-        let gone: Vec<_> = before.difference(&after).collect();
-        let new: Vec<_> = after.difference(&before).collect();
-        let moved = gone.iter().filter_map(|&old| {
-            let candidate = only_best(old, &new)?;
-            (only_best(candidate, &gone) == Some(old)).then(|| (old.clone(), candidate.clone()))
-        });
-        let moves: BTreeMap<_, _> = moved.collect();
+        let moves = pairs(before.difference(&after).collect(), after.difference(&before).collect());
 
         let subject = |subject: String| moves.get(&subject).cloned().unwrap_or(subject);
         let path = |path: String| subject(format!("fn {path}")).split_off("fn ".len());
@@ -22,14 +18,54 @@ impl Record {
             list.sort();
         }
         self.failing = std::mem::take(&mut self.failing).into_iter().map(|(key, codes)| (path(key), codes)).collect();
-        let specifications = std::mem::take(&mut self.specifications).into_iter();
-        self.specifications = specifications.map(|(key, clauses)| (subject(key), clauses)).collect();
+        for table in [&mut self.specifications, &mut self.resolved] {
+            *table = std::mem::take(table).into_iter().map(|(key, clauses)| (subject(key), clauses)).collect();
+        }
+    }
+
+    /// The same for the paths inside the resolved specifications. One that still exists has not moved, even if another
+    /// of its name has taken its place.
+    fn follow_definitions(&mut self, now: &Record, definitions: &BTreeSet<String>) {
+        let (before, after) = (self.named_paths(), now.named_paths());
+        let subjects = |paths: Vec<&String>| Vec::from_iter(paths.into_iter().map(|path| format!("item {path}")));
+        let (gone, new) =
+            (subjects(before.difference(definitions).collect()), subjects(after.difference(&before).collect()));
+        let moves = pairs(gone.iter().collect(), new.iter().collect());
+        for text in self.resolved.values_mut().flatten().filter(|_| !moves.is_empty()) {
+            let moved = |word| moves.get(&format!("item {word}")).map_or(word, |new| &new["item ".len()..]);
+            *text = words(text).map(moved).collect();
+        }
+    }
+
+    fn named_paths(&self) -> BTreeSet<String> {
+        let words = self.resolved.values().flatten().flat_map(|text| words(text));
+        words.filter(|word| word.starts_with("crate::") || word.starts_with("::")).map(String::from).collect()
     }
 
     fn subjects(&self) -> BTreeSet<String> {
         let paths = self.proved.iter().chain(&self.trusted).chain(&self.unchecked).chain(self.failing.keys());
-        paths.map(|path| format!("fn {path}")).chain(self.specifications.keys().cloned()).collect()
+        let specified = self.specifications.keys().chain(self.resolved.keys()).cloned();
+        paths.map(|path| format!("fn {path}")).chain(specified).collect()
     }
+}
+
+/// Splits the text into paths and single other characters.
+fn words(mut text: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let length = text.find(|c: char| c.is_ascii() && !c.is_alphanumeric() && !"_:".contains(c));
+        let word;
+        (word, text) = text.split_at_checked(length.unwrap_or(text.len()).max(1))?;
+        Some(word)
+    })
+}
+
+/// Each subject that is gone, with the new one that it has become.
+fn pairs(gone: Vec<&String>, new: Vec<&String>) -> BTreeMap<String, String> {
+    let moved = gone.iter().filter_map(|&old| {
+        let candidate = only_best(old, &new)?;
+        (only_best(candidate, &gone) == Some(old)).then(|| (old.clone(), candidate.clone()))
+    });
+    moved.collect()
 }
 
 /// Of the subjects with the same name, the one whose path ends most alike, unless there is a tie.
@@ -62,7 +98,7 @@ mod tests {
     fn followed(before: &[&str], after: &[&str]) -> Vec<String> {
         let record = |paths: &[&str]| Record { proved: paths.iter().map(|&p| p.into()).collect(), ..Record::default() };
         let mut before = record(before);
-        before.follow_moves(&record(after));
+        before.follow_moves(&record(after), &BTreeSet::new());
         before.proved
     }
 

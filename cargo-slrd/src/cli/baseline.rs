@@ -5,9 +5,10 @@ use super::{Status, check, files};
 use crate::baseline::{Baseline, DEFAULT_FILE};
 use crate::report;
 use crate::workspace::Workspace;
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -23,11 +24,16 @@ pub fn run(args: Args) -> Result<Status> {
     let workspace = args.common.discover(&terminal)?;
     let (path, _) = path(args.baseline.as_deref(), &workspace);
     let existing = read(&path)?;
+    let started = Instant::now();
     let outcome = args.common.check(&workspace, Wanted::default(), &terminal)?;
     if existing.is_none() && outcome.crates.iter().all(|krate| krate.unchecked().next().is_none()) {
         check::require_work(&outcome, &[])?;
     }
     let mut baseline = existing.map(|(baseline, _)| baseline).unwrap_or_default();
+    if let Some(objection) = baseline.objection(&outcome, started.elapsed()) {
+        let place = report::place(&outcome, objection.span);
+        bail!("the baseline is left as it was, because the code could not be read\n{place}: {}", objection.text);
+    }
     baseline.update(&outcome);
     files::write_atomically(&path, &baseline.to_string())?;
     report::recorded(&outcome, &path, &terminal);

@@ -75,7 +75,8 @@ impl Args {
     pub fn gated<'w>(&self, workspace: &'w Workspace, wanted: Wanted, terminal: &Terminal) -> Result<Outcome<'w>> {
         let (path, is_named) = baseline::path(self.baseline.as_deref(), workspace);
         let recorded = if self.no_baseline { None } else { baseline::read(&path)? };
-        if recorded.is_none() && is_named && !self.no_baseline {
+        let is_exact = workspace.targets.iter().any(|target| target.settings.exact_baseline == Some(true));
+        if recorded.is_none() && (is_named || is_exact) && !self.no_baseline {
             bail!("there is no baseline at {}: `cargo slrd baseline` writes one", path.display());
         }
         let wanted = Wanted { filters: &self.filters, queries: self.dump_queries.is_some(), ..wanted };
@@ -85,8 +86,16 @@ impl Args {
         }
         match recorded {
             Some((baseline, text)) => {
+                let left_out: Vec<_> = baseline.left_out(workspace).map(|name| format!("`{name}`")).collect();
+                if !left_out.is_empty() {
+                    terminal.warning(&format!(
+                        "the baseline also records {}, which this run leaves out; `--workspace` and the target flags select more",
+                        left_out.join(", ")
+                    ));
+                }
                 let file = outcome.sources.add(SourceFile { path, text, is_model: false });
-                Gate { file, selected: &|path| wanted.selects(path) }.apply(baseline, &mut outcome);
+                Gate { file, is_partial: !self.filters.is_empty(), selected: &|path| wanted.selects(path) }
+                    .apply(baseline, &mut outcome);
             }
             None => outcome.crates.iter_mut().for_each(|krate| deny(krate, |_, _| false)),
         }

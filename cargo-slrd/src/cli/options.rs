@@ -21,6 +21,9 @@ pub struct Common {
     /// Fail on unsafe code that is unchecked, on trusted functions, or on both
     #[arg(long, value_name = "WHAT", value_delimiter = ',', help_heading = "Gate")]
     deny: Vec<Denied>,
+    /// Fail if the baseline is out of date
+    #[arg(long, help_heading = "Gate")]
+    exact_baseline: bool,
 }
 
 #[derive(clap::Args)]
@@ -101,6 +104,7 @@ impl Common {
         let Limits { budget, max_paths, timeout, jobs: _ } = self.limits;
         let deny = (!self.deny.is_empty()).then(|| self.deny.clone());
         request.settings = Settings { budget, max_paths, timeout, deny, ..request.settings };
+        request.settings.exact_baseline = self.exact_baseline.then_some(true);
         let workspace = workspace::discover(&request)?;
         workspace.warnings.iter().for_each(|warning| terminal.warning(warning));
         Ok(workspace)

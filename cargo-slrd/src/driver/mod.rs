@@ -32,7 +32,7 @@ impl Driver<'_> {
     pub fn run<'w>(&self, workspace: &'w Workspace) -> Outcome<'w> {
         let mut sources = SourceMap::default();
         let crates = workspace.targets.iter().map(|target| self.check_target(target, &mut sources)).collect();
-        let mut outcome = Outcome { workspace, sources, crates };
+        let mut outcome = Outcome { workspace, sources, crates, outdated: Vec::new() };
         outcome.retain(self.selected);
         outcome
     }
@@ -109,7 +109,9 @@ fn describe<'w>(target: &'w Target, program: &Program, findings: Findings) -> Cr
         diagnostics: findings.diagnostics,
         unsafe_functions,
         unread: unread.collect(),
+        problems: program.problems.clone(),
         specifications,
+        definitions: outcome::definitions(program),
         samples: Vec::new(),
     }
 }

@@ -2,16 +2,18 @@
 
 mod advice;
 mod deny;
+mod resolved;
 mod specification;
 pub mod tidy;
 
 pub use deny::deny;
-pub use specification::{Specification, specifications};
+pub use resolved::SEPARATOR;
+pub use specification::{Specification, definitions, specifications};
 
 use crate::coverage::{Callee, UnsafeFunction};
 use crate::workspace::{Target, Workspace};
 use slrd_findings::{Code, Diagnostic, InferredInvariant, Picture, Queries, Remark, Severity, Verdict};
-use slrd_program::{SourceMap, Span};
+use slrd_program::{Problem, SourceMap, Span};
 use std::collections::BTreeSet;
 use std::path::Path;
 
@@ -20,6 +22,8 @@ pub struct Outcome<'a> {
     pub sources: SourceMap,
     /// One for each of the workspace's targets, read or not.
     pub crates: Vec<Crate<'a>>,
+    /// The ways in which the baseline is out of date, where that is no error.
+    pub outdated: Vec<String>,
 }
 
 pub struct Crate<'a> {
@@ -31,7 +35,11 @@ pub struct Crate<'a> {
     pub unsafe_functions: Vec<UnsafeFunction>,
     /// Macros and other items that may hold any code.
     pub unread: Vec<Remark>,
+    /// What kept some of its files, or of its dependencies', from being read.
+    pub problems: Vec<Problem>,
     pub specifications: Vec<Specification>,
+    /// The paths of the types, traits and predicates that were read.
+    pub definitions: BTreeSet<String>,
     /// Only when asked for.
     pub samples: Vec<Samples>,
 }
@@ -86,7 +94,9 @@ impl<'a> Crate<'a> {
             diagnostics: Vec::new(),
             unsafe_functions: Vec::new(),
             unread: Vec::new(),
+            problems: Vec::new(),
             specifications: Vec::new(),
+            definitions: BTreeSet::new(),
             samples: Vec::new(),
         }
     }
@@ -152,16 +162,26 @@ impl<'a> Crate<'a> {
         add_missing(&mut self.samples, other.samples, |a, b| place(a.span) == place(b.span));
         add_missing(&mut self.unread, other.unread, |a, b| a.text == b.text && place(a.span) == place(b.span));
         add_missing(&mut self.specifications, other.specifications, |a, b| {
-            (&a.subject, &a.clauses) == (&b.subject, &b.clauses) && place(a.span) == place(b.span)
+            (&a.subject, &a.resolved) == (&b.subject, &b.resolved) && place(a.span) == place(b.span)
         });
+        self.problems.extend(other.problems);
+        self.definitions.extend(other.definitions);
     }
 }
 
 impl Item {
     /// The distinct faults, also where the baseline has made warnings of them.
     pub fn codes(&self) -> BTreeSet<Code> {
+        self.faults().into_iter().collect()
+    }
+
+    /// The code of each fault. Running into a limit counts once, since where that happens is chance.
+    pub fn faults(&self) -> Vec<Code> {
         let is_fault = |d: &&Diagnostic| d.severity == Severity::Error || self.excused && d.is_excused();
-        self.diagnostics.iter().filter(is_fault).map(|diagnostic| diagnostic.code).collect()
+        let place =
+            |d: &Diagnostic| (d.code != Code::Limit).then(|| (d.primary.span, d.secondary.first().map(|s| s.span)));
+        let faults: BTreeSet<_> = self.diagnostics.iter().filter(is_fault).map(|d| (d.code, place(d))).collect();
+        faults.into_iter().map(|(code, _)| code).collect()
     }
 }
 

@@ -18,6 +18,7 @@ pub use terminal::{Color, Terminal, Verbosity};
 
 use crate::outcome::{Crate, Outcome};
 use place::Places;
+use slrd_program::Span;
 use std::io;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -66,6 +67,11 @@ pub fn print(outcome: &Outcome, format: Format, extras: Extras, terminal: &Termi
     }
     summary::print(outcome, format, places, terminal);
     Ok(())
+}
+
+/// The file and the line.
+pub fn place(outcome: &Outcome, span: Span) -> String {
+    Places { sources: &outcome.sources, root: &outcome.workspace.root }.place(span).to_string()
 }
 
 fn counted(count: usize, noun: &str) -> String {

@@ -8,6 +8,8 @@ use codespan_reporting::term::termcolor::Color;
 use slrd_findings::{Severity, Verdict};
 use std::path::Path;
 
+const OUTDATED_SHOWN: usize = 3;
+
 pub fn print(outcome: &Outcome, format: Format, places: Places, terminal: &Terminal) {
     for item in
         outcome.items().filter(|item| item.verdict == Verdict::Trusted || terminal.verbosity == Verbosity::Verbose)
@@ -25,6 +27,13 @@ pub fn print(outcome: &Outcome, format: Format, places: Places, terminal: &Termi
         messages.find(|(_, message)| message.severity == Severity::Error && format == Format::Human)
     {
         terminal.note(&format!("`cargo slrd --explain {}` says more, with an example", first.code.name()));
+    }
+    if !outcome.outdated.is_empty() {
+        let shown = if terminal.verbosity == Verbosity::Verbose { usize::MAX } else { OUTDATED_SHOWN };
+        let mut reasons: Vec<_> = outcome.outdated.iter().take(shown).map(|reason| one_line(reason)).collect();
+        reasons
+            .extend((outcome.outdated.len() > shown).then(|| format!("and {} more", outcome.outdated.len() - shown)));
+        terminal.note(&format!("the baseline is out of date; run `cargo slrd baseline`\n  {}", reasons.join("\n  ")));
     }
     let color = if outcome.passes() { Color::Green } else { Color::Red };
     terminal.status("slrd", color, &format!("{}; checked {}", counts(outcome), configuration(outcome)));

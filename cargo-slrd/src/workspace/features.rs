@@ -5,7 +5,7 @@
 
 use super::graph::{Graph, MACROS_PACKAGE, PackageIndex, key, library, uses_macros};
 use super::{Platform, Roots, tree};
-use cargo_metadata::{Dependency, DependencyKind, Package};
+use cargo_metadata::{Dependency, DependencyKind, Package, Target};
 use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Default)]
@@ -29,6 +29,13 @@ pub struct Edge {
     pub to: Option<PackageIndex>,
 }
 
+/// The machine that a package is built for.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Side {
+    Target,
+    Host,
+}
+
 /// What the activation starts from.
 pub struct Demand<'a> {
     pub platform: &'a Platform,
@@ -42,40 +49,54 @@ impl Activation {
         let Demand { platform, roots, with_dev, from_cargo } = demand;
         // Resolver 1 unifies over every platform and every kind of dependency, whether it is built or not.
         let unifies_all = graph.uses_first_resolver;
-        let mut activation = Activation::default();
-        let mut pending: Vec<_> = roots.wanted.clone().into_iter().collect();
-        while let Some((index, mut wanted)) = pending.pop() {
-            let is_new = !activation.packages.contains_key(&index);
-            let active = activation.packages.entry(index).or_default();
+        let is_macro = |graph: &Graph, index| library(&graph[index]).is_some_and(Target::is_proc_macro);
+        // Otherwise, what is built for the host is built apart, and matters only to a selected procedural macro.
+        let macros: Vec<_> =
+            roots.selected.iter().copied().filter(|&root| !unifies_all && is_macro(graph, root)).collect();
+        let follows_host = unifies_all || !macros.is_empty();
+
+        let mut sides = BTreeMap::<_, Active>::new();
+        let starts =
+            roots.wanted.keys().map(|&root| (Side::Target, root)).chain(macros.iter().map(|&root| (Side::Host, root)));
+        let mut pending: Vec<_> = starts.map(|(side, root)| (side, root, roots.wanted[&root].clone())).collect();
+        while let Some((side, index, mut wanted)) = pending.pop() {
+            let is_new = !sides.contains_key(&(side, index));
+            let active = sides.entry((side, index)).or_default();
             wanted.extend(from_cargo.get(&index).into_iter().flatten().cloned());
             let is_for_platform = |dependency: &Dependency| unifies_all || platform.builds(dependency);
             if !active.want(&graph[index], wanted, is_for_platform) && !is_new {
                 continue;
             }
             let is_root = roots.wanted.contains_key(&index);
-            let is_built = |dependency: &Dependency| {
-                platform.builds(dependency)
-                    && match dependency.kind {
-                        DependencyKind::Normal => true,
-                        DependencyKind::Development => *with_dev && is_root,
-                        _ => false,
-                    }
+            let has_a_say = |dependency: &Dependency| match dependency.kind {
+                DependencyKind::Normal => true,
+                DependencyKind::Development => is_root && (*with_dev || unifies_all),
+                _ => follows_host,
             };
-            let counts =
-                |d: &Dependency| is_built(d) || unifies_all && (is_root || d.kind != DependencyKind::Development);
-            let dependencies = graph[index].dependencies.iter();
+            let dependencies = graph[index].dependencies.iter().filter(|d| d.name != MACROS_PACKAGE);
             let dependencies: Vec<_> =
-                dependencies.filter(|d| d.name != MACROS_PACKAGE && counts(d) && active.needs(d)).cloned().collect();
+                dependencies.filter(|d| is_for_platform(d) && has_a_say(d) && active.needs(d)).cloned().collect();
             active.edges =
                 dependencies.into_iter().map(|d| Edge { to: graph.locate(index, &d), dependency: d }).collect();
-            for edge in &active.edges {
-                // A procedural macro is built apart, so what it asks of its dependencies does not count.
-                let is_linked = |&to: &PackageIndex| library(&graph[to]).is_some_and(|lib| !lib.is_proc_macro());
-                let unified = edge.to.filter(|to| unifies_all || is_linked(to));
-                pending.extend(unified.map(|to| (to, active.asked_of(&edge.dependency))));
+            for Edge { dependency, to } in &active.edges {
+                let Some(to) = to.filter(|&to| library(&graph[to]).is_some()) else { continue };
+                let is_for_host = dependency.kind == DependencyKind::Build || is_macro(graph, to);
+                if follows_host || !is_for_host {
+                    let side = if is_for_host && !unifies_all { Side::Host } else { side };
+                    pending.push((side, to, active.asked_of(dependency)));
+                }
             }
             active.has_unknown_dependency = active.edges.iter().any(Edge::needs_resolving);
-            active.edges.retain(|edge| is_built(&edge.dependency));
+            active.edges.retain(|Edge { dependency, .. }| {
+                let is_dev = dependency.kind == DependencyKind::Development;
+                platform.builds(dependency) && (dependency.kind == DependencyKind::Normal || is_dev && *with_dev)
+            });
+        }
+        let mut activation = Activation::default();
+        for ((side, index), active) in sides {
+            if side == Side::Target || macros.contains(&index) || !activation.is_linked(index) {
+                activation.packages.insert(index, active);
+            }
         }
         activation
     }

@@ -41,6 +41,8 @@ pub struct Workspace {
     pub targets: Vec<Target>,
     /// The members' targets that the flags do not select.
     pub left_out: BTreeSet<TargetName>,
+    /// Whether cargo could tell all that it was asked about the dependencies.
+    pub has_all_dependencies: bool,
     pub warnings: Vec<String>,
 }
 
@@ -119,6 +121,7 @@ pub fn discover(request: &Request) -> Result<Workspace> {
         baseline: Settings::baseline_path(&graph)?,
         targets,
         left_out,
+        has_all_dependencies: graph.warnings.is_empty(),
         warnings,
     })
 }

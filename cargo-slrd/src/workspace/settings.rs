@@ -19,6 +19,7 @@ pub struct Settings {
     pub all_features: Option<bool>,
     pub no_default_features: Option<bool>,
     pub baseline: Option<PathBuf>,
+    pub exact_baseline: Option<bool>,
 }
 
 /// Code that fails the run although no fault was found in it.
@@ -97,6 +98,7 @@ impl Settings {
             all_features: self.all_features.or(fallback.all_features),
             no_default_features: self.no_default_features.or(fallback.no_default_features),
             baseline: self.baseline.or(fallback.baseline),
+            exact_baseline: self.exact_baseline.or(fallback.exact_baseline),
         }
     }
 }

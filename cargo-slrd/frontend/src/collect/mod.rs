@@ -156,7 +156,7 @@ impl Collector<'_> {
     }
 
     fn add_module(&mut self, krate: usize, parent: Option<ModuleId>, origin: Origin, path: String) -> ScopeId {
-        self.program.modules.push(Module { parent, origin });
+        self.program.modules.push(Module { parent, path: path.clone(), origin });
         self.inherited.push(Inherited::default());
         self.names.add_module(krate, parent, path)
     }
