@@ -3,6 +3,7 @@
 mod command;
 mod docs;
 mod frontend;
+mod lints;
 mod models;
 mod mso;
 mod predicates;

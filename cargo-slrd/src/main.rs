@@ -5,6 +5,7 @@ mod baseline;
 mod cli;
 mod coverage;
 mod driver;
+mod lints;
 mod mso;
 mod outcome;
 mod report;

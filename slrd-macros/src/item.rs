@@ -12,6 +12,7 @@ use syn::{Error, FnArg, ItemFn, ItemStruct};
 pub enum Kind {
     Function,
     Struct,
+    Enum,
     Impl,
     Module,
 }
@@ -79,6 +80,7 @@ impl Kind {
         match keyword?.as_str() {
             "fn" => Some(Kind::Function),
             "struct" => Some(Kind::Struct),
+            "enum" => Some(Kind::Enum),
             "impl" => Some(Kind::Impl),
             "mod" => Some(Kind::Module),
             _ => None,
@@ -89,7 +91,9 @@ impl Kind {
 fn misplaced(attribute: &str, places: &[Kind]) -> Error {
     let describe = |kind: &Kind| match kind {
         Kind::Function => "a function",
-        Kind::Struct => "a struct or a loop",
+        Kind::Struct if attribute == "invariant" => "a struct or a loop",
+        Kind::Struct => "a struct",
+        Kind::Enum => "an enum",
         Kind::Impl => "an `impl`",
         Kind::Module => "an inline module",
     };

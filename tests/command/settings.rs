@@ -15,7 +15,7 @@ fn a_bad_key_or_value_is_an_error_that_names_it() {
         ("[package.metadata.slrd]\nbudget = \"large\"", "key `budget`: invalid type"),
         ("[package.metadata.slrd]\nbudget = 0", "key `budget`: invalid value"),
         ("[package.metadata.slrd]\ntimeout = -1", "key `timeout`: expected a number of seconds"),
-        ("[package.metadata.slrd]\ndeny = [\"all\"]", "expected `unchecked` or `trusted`"),
+        ("[package.metadata.slrd]\ndeny = [\"all\"]", "expected one of `unchecked`, `trusted`, `leak`"),
         ("[package.metadata.slrd]\nfeatures = [\"gone\"]", "names `gone`"),
         ("[package.metadata]\nslrd = true", "expected a table"),
     ] {

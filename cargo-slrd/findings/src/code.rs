@@ -41,6 +41,8 @@ codes! {
     PanicSafety => "panic-safety",
     BorrowEscape => "borrow-escape",
     Vacuous => "vacuous",
+    Variance => "variance",
+    SendSync => "send-sync",
     Spec => "spec",
     Unsupported => "unsupported",
     Limit => "limit",

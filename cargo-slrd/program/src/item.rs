@@ -42,6 +42,8 @@ pub struct Program {
     pub problems: Vec<Problem>,
     /// Items of the checked crate whose code could not be read.
     pub unread: Vec<UnreadItem>,
+    /// What `#[allow_lint]` says.
+    pub allowed_lints: Vec<(super::Lint, super::LintScope)>,
     pub pointer_bits: u32,
     /// Whether a panic ends the process, so that nothing unwinds.
     pub panics_abort: bool,
@@ -108,6 +110,8 @@ pub struct Generics {
     pub bounds: Vec<TraitBound>,
     /// The bounds, and what follows from them through supertraits.
     pub implied: Vec<TraitBound>,
+    /// The `Send` and `Sync` bounds, as they are written.
+    pub auto_bounds: Vec<(Ty, super::AutoTrait)>,
     /// Whether a bound was left out because its trait is not read.
     pub has_unread_bounds: bool,
     /// Whether a bound such as `Send` was left out.

@@ -6,6 +6,7 @@
 mod body;
 mod formula;
 mod item;
+mod lint;
 mod show;
 mod solver;
 mod source;
@@ -18,6 +19,7 @@ mod unify;
 pub use body::*;
 pub use formula::*;
 pub use item::*;
+pub use lint::{AutoTrait, Lint, LintScope};
 pub use solver::*;
 pub use source::*;
 pub use traits::*;

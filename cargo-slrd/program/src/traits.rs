@@ -51,6 +51,8 @@ pub struct TraitBound {
 
 #[derive(Debug)]
 pub struct Impl {
+    /// The trait's name, or else the keyword.
+    pub span: crate::Span,
     pub module: ModuleId,
     pub generics: Generics,
     pub self_ty: Ty,

@@ -18,7 +18,7 @@ pub struct Common {
     limits: Limits,
     #[command(flatten)]
     selection: Selection,
-    /// Fail on unsafe code that is unchecked, on trusted functions, or on both
+    /// Fail on unchecked unsafe code, on trusted functions, on a lint, or on every warning
     #[arg(long, value_name = "WHAT", value_delimiter = ',', help_heading = "Gate")]
     deny: Vec<Denied>,
     /// Fail if the baseline is out of date

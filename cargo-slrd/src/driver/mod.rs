@@ -3,9 +3,9 @@
 pub mod predicates;
 pub mod samples;
 
-use crate::coverage;
 use crate::outcome::{self, Crate, Item, Outcome};
 use crate::workspace::{Denied, Target, Unit, Workspace};
+use crate::{coverage, lints};
 use rayon::ThreadPool;
 use slrd_core::Budget;
 use slrd_findings::{Findings, Remark};
@@ -34,6 +34,7 @@ impl Driver<'_> {
         let crates = workspace.targets.iter().map(|target| self.check_target(target, &mut sources)).collect();
         let mut outcome = Outcome { workspace, sources, crates, outdated: Vec::new() };
         outcome.retain(self.selected);
+        outcome.crates.iter_mut().for_each(outcome::deny_warnings);
         outcome
     }
 
@@ -75,7 +76,8 @@ impl Driver<'_> {
             selected: &|path| self.surveys(target) || (self.selected)(path),
             progress: self.progress,
         };
-        let findings = self.pool.install(|| slrd_search::check(program, sources, &options));
+        let mut findings = self.pool.install(|| slrd_search::check(program, sources, &options));
+        lints::apply(program, &mut findings, self.selected);
         let samples = if self.samples { samples::of_predicates(program, sources) } else { Vec::new() };
         Crate { samples, ..describe(target, program, findings) }
     }

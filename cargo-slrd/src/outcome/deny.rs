@@ -2,9 +2,10 @@
 
 use super::Crate;
 use crate::coverage::{Basis, Callee, Status};
+use crate::lints::lint_of;
 use crate::workspace::Denied;
-use slrd_findings::{Code, Diagnostic, Verdict};
-use slrd_program::Span;
+use slrd_findings::{Code, Diagnostic, Severity, Verdict};
+use slrd_program::{Lint, Span};
 use std::collections::BTreeMap;
 
 /// Adds an error for each function that the crate's settings deny, unless `is_recorded` says that it is known.
@@ -19,6 +20,33 @@ pub fn deny(krate: &mut Crate, is_recorded: impl Fn(Code, &str) -> bool) {
     denied.retain(|(path, diagnostic)| !is_recorded(diagnostic.code, path));
     let errors: Vec<_> = denied.into_iter().map(|(_, diagnostic)| diagnostic).collect();
     krate.diagnostics.extend(errors);
+}
+
+/// Makes errors of the warnings that the crate's settings deny. They leave their item, whose verdict stands, and a
+/// baseline records them like any error that belongs to no item.
+pub fn deny_warnings(krate: &mut Crate) {
+    let settings = &krate.target.settings;
+    let denial = |diagnostic: &Diagnostic| {
+        let by_name = lint_of(diagnostic).map(|lint| match lint {
+            Lint::Leak => Denied::Leak,
+            Lint::Variance => Denied::Variance,
+            Lint::SendSync => Denied::SendSync,
+        });
+        match by_name {
+            _ if diagnostic.severity != Severity::Warning => None,
+            Some(lint) if settings.denies(lint) => Some(diagnostic.code.name()),
+            _ => settings.denies(Denied::Warnings).then_some("warnings"),
+        }
+    };
+    for item in &mut krate.items {
+        krate.diagnostics.extend(item.diagnostics.extract_if(.., |diagnostic| denial(diagnostic).is_some()));
+    }
+    for diagnostic in &mut krate.diagnostics {
+        if let Some(name) = denial(diagnostic) {
+            diagnostic.severity = Severity::Error;
+            diagnostic.notes.push(format!("`deny` includes `{name}`"));
+        }
+    }
 }
 
 impl Crate<'_> {

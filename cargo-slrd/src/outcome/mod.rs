@@ -6,7 +6,7 @@ mod resolved;
 mod specification;
 pub mod tidy;
 
-pub use deny::deny;
+pub use deny::{deny, deny_warnings};
 pub use resolved::SEPARATOR;
 pub use specification::{Specification, definitions, specifications};
 

@@ -2,6 +2,7 @@
 
 use super::human::one_line;
 use super::{Format, Places, Terminal, Verbosity, counted};
+use crate::lints::{lint_named, lint_of};
 use crate::outcome::{Crate, Outcome};
 use crate::workspace::Unit;
 use codespan_reporting::term::termcolor::Color;
@@ -35,6 +36,10 @@ pub fn print(outcome: &Outcome, format: Format, places: Places, terminal: &Termi
             .extend((outcome.outdated.len() > shown).then(|| format!("and {} more", outcome.outdated.len() - shown)));
         terminal.note(&format!("the baseline is out of date; run `cargo slrd baseline`\n  {}", reasons.join("\n  ")));
     }
+    let lints = outcome.crates.iter().flat_map(Crate::messages).filter_map(|(_, message)| lint_of(message)).count();
+    if lints > 0 {
+        terminal.note(&format!("{}; `--deny warnings` makes lints fail the run", counted(lints, "lint warning")));
+    }
     let color = if outcome.passes() { Color::Green } else { Color::Red };
     terminal.status("slrd", color, &format!("{}; checked {}", counts(outcome), configuration(outcome)));
 }
@@ -59,7 +64,9 @@ pub fn counts(outcome: &Outcome) -> String {
     let others =
         outcome.crates.iter().flat_map(|krate| &krate.diagnostics).filter(|d| d.severity == Severity::Error).count();
     parts.extend((others > 0).then(|| counted(others, "other error")));
-    match outcome.items().filter(|item| item.excused).count() {
+    let others = outcome.crates.iter().flat_map(|krate| &krate.diagnostics);
+    let recorded = others.filter(|d| d.is_excused() && lint_named(d.code).is_some()).count();
+    match outcome.items().filter(|item| item.excused).count() + recorded {
         0 => parts.join(", "),
         excused => format!("{} ({} in the baseline)", parts.join(", "), counted(excused, "failure")),
     }

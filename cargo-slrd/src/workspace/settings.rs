@@ -22,7 +22,7 @@ pub struct Settings {
     pub exact_baseline: Option<bool>,
 }
 
-/// Code that fails the run although no fault was found in it.
+/// What fails the run although no proof failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
 pub enum Denied {
@@ -30,6 +30,14 @@ pub enum Denied {
     Unchecked,
     /// Functions marked `#[trusted]`
     Trusted,
+    /// Types that own cells and do not free them
+    Leak,
+    /// Types whose variance lets safe code make a reference dangle
+    Variance,
+    /// Impls of `Send` or `Sync` that lack a bound
+    SendSync,
+    /// Every warning, those three among them
+    Warnings,
 }
 
 impl Settings {

@@ -5,8 +5,10 @@
 #![forbid(unsafe_code)]
 
 mod formula;
+mod lint;
 
 pub use formula::{BUILT_INS, Position, check_formula};
+pub use lint::{Lint, parse_allowed_lints};
 
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use syn::parse::{ParseStream, Parser};

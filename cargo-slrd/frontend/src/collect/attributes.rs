@@ -6,7 +6,7 @@ use crate::source::extent;
 use crate::syntax::Clause;
 use proc_macro2::TokenStream;
 use quote::ToTokens;
-use slrd_program::{ModuleId, Origin, Problem};
+use slrd_program::{Lint, LintScope, ModuleId, Origin, Problem};
 
 /// The compiler's attributes and tools that leave an item's meaning alone, or whose meaning is read elsewhere.
 const INERT: &str = "allow automatically_derived clippy cold collapse_debuginfo coverage deny deprecated derive \
@@ -18,6 +18,8 @@ const INERT: &str = "allow automatically_derived clippy cold collapse_debuginfo 
 #[derive(Default)]
 pub struct Sorted {
     pub clauses: Vec<Clause>,
+    /// Each `#[allow_lint]`.
+    allowances: Vec<Clause>,
     /// The first attribute macro that is not ours, as a noun phrase.
     pub unknown: Option<Problem>,
 }
@@ -46,6 +48,9 @@ impl Collector<'_> {
         for attribute in attributes.iter().filter(|attribute| !is_model && !is_inert(attribute)) {
             let (span, name) = (extent(attribute), path_text(attribute.path()));
             match self.names.resolve(site.scope, attribute.path(), Namespace::Macro) {
+                Some(Def::Attribute(kind @ SpecAttribute::AllowLint)) if allowed.contains(&kind) => {
+                    sorted.allowances.push(Clause::new(kind, attribute));
+                }
                 Some(Def::Attribute(kind)) if allowed.contains(&kind) => {
                     sorted.clauses.push(Clause::new(kind, attribute));
                 }
@@ -65,9 +70,30 @@ impl Collector<'_> {
     pub(super) fn module_attributes(&mut self, site: &Site, module: ModuleId, attributes: &[syn::Attribute]) {
         let outer: Vec<_> =
             attributes.iter().filter(|each| matches!(each.style, syn::AttrStyle::Outer)).cloned().collect();
-        let sorted = self.sort_attributes(site, &outer, &[SpecAttribute::Verify]);
+        let sorted = self.sort_attributes(site, &outer, &[SpecAttribute::Verify, SpecAttribute::AllowLint]);
+        self.allow_lints(&sorted, LintScope::Module(module));
         self.inherited[module.0 as usize] = sorted.inherited();
         self.note_unknown(site, &sorted, "module");
+    }
+
+    pub(super) fn allow_lints(&mut self, sorted: &Sorted, scope: LintScope) {
+        for clause in &sorted.allowances {
+            let lints = slrd_grammar::parse_allowed_lints(clause.tokens.clone()).unwrap_or_else(|error| {
+                self.report(clause.span, error.to_string());
+                Vec::new()
+            });
+            for lint in lints {
+                let lint = match lint {
+                    slrd_grammar::Lint::Leak => Lint::Leak,
+                    slrd_grammar::Lint::Variance => Lint::Variance,
+                    slrd_grammar::Lint::SendSync => Lint::SendSync,
+                };
+                if matches!(scope, LintScope::Impl(_)) && lint != Lint::SendSync {
+                    self.report(clause.span, "only `send_sync` is allowed on an `impl`; allow the others on the type");
+                }
+                self.program.allowed_lints.push((lint, scope));
+            }
+        }
     }
 
     /// An attribute macro may add any code beside its item.

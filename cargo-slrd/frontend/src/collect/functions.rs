@@ -148,7 +148,8 @@ impl Collector<'_> {
             _ => Visibility::Public,
         });
         let mut around = self.around(site, Owner::Impl(ImplId(self.program.impls.len() as u32)), &name, visibility);
-        let sorted = self.sort_attributes(site, &item.attrs, &[SpecAttribute::Verify]);
+        let sorted = self.sort_attributes(site, &item.attrs, &[SpecAttribute::Verify, SpecAttribute::AllowLint]);
+        self.allow_lints(&sorted, LintScope::Impl(ImplId(self.program.impls.len() as u32)));
         self.note_unknown(site, &sorted, &name);
         around.inherited = sorted.inherited().within(&around.inherited);
 
@@ -184,6 +185,13 @@ impl Collector<'_> {
         let module = self.names[site.scope].module;
         let generics = Generics::default();
         self.program.impls.push(Impl {
+            span: locate(
+                of_trait
+                    .iter()
+                    .flat_map(|path| &path.segments)
+                    .last()
+                    .map_or(item.impl_token.span, |last| last.ident.span()),
+            ),
             module,
             generics,
             self_ty: Ty::Unknown,

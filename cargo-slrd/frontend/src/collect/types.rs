@@ -73,8 +73,9 @@ impl Collector<'_> {
         let obstacle = expansion.obstacle;
 
         let is_enum = matches!(item.data, syn::Data::Enum(_));
-        let mut sorted =
-            self.sort_attributes(site, &item.attrs, if is_enum { &[] } else { &[SpecAttribute::Invariant] });
+        let allowed = [SpecAttribute::AllowLint, SpecAttribute::Invariant];
+        let mut sorted = self.sort_attributes(site, &item.attrs, if is_enum { &allowed[..1] } else { &allowed });
+        self.allow_lints(&sorted, slrd_program::LintScope::Type(id));
         if !self.derive_all(site, &item) {
             // Beside a derive that is not read, an attribute is taken to be its helper.
             sorted.unknown = None;

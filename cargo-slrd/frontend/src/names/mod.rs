@@ -112,6 +112,7 @@ pub enum SpecAttribute {
     Invariant,
     Verify,
     Trusted,
+    AllowLint,
 }
 
 impl SpecAttribute {
@@ -124,6 +125,7 @@ impl SpecAttribute {
             "invariant" => Self::Invariant,
             "verify" => Self::Verify,
             "trusted" => Self::Trusted,
+            "allow_lint" => Self::AllowLint,
             _ => return None,
         })
     }

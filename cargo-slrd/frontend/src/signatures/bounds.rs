@@ -106,6 +106,10 @@ impl Types<'_> {
     ) {
         for bound in written {
             let syn::TypeParamBound::Trait(syn::TraitBound { maybe: None, path, .. }) = bound else { continue };
+            let auto_trait = path.segments.last().and_then(|last| AutoTrait::named(&text(&last.ident)));
+            if let Some(auto_trait) = auto_trait {
+                self.generics.to_mut().auto_bounds.push((subject.clone(), auto_trait));
+            }
             let is_marker = path.segments.last().is_some_and(|last| MARKERS.iter().any(|name| last.ident == name));
             match self.trait_ref(subject.clone(), path, path.segments.len(), Omitted::Default, out) {
                 Some(bound) if !(is_marker && self.cx.is_model(self.cx.program[bound.id].module)) => out.push(bound),

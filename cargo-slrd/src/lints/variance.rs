@@ -1,0 +1,76 @@
+//! The `variance` lint: subtyping must not let a value into a place where it will be taken for a longer-lived one.
+
+use super::cells::{self, Tenure};
+use super::interface::{Entrance, Entrances, Method, methods};
+use super::library_name;
+use super::parameter::{Parameter, Parameters};
+use super::subtyping::{Variance, variance};
+use slrd_findings::{Code, Diagnostic, Remark};
+use slrd_program::{AdtId, Program};
+
+pub fn check(program: &Program, id: AdtId) -> Vec<Diagnostic> {
+    // The compiler answers for a type without raw pointers.
+    if cells::targets(program, id).is_empty() {
+        return Vec::new();
+    }
+    let check = |parameter| match variance(program, id, parameter) {
+        Variance::Covariant => covariant(program, id, parameter),
+        Variance::Contravariant => contravariant(program, id, parameter),
+        Variance::Invariant | Variance::Unused => None,
+    };
+    Parameter::all(&program[id].generics).filter_map(check).collect()
+}
+
+/// An owner may be covariant, as `&mut self` is not. Cells that others see too must take in nothing.
+fn covariant(program: &Program, id: AdtId, parameter: Parameter) -> Option<Diagnostic> {
+    if !is_in_cells(program, id, parameter) {
+        return None;
+    }
+    let is_view = cells::is_view(program, id);
+    let filter: fn(&Method) -> bool = if is_view { |_| true } else { |method| method.is_shared };
+    let (function, entrance) = Entrances::new(program).find(id, parameter, filter)?;
+
+    let (adt, name) = (&program[id], parameter.name(&program[id].generics));
+    let (value, marker) = match parameter {
+        Parameter::Type(_) => (format!("a `{name}`"), format!("*mut {name}")),
+        Parameter::Lifetime(_) => (format!("a value that lives for `{name}`"), format!("*mut &{name} ()")),
+    };
+    let way = if is_view { "to cells that it borrows" } else { "through a `&`" };
+    let message = format!("`{}` is covariant in `{name}`, but lets {value} be written {way}", adt.name);
+    let mut warning = Diagnostic::error(Code::Variance, message, adt.span, format!("covariant in `{name}`"));
+    let verb = if entrance == Entrance::Lent { "lends it mutably" } else { "stores it" };
+    warning.secondary.push(Remark { span: function.span, text: format!("this {verb}") });
+    warning.notes.push("safe code can shorten the lifetime, write a short-lived reference, and read it later".into());
+    warning.help = Some(format!("make it invariant with a field of type `PhantomData<{marker}>`"));
+    Some(warning)
+}
+
+/// A parameter that can be lengthened must bound neither a borrow nor anything that comes out.
+fn contravariant(program: &Program, id: AdtId, parameter: Parameter) -> Option<Diagnostic> {
+    let (adt, name) = (&program[id], parameter.name(&program[id].generics));
+    let gives = |method: &Method| method.argument(parameter).occur_in(&method.function.result);
+    let giver = methods(program, id).into_iter().find(gives);
+    let bounds_the_borrow = matches!(parameter, Parameter::Lifetime(_))
+        && adt.generics.lifetimes.len() == 1
+        && cells::held(program, id).iter().any(|(tenure, _)| *tenure != Tenure::Owned);
+    if giver.is_none() && !bounds_the_borrow {
+        return None;
+    }
+    let message =
+        format!("`{}` is contravariant in `{name}`, so it can be made to outlive what it points to", adt.name);
+    let mut warning = Diagnostic::error(Code::Variance, message, adt.span, format!("contravariant in `{name}`"));
+    let text = format!("the result has `{name}` in it");
+    warning.secondary.extend(giver.map(|method| Remark { span: method.function.span, text }));
+    let marker = if let Parameter::Type(_) = parameter { name.into() } else { format!("&{name} ()") };
+    warning.help = Some(format!("add a field of type `PhantomData<{marker}>`"));
+    Some(warning)
+}
+
+/// Behind a pointer, or in a marker that stands in for the target of an untyped one.
+fn is_in_cells(program: &Program, id: AdtId, parameter: Parameter) -> bool {
+    let values = Parameters::only(parameter);
+    let mut markers =
+        cells::fields(&program[id]).filter(|field| library_name(program, &field.ty) == Some("PhantomData"));
+    cells::targets(program, id).iter().any(|cell| values.occur_in(cell))
+        || matches!(parameter, Parameter::Type(_)) && markers.any(|field| values.occur_in(&field.ty))
+}
