@@ -12,5 +12,5 @@ mod report;
 mod workspace;
 
 fn main() -> std::process::ExitCode {
-    cli::main()
+    workspace::wrapper::run().unwrap_or_else(cli::main)
 }

@@ -43,6 +43,11 @@ impl SourceMap {
         FileId(self.files.len() as u32 - 1)
     }
 
+    /// In the order in which they were added.
+    pub fn ids(&self) -> impl ExactSizeIterator<Item = FileId> + use<> {
+        (0..self.files.len() as u32).map(FileId)
+    }
+
     pub fn file(&self, id: FileId) -> &SourceFile {
         &self.files[id.0 as usize]
     }

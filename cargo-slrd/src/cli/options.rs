@@ -24,6 +24,9 @@ pub struct Common {
     /// Fail if the baseline is out of date
     #[arg(long, help_heading = "Gate")]
     exact_baseline: bool,
+    /// Compile the code, and compare what each proof executes with the compiler's reading of it
+    #[arg(long, help_heading = "Gate")]
+    cross_check: bool,
 }
 
 #[derive(clap::Args)]
@@ -105,8 +108,10 @@ impl Common {
         let deny = (!self.deny.is_empty()).then(|| self.deny.clone());
         request.settings = Settings { budget, max_paths, timeout, deny, ..request.settings };
         request.settings.exact_baseline = self.exact_baseline.then_some(true);
-        let workspace = workspace::discover(&request)?;
+        request.settings.cross_check = self.cross_check.then_some(true);
+        let mut workspace = workspace::discover(&request)?;
         workspace.warnings.iter().for_each(|warning| terminal.warning(warning));
+        workspace.configure_as_built()?;
         Ok(workspace)
     }
 
@@ -129,7 +134,7 @@ impl Common {
         };
         let outcome = driver.run(workspace);
         bar.finish_and_clear();
-        Ok(outcome)
+        outcome
     }
 }
 

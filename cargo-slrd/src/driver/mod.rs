@@ -1,11 +1,14 @@
 //! Runs the front end and the checker on each target, in each configuration that matters.
 
+mod cross_check;
 pub mod predicates;
 pub mod samples;
 
-use crate::outcome::{self, Crate, Item, Outcome};
-use crate::workspace::{Denied, Target, Unit, Workspace};
+use crate::outcome::{self, Crate, Item, Outcome, Tally};
+use crate::workspace::{Compiler, Denied, Target, Unit, Workspace};
 use crate::{coverage, lints};
+use anyhow::Result;
+use cross_check::Reading;
 use rayon::ThreadPool;
 use slrd_core::Budget;
 use slrd_findings::{Findings, Remark};
@@ -29,43 +32,70 @@ pub struct Driver<'a> {
 }
 
 impl Driver<'_> {
-    pub fn run<'w>(&self, workspace: &'w Workspace) -> Outcome<'w> {
+    pub fn run<'w>(&self, workspace: &'w Workspace) -> Result<Outcome<'w>> {
         let mut sources = SourceMap::default();
-        let crates = workspace.targets.iter().map(|target| self.check_target(target, &mut sources)).collect();
+        let crates =
+            workspace.targets.iter().map(|target| self.check_target(target, &workspace.compiler, &mut sources));
+        let crates = crates.collect::<Result<_>>()?;
         let mut outcome = Outcome { workspace, sources, crates, outdated: Vec::new() };
         outcome.retain(self.selected);
         outcome.crates.iter_mut().for_each(outcome::deny_warnings);
-        outcome
+        Ok(outcome)
     }
 
     fn surveys(&self, target: &Target) -> bool {
         self.survey || target.settings.denies(Denied::Unchecked)
     }
 
-    fn check_target<'w>(&self, target: &'w Target, sources: &mut SourceMap) -> Crate<'w> {
+    fn check_target<'w>(&self, target: &'w Target, compiler: &Compiler, sources: &mut SourceMap) -> Result<Crate<'w>> {
         let mut units = target.units.iter().filter(|_| target.annotated || self.surveys(target));
-        let Some(first) = units.next() else { return Crate::empty(target) };
-        let mut krate = self.check_unit(target, first, sources);
+        let Some(first) = units.next() else { return Ok(Crate::empty(target)) };
+        let mut krate = self.check_unit(target, first, compiler, sources)?;
         for unit in units {
-            let in_tests = self.check_unit(target, unit, sources);
+            let in_tests = self.check_unit(target, unit, compiler, sources)?;
             krate.merge(in_tests, "under `cfg(test)`", sources);
         }
         krate.suggest_flags();
-        krate
+        Ok(krate)
     }
 
-    fn check_unit<'w>(&self, target: &'w Target, unit: &Unit, sources: &mut SourceMap) -> Crate<'w> {
-        let program = slrd_frontend::load(unit, sources);
-        let mut krate = self.check_program(target, &program, sources);
-        if program.reads_debug_cfg {
-            drop(program);
-            let program = slrd_frontend::load(&unit.without_debug_checks(), sources);
-            krate.merge(self.check_program(target, &program, sources), "with debug assertions off", sources);
+    fn check_unit<'w>(
+        &self,
+        target: &'w Target,
+        unit: &Unit,
+        compiler: &Compiler,
+        sources: &mut SourceMap,
+    ) -> Result<Crate<'w>> {
+        let (mut krate, reads_debug_cfg) = self.check_configuration(target, unit, compiler, sources)?;
+        if reads_debug_cfg {
+            let (other, _) = self.check_configuration(target, &unit.without_debug_checks(), compiler, sources)?;
+            krate.merge(other, "with debug assertions off", sources);
         }
-        krate
+        Ok(krate)
     }
 
-    fn check_program<'w>(&self, target: &'w Target, program: &Program, sources: &SourceMap) -> Crate<'w> {
+    /// Also tells whether the code depends on debug assertions.
+    fn check_configuration<'w>(
+        &self,
+        target: &'w Target,
+        unit: &Unit,
+        compiler: &Compiler,
+        sources: &mut SourceMap,
+    ) -> Result<(Crate<'w>, bool)> {
+        let known = sources.ids().len();
+        let program = &slrd_frontend::load(unit, sources);
+        let mut findings = self.prove(target, program, sources);
+        let mut compared = Tally::default();
+        if target.settings.cross_checks() {
+            let files = &Vec::from_iter(sources.ids().skip(known));
+            compared = Reading { unit, program, sources, files }.cross_check(compiler, &mut findings, self.survey)?;
+        }
+        lints::apply(program, &mut findings, self.selected);
+        let samples = if self.samples { samples::of_predicates(program, sources) } else { Vec::new() };
+        Ok((Crate { samples, compared, ..describe(target, program, findings) }, program.reads_debug_cfg))
+    }
+
+    fn prove(&self, target: &Target, program: &Program, sources: &SourceMap) -> Findings {
         let settings = &target.settings;
         let time_limit = settings.timeout.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let options = slrd_search::Options {
@@ -76,10 +106,7 @@ impl Driver<'_> {
             selected: &|path| self.surveys(target) || (self.selected)(path),
             progress: self.progress,
         };
-        let mut findings = self.pool.install(|| slrd_search::check(program, sources, &options));
-        lints::apply(program, &mut findings, self.selected);
-        let samples = if self.samples { samples::of_predicates(program, sources) } else { Vec::new() };
-        Crate { samples, ..describe(target, program, findings) }
+        self.pool.install(|| slrd_search::check(program, sources, &options))
     }
 }
 
@@ -115,5 +142,6 @@ fn describe<'w>(target: &'w Target, program: &Program, findings: Findings) -> Cr
         specifications,
         definitions: outcome::definitions(program),
         samples: Vec::new(),
+        compared: Tally::default(),
     }
 }

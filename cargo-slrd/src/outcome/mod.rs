@@ -42,6 +42,16 @@ pub struct Crate<'a> {
     pub definitions: BTreeSet<String>,
     /// Only when asked for.
     pub samples: Vec<Samples>,
+    pub compared: Tally,
+}
+
+/// How the bodies that were cross-checked came out. One that is read in several configurations counts in each.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tally {
+    pub agreeing: usize,
+    pub differing: usize,
+    /// The front end does not read all of these.
+    pub refused: usize,
 }
 
 pub struct Item {
@@ -98,6 +108,7 @@ impl<'a> Crate<'a> {
             specifications: Vec::new(),
             definitions: BTreeSet::new(),
             samples: Vec::new(),
+            compared: Tally::default(),
         }
     }
 
@@ -159,6 +170,7 @@ impl<'a> Crate<'a> {
             }
         }
         add_diagnostics(&mut self.diagnostics, other.diagnostics);
+        self.compared = self.compared + other.compared;
         add_missing(&mut self.samples, other.samples, |a, b| place(a.span) == place(b.span));
         add_missing(&mut self.unread, other.unread, |a, b| a.text == b.text && place(a.span) == place(b.span));
         add_missing(&mut self.specifications, other.specifications, |a, b| {
@@ -166,6 +178,18 @@ impl<'a> Crate<'a> {
         });
         self.problems.extend(other.problems);
         self.definitions.extend(other.definitions);
+    }
+}
+
+impl std::ops::Add for Tally {
+    type Output = Tally;
+
+    fn add(self, other: Tally) -> Tally {
+        Tally {
+            agreeing: self.agreeing + other.agreeing,
+            differing: self.differing + other.differing,
+            refused: self.refused + other.refused,
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use super::human::one_line;
 use super::{Format, Places, Terminal, Verbosity, counted};
 use crate::lints::{lint_named, lint_of};
-use crate::outcome::{Crate, Outcome};
+use crate::outcome::{Crate, Outcome, Tally};
 use crate::workspace::Unit;
 use codespan_reporting::term::termcolor::Color;
 use slrd_findings::{Severity, Verdict};
@@ -93,5 +93,22 @@ pub fn configuration(outcome: &Outcome) -> String {
         (true, true) => " with `panic = \"abort\"` (nothing unwinds)",
         (true, false) => " with `panic = \"abort\"` (only tests and procedural macros unwind)",
     };
-    format!("{}{profile}{panics} for {}", names.collect::<Vec<_>>().join(", "), outcome.workspace.platform)
+    let names = names.collect::<Vec<_>>().join(", ");
+    format!("{names}{profile}{panics} for {}; {}", outcome.workspace.platform, kind_of_run(&crates))
+}
+
+fn kind_of_run(crates: &[&Crate]) -> String {
+    let (compared, others): (Vec<&Crate>, Vec<_>) =
+        crates.iter().partition(|krate| krate.target.settings.cross_checks());
+    if compared.is_empty() {
+        return "not cross-checked".into();
+    }
+    let Tally { agreeing, differing, refused } =
+        compared.iter().fold(Tally::default(), |sum, krate| sum + krate.compared);
+    let mut text = format!("cross-checked with rustc (bodies: {agreeing} alike");
+    for (count, outcome) in [(differing, "different"), (refused, "not read")] {
+        text.extend((count > 0).then(|| format!(", {count} {outcome}")));
+    }
+    let others: Vec<_> = others.iter().map(|krate| krate.target.name.to_string()).collect();
+    if others.is_empty() { format!("{text})") } else { format!("{text}), but for {}", others.join(", ")) }
 }

@@ -1,6 +1,7 @@
 //! What cargo knows: which crates there are to check, and how each is configured.
 
 mod build_script;
+mod compiler;
 mod documents;
 mod features;
 mod graph;
@@ -13,7 +14,9 @@ mod selection;
 mod settings;
 mod tree;
 mod units;
+pub mod wrapper;
 
+pub use compiler::Compiler;
 pub use request::{Request, TargetFlags};
 pub use settings::{Denied, Settings};
 pub use slrd_frontend::{CfgSet, CrateInput, Edition, Extern, Unit};
@@ -44,6 +47,8 @@ pub struct Workspace {
     /// Whether cargo could tell all that it was asked about the dependencies.
     pub has_all_dependencies: bool,
     pub warnings: Vec<String>,
+    /// Runs nothing until it is asked for a build.
+    pub compiler: Compiler,
 }
 
 /// A selected library, binary, example, test or benchmark.
@@ -113,7 +118,12 @@ pub fn discover(request: &Request) -> Result<Workspace> {
     for &index in &selected {
         warnings.extend(Settings::dropped_denials(&graph, index, &request.settings)?);
     }
+    let mut check = request.cargo_in_workspace("check");
+    check.args(roots.cargo_flags(&graph)).args(request.targets.cargo_flags());
+    check.args(request.target.iter().flat_map(|triple| ["--target", triple]));
+    check.args(request.profile.iter().flat_map(|name| ["--profile", name]));
     Ok(Workspace {
+        compiler: Compiler::new(&check, &graph.target_directory),
         root: graph.root.clone(),
         target_directory: graph.target_directory.clone(),
         platform: platform.triple.clone(),
@@ -155,6 +165,18 @@ fn activate(
         Err(error) => graph.warnings.push(format!("cargo may turn on more features than are checked: {error}")),
     }
     Ok(Activation::new(graph, &demand))
+}
+
+impl Workspace {
+    /// Builds the targets that are cross-checked, and gives them the features and options of that build.
+    pub fn configure_as_built(&mut self) -> Result<()> {
+        for target in self.targets.iter_mut().filter(|target| target.settings.cross_checks()) {
+            target.units = target.units.iter().map(|unit| self.compiler.configure(unit)).collect::<Result<_>>()?;
+            let options = target.units.iter().filter_map(|unit| unit.crates.last()).flat_map(|own| &own.cfg.set);
+            target.features = options.filter(|(name, _)| name == "feature").filter_map(|(_, on)| on.clone()).collect();
+        }
+        Ok(())
+    }
 }
 
 impl TargetName {

@@ -15,6 +15,7 @@ pub struct Settings {
     pub timeout: Option<f64>,
     pub deny: Option<Vec<Denied>>,
     pub run_build_scripts: Option<bool>,
+    pub cross_check: Option<bool>,
     pub features: Option<Vec<String>>,
     pub all_features: Option<bool>,
     pub no_default_features: Option<bool>,
@@ -72,6 +73,10 @@ impl Settings {
         Ok(settings.baseline.map(|path| graph.root.join(path)))
     }
 
+    pub fn cross_checks(&self) -> bool {
+        self.cross_check == Some(true)
+    }
+
     pub fn denies(&self, what: Denied) -> bool {
         self.deny.iter().flatten().any(|&denied| denied == what)
     }
@@ -102,6 +107,7 @@ impl Settings {
             timeout: self.timeout.or(fallback.timeout),
             deny: self.deny.or(fallback.deny),
             run_build_scripts: self.run_build_scripts.or(fallback.run_build_scripts),
+            cross_check: self.cross_check.or(fallback.cross_check),
             features: self.features.or(fallback.features),
             all_features: self.all_features.or(fallback.all_features),
             no_default_features: self.no_default_features.or(fallback.no_default_features),
