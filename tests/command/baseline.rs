@@ -208,4 +208,6 @@ fn a_damaged_or_newer_file_is_an_error_and_is_left_alone() {
         assert_refused(&project.run(&["baseline"]), complaint);
         assert_eq!(project.read(FILE), text);
     }
+    std::fs::write(project.path(FILE), Vec::from_iter(good.encode_utf16().flat_map(u16::to_le_bytes))).unwrap();
+    assert_refused(&project.check(&[]), "it is encoded as UTF-16; save it as UTF-8");
 }

@@ -13,6 +13,9 @@ use any::list;
 type Link = *mut Node;
 type Count = u32;
 const LEAST: usize = 1;
+type Value = u8;
+pub struct Slot { value: Value }
+#[requires(owns(slot))] pub unsafe fn empty(slot: *mut Slot) { drop(Box::from_raw(slot)) }
 #[ghost(n: usize)] #[requires(counted(n, list(head)) && n >= LEAST)] #[ensures(any::list(head))]
 pub unsafe fn keep(head: *mut Node) {}
 #[requires(owns(cell))] pub unsafe fn free(cell: Link) { drop(Box::from_raw(cell)) }
@@ -51,6 +54,7 @@ fn the_same_words_with_another_meaning_fail() {
         ("Count = u32", "Count = u8", "fn pick"),
         ("first: *mut u8, second", "second: *mut u8, first", "fn pair"),
         ("T: Clone", "T: Copy", "fn pick"),
+        ("Value = u8", "Value = std::mem::MaybeUninit<u8>", "fn empty"),
         ("right: &'b T", "right: &'a T", "fn pick"),
     ] {
         project.write("src/lib.rs", &edited(&[(find, replacement)]));

@@ -5,7 +5,8 @@ use super::{Status, check, files};
 use crate::baseline::{Baseline, DEFAULT_FILE};
 use crate::report;
 use crate::workspace::Workspace;
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
+use slrd_frontend::source::decode;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -52,9 +53,10 @@ pub fn path(flag: Option<&Path>, workspace: &Workspace) -> (PathBuf, bool) {
 /// The baseline and its text, if the file exists.
 pub fn read(path: &Path) -> Result<Option<(Baseline, String)>> {
     let failure = || format!("could not read the baseline {}", path.display());
-    let text = match std::fs::read_to_string(path) {
+    let bytes = match std::fs::read(path) {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
-        result => result.with_context(failure)?.trim_start_matches('\u{feff}').to_owned(),
+        result => result.with_context(failure)?,
     };
+    let text = decode(bytes).map_err(|fault| anyhow!(fault.cause)).with_context(failure)?;
     Ok(Some((Baseline::parse(&text).with_context(failure)?, text)))
 }

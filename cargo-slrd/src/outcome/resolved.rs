@@ -2,7 +2,7 @@
 //! variables by their positions. Baselines hold this text, so a change to it is a change of their format.
 
 use slrd_program::{
-    AdtId, Args, Comparison, Formula, FormulaKind, Function, Generics, Lifetime, ModuleId, Mutability, Origin,
+    AdtId, Args, Comparison, Formula, FormulaKind, Function, Generics, LangAdt, Lifetime, ModuleId, Mutability, Origin,
     PredicateId, Program, Projection, Spec, SpecExpr, SpecExprKind, TraitBound, TraitId, Ty,
 };
 use std::collections::BTreeSet;
@@ -112,7 +112,9 @@ impl<'a> Speller<'a> {
                 format!("{} {} {}", self.term(left), symbol(*comparison), self.term(right))
             }
             FormulaKind::IsVariant(of, variant) => format!("{} is {}", self.term(of), self.variant(&of.ty, *variant)),
-            FormulaKind::Owns(pointer, cell) => format!("owns<{}>({})", self.ty(cell), self.term(pointer)),
+            FormulaKind::Owns(pointer, cell) => {
+                format!("owns<{}{}>({})", self.ty(cell), self.empty_fields(cell), self.term(pointer))
+            }
             FormulaKind::Init(field) => format!("init({})", self.term(field)),
             FormulaKind::Valid(value) => format!("valid<{}>({})", self.ty(&value.ty), self.term(value)),
             FormulaKind::Call(id, types, arguments) => {
@@ -152,6 +154,14 @@ impl<'a> Speller<'a> {
             SpecExprKind::Sub(left, right) => format!("({} - {})", self.term(left), self.term(right)),
             SpecExprKind::Scale(factor, of) => format!("({factor} * {})", self.term(of)),
         }
+    }
+
+    /// The fields of a cell that `owns` takes to hold nothing.
+    fn empty_fields(&self, cell: &Ty) -> String {
+        let is_empty = |ty: &Ty| matches!(ty, Ty::Adt(id, _) if self.program[*id].lang == Some(LangAdt::MaybeUninit));
+        let fields = self.declared(cell, 0).into_iter().flat_map(|variant| &variant.fields);
+        let names: BTreeSet<_> = fields.filter(|field| is_empty(&field.ty)).map(|field| &field.name).collect();
+        names.into_iter().flat_map(|name| [" without ", name]).collect()
     }
 
     fn variant(&self, ty: &Ty, variant: u32) -> String {
