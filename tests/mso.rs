@@ -89,6 +89,9 @@ fn a_failing_mona_never_gives_an_answer() {
         ("echo '*** out of memory, execution aborted ***'; exit 255", "ran out of room"),
         ("echo 'Formula is unsatisfiable'; kill -ABRT $$", "ran out of room"),
         ("echo 'Formula is unsatisfiable'; exit 3", "MONA failed"),
+        ("echo 'broken table' >&2; kill -ABRT $$", "MONA crashed, with signal: 6 (SIGABRT): broken table"),
+        ("kill -SEGV $$", "MONA crashed, with signal: 11"),
+        ("echo noise; echo 'no such option' >&2; exit 3", "MONA failed: no such option"),
         ("ulimit -v; exit 3", "MONA failed: 4194304"),
         ("echo hello", "not understood"),
     ] {

@@ -43,6 +43,7 @@ fn columns_count_characters_whatever_the_line_ending() {
         let run = Project::library(&source).check(&[]);
         let span = &run.diagnostics()[0].spans[0];
         assert!(span.is_primary);
+        assert_eq!(&source[span.byte_start as usize..span.byte_end as usize], "(*p).next");
         assert_eq!((span.line_start, span.column_start, span.column_end), (6, 22, 31));
         assert_eq!(span.text[0].text, "    /* é🦀 100%, */ { (*p).next }");
         assert!(!run.text().contains(['\r', char::REPLACEMENT_CHARACTER]), "{}", run.text());
@@ -81,6 +82,43 @@ fn github_names_files_from_the_repositorys_root() {
     let mut command = project.command();
     command.current_dir(project.path("rust")).env("GITHUB_WORKSPACE", project.path("").canonicalize().unwrap());
     assert!(Run::of(command.arg("--message-format=github")).stdout.starts_with("::error file=rust/src/lib.rs,"));
+}
+
+#[cfg(unix)]
+#[test]
+fn the_repositorys_root_may_be_named_through_a_link() {
+    let project = Project::empty()
+        .file("real/rust/Cargo.toml", &faulty().read("Cargo.toml"))
+        .file("real/rust/src/lib.rs", &faulty().read("src/lib.rs"));
+    std::os::unix::fs::symlink(project.path("real"), project.path("link")).unwrap();
+    for (checkout, manifest) in [("link", "real/rust/Cargo.toml"), ("real", "link/rust/Cargo.toml")] {
+        let mut command = project.command();
+        command.args(["--message-format=github", "--manifest-path", manifest]);
+        let annotations = Run::of(command.env("GITHUB_WORKSPACE", project.path(checkout))).stdout;
+        assert!(annotations.starts_with("::error file=rust/src/lib.rs,"), "{annotations}");
+    }
+}
+
+#[test]
+fn sarif_has_what_github_reads() {
+    let run = sarif(&faulty())["runs"][0].take();
+    let fingerprints = &run["results"][0]["partialFingerprints"];
+    assert_eq!(fingerprints["primaryLocationLineHash"].as_str().unwrap(), fingerprints["slrd/v1"]);
+    let rules = run["tool"]["driver"]["rules"].as_array().unwrap();
+    let described = |id: &str| {
+        let rule = rules.iter().find(|rule| rule["id"] == id).unwrap();
+        json!([rule["name"], rule["properties"]["precision"]])
+    };
+    assert_eq!(described("use-after-free"), json!(["UseAfterFree", "high"]));
+    assert_eq!(described("limit"), json!(["Limit", "low"]));
+    for rule in rules {
+        let [short, full] = ["shortDescription", "fullDescription"].map(|key| rule[key]["text"].as_str().unwrap());
+        // GitHub takes no more than this.
+        assert!(
+            full.starts_with(short) && (short.len() + 1..=1024).contains(&full.len()) && !full.contains("```"),
+            "{full}"
+        );
+    }
 }
 
 #[test]

@@ -78,6 +78,8 @@ fn filters_select_items_by_path() {
     assert_eq!(project.check(&["free", "forget"]).outline(), ["forget: refuted [leak]", "inner::free: proved"]);
     assert_eq!(project.run(&["--message-format=json", "--", "report"]).outline(), ["report: proved"]);
     assert_refused(&project.check(&["nowhere"]), "no checked item's path contains `nowhere`");
+    let run = project.check(&["inner::", "nowhere"]);
+    assert!(run.assert_status(0).stderr.starts_with("warning: no checked item's path contains `nowhere`\nslrd: "));
 }
 
 #[test]

@@ -21,11 +21,13 @@ impl Span {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct SourceFile {
     pub path: PathBuf,
     /// The contents, without a byte-order mark.
     pub text: String,
+    /// Whether the file starts with a byte-order mark, which offsets for other tools must count.
+    pub has_byte_order_mark: bool,
     /// One of the built-in models of std. Reports never point into these.
     pub is_model: bool,
 }

@@ -93,13 +93,26 @@ impl Args {
                         left_out.join(", ")
                     ));
                 }
-                let file = outcome.sources.add(SourceFile { path, text, is_model: false });
+                let file = outcome.sources.add(SourceFile { path, text, ..SourceFile::default() });
                 Gate { file, is_partial: !self.filters.is_empty(), selected: &|path| wanted.selects(path) }
                     .apply(baseline, &mut outcome);
             }
             None => outcome.crates.iter_mut().for_each(|krate| deny(krate, |_, _| false)),
         }
+        self.warn_of_idle_filters(&outcome, terminal);
         Ok(outcome)
+    }
+
+    /// Where all of them are idle, [`require_work`] says so.
+    fn warn_of_idle_filters(&self, outcome: &Outcome, terminal: &Terminal) {
+        let functions = outcome.crates.iter().flat_map(|krate| &krate.unsafe_functions).map(|function| &function.path);
+        let paths: Vec<_> = outcome.items().map(|item| &item.path).chain(functions).collect();
+        for filter in self.filters.iter().filter(|_| !paths.is_empty()) {
+            let alone = Wanted { filters: std::slice::from_ref(filter), ..Wanted::default() };
+            if !paths.iter().any(|path| alone.selects(path)) {
+                terminal.warning(&format!("no checked item's path contains `{filter}`"));
+            }
+        }
     }
 
     pub fn print(&self, outcome: &Outcome, coverage: bool, terminal: &Terminal) -> Result<Status> {

@@ -1,9 +1,9 @@
 //! Runs MONA, within limits on time and memory.
 
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, Write};
 use std::num::NonZeroU32;
 use std::path::PathBuf;
-use std::process::{Command, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
@@ -27,6 +27,8 @@ pub enum Failure {
     Time,
     #[error("MONA ran out of room; `--mona-memory` gives it more, up to its own limits")]
     Room,
+    #[error("MONA crashed, with {0}{1}")]
+    Crash(ExitStatus, String),
     #[error("MONA failed: {0}")]
     Other(String),
     #[error(
@@ -42,6 +44,8 @@ pub enum Failure {
 /// With much less, MONA cannot be loaded, which looks as if it were missing.
 const LEAST_MEBIBYTES: i64 = 64;
 
+const MAX_COMPLAINT_BYTES: u64 = 4096;
+
 /// What a shell exits with when it cannot find a program, or cannot execute it.
 const NOT_RUNNABLE: [i32; 2] = [126, 127];
 
@@ -52,8 +56,9 @@ impl Mona {
             Duration::from_secs(self.seconds.get().into()).checked_sub(started.elapsed()).ok_or(Failure::Time)?;
         let mut file = tempfile::Builder::new().suffix(".mona").tempfile()?;
         file.write_all(input.as_bytes())?;
+        let mut complaints = tempfile::tempfile()?;
         let mut command = self.command(time);
-        command.arg("-q").arg(file.path()).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null());
+        command.arg("-q").arg(file.path()).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(complaints.try_clone()?);
         let mut child = command.spawn().map_err(|error| match error.kind() {
             io::ErrorKind::NotFound => Failure::Missing(self.program.clone()),
             _ => error.into(),
@@ -72,15 +77,19 @@ impl Mona {
         };
         let status = child.wait()?;
         let output = String::from_utf8_lossy(&output?).into_owned();
-        match status.code() {
-            Some(0) => Ok(output),
-            Some(code) if NOT_RUNNABLE.contains(&code) => Err(Failure::Missing(self.program.clone())),
-            // MONA aborts when a table outgrows its fixed size.
-            None => Err(Failure::Room),
-            _ if output.contains("out of memory") => Err(Failure::Room),
-            _ => {
-                Err(Failure::Other(output.lines().find(|line| !line.is_empty()).map_or(status.to_string(), Into::into)))
-            }
+        let mut complaint = Vec::new();
+        complaints.rewind()?;
+        complaints.take(MAX_COMPLAINT_BYTES).read_to_end(&mut complaint)?;
+        let complaint = String::from_utf8_lossy(&complaint);
+        let first_line = |text: &str| text.lines().map(str::trim).find(|line| !line.is_empty()).map(str::to_owned);
+        match (status.code(), first_line(&complaint)) {
+            (Some(0), _) => Ok(output),
+            (Some(code), _) if NOT_RUNNABLE.contains(&code) => Err(Failure::Missing(self.program.clone())),
+            _ if output.contains("out of memory") || complaint.contains("bad_alloc") => Err(Failure::Room),
+            // MONA aborts, with no word on standard error, when a table outgrows its fixed size.
+            (None, None) if has_aborted(status) => Err(Failure::Room),
+            (None, words) => Err(Failure::Crash(status, words.map(|words| format!(": {words}")).unwrap_or_default())),
+            (Some(_), words) => Err(Failure::Other(words.or(first_line(&output)).unwrap_or(status.to_string()))),
         }
     }
 
@@ -95,4 +104,15 @@ impl Mona {
         command.arg("-c").arg(script).arg(&self.program);
         command
     }
+}
+
+#[cfg(unix)]
+fn has_aborted(status: ExitStatus) -> bool {
+    const SIGABRT: i32 = 6;
+    std::os::unix::process::ExitStatusExt::signal(&status) == Some(SIGABRT)
+}
+
+#[cfg(not(unix))]
+fn has_aborted(_: ExitStatus) -> bool {
+    false
 }

@@ -98,6 +98,8 @@ impl Writer<'_> {
 
     fn span(&self, remark: &Remark, is_primary: bool) -> Value {
         let (place, bytes) = (self.places.place(remark.span), self.places.range(remark.span));
+        let has_mark = self.places.sources.file(remark.span.file).has_byte_order_mark;
+        let mark = if has_mark { '\u{feff}'.len_utf8() } else { 0 };
         let lines = (place.start.line..).zip(self.places.lines(remark.span)).map(|(number, text)| {
             let start = if number == place.start.line { place.start.column } else { 1 };
             let end = if number == place.end.line { place.end.column } else { text.chars().count() + 1 };
@@ -105,8 +107,8 @@ impl Writer<'_> {
         });
         json!({
             "file_name": place.file,
-            "byte_start": bytes.start,
-            "byte_end": bytes.end,
+            "byte_start": mark + bytes.start,
+            "byte_end": mark + bytes.end,
             "line_start": place.start.line,
             "line_end": place.end.line,
             "column_start": place.start.column,

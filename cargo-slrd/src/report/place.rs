@@ -5,7 +5,6 @@ use slrd_program::{FileId, SourceMap, Span};
 use std::fmt;
 use std::ops::Range;
 use std::path::{Component, Path, PathBuf};
-use std::sync::LazyLock;
 
 #[derive(Clone, Copy)]
 pub struct Places<'a> {
@@ -30,9 +29,11 @@ pub struct Position {
 impl<'a> Places<'a> {
     /// GitHub names files from the repository's root, which may lie above the workspace's.
     pub fn in_repository(self) -> Self {
-        static CHECKOUT: LazyLock<Option<PathBuf>> =
-            LazyLock::new(|| std::env::var_os("GITHUB_WORKSPACE").map(Into::into));
-        let checkout = CHECKOUT.as_deref().filter(|checkout| checkout.is_absolute() && self.root.starts_with(checkout));
+        // The two may reach one folder through different links, so it is looked for among the root's own ancestors.
+        let named = std::env::var_os("GITHUB_WORKSPACE").map(PathBuf::from).filter(|path| path.is_absolute());
+        let real = named.and_then(|path| path.canonicalize().ok());
+        let checkout =
+            real.and_then(|real| self.root.ancestors().find(|at| at.canonicalize().is_ok_and(|at| at == real)));
         Places { root: checkout.unwrap_or(self.root), ..self }
     }
 

@@ -38,9 +38,20 @@ pub fn log(outcome: &Outcome, places: Places) -> String {
 }
 
 fn rule(code: Code) -> Value {
+    let name: String = code.name().split('-').flat_map(|word| [word[..1].to_uppercase(), word[1..].into()]).collect();
+    let opening: Vec<_> = code.explanation().split("\n\n").take(2).flat_map(str::lines).collect();
+    // The share of results that are what the rule says. Where the checker cannot tell, the code is often right.
+    let precision = match code {
+        Code::Unsupported | Code::Limit => "low",
+        _ if code.refutes() => "high",
+        _ => "very-high",
+    };
     json!({
         "id": code.name(),
+        "name": name,
         "shortDescription": { "text": code.summary() },
+        "fullDescription": { "text": opening.join(" ") },
+        "properties": { "precision": precision },
         "help": { "text": code.explanation(), "markdown": code.explanation() },
     })
 }
@@ -57,7 +68,8 @@ fn result(places: Places, item: Option<&Item>, diagnostic: &Diagnostic, fingerpr
         "message": message(&human::without_source(places, diagnostic)),
         "locations": [{ "physicalLocation": location(places, diagnostic.primary.span) }],
         "relatedLocations": related.collect::<Vec<_>>(),
-        "partialFingerprints": { "slrd/v1": fingerprint },
+        // GitHub reads only the second.
+        "partialFingerprints": { "slrd/v1": fingerprint, "primaryLocationLineHash": fingerprint },
     });
     if let Some(item) = item {
         result["locations"][0]["logicalLocations"] = json!([{ "fullyQualifiedName": item.path }]);

@@ -14,8 +14,11 @@ type Parsed = Result<(FileId, syn::File), SourceError>;
 
 /// Reads and parses a file. One that cannot be opened is reported at `cited`, the item that names it.
 pub fn load(sources: &mut SourceMap, path: &Path, edition: Edition, cited: Option<Span>) -> Parsed {
-    let file = |text| SourceFile { path: path.to_owned(), text, is_model: false };
-    let (cited, readable, cause) = match read_bytes(path).map(decode) {
+    let bytes = read_bytes(path);
+    let has_byte_order_mark =
+        bytes.as_ref().is_ok_and(|bytes| bytes.starts_with(String::from(BYTE_ORDER_MARK).as_bytes()));
+    let file = |text| SourceFile { path: path.to_owned(), text, has_byte_order_mark, is_model: false };
+    let (cited, readable, cause) = match bytes.map(decode) {
         Ok(Ok(text)) => return parse(sources, file(text), edition),
         Ok(Err(Undecodable { readable, cause })) => (None, readable, cause.to_owned()),
         Err(error) => (cited, String::new(), error.to_string()),
@@ -30,7 +33,11 @@ pub fn load_model(sources: &mut SourceMap, module: &str) -> Parsed {
     let missing = || SourceError { span: Span::default(), message: format!("std has no model of `{module}`") };
     let text = models::text(module).ok_or_else(missing)?;
     let path = PathBuf::from(format!("<std>/{module}.rs"));
-    parse(sources, SourceFile { path, text: text.to_owned(), is_model: true }, Edition::E2024)
+    parse(
+        sources,
+        SourceFile { path, text: text.to_owned(), has_byte_order_mark: false, is_model: true },
+        Edition::E2024,
+    )
 }
 
 pub fn parse(sources: &mut SourceMap, file: SourceFile, edition: Edition) -> Parsed {

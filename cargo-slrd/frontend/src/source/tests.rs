@@ -3,7 +3,7 @@ use crate::{CfgSet, Edition};
 use quote::ToTokens;
 
 pub(super) fn parse(sources: &mut SourceMap, text: &str) -> Result<syn::File, SourceError> {
-    let file = SourceFile { path: "lib.rs".into(), text: text.to_owned(), is_model: false };
+    let file = SourceFile { path: "lib.rs".into(), text: text.to_owned(), ..SourceFile::default() };
     crate::source::parse(sources, file, Edition::E2021).map(|(_, syntax)| syntax)
 }
 
@@ -74,7 +74,7 @@ fn syntax_errors_are_located() {
 #[test]
 fn names_that_later_became_keywords_parse_in_2015() {
     let text = "fn async(dyn: &dyn Send) -> R { try!(dyn.await) }".to_owned();
-    let file = SourceFile { path: "lib.rs".into(), text, is_model: false };
+    let file = SourceFile { path: "lib.rs".into(), text, ..SourceFile::default() };
     let (_, syntax) = super::parse(&mut SourceMap::default(), file, Edition::E2015).unwrap();
     let expected = "fn r#async (r#dyn : & dyn Send) -> R { r#try ! (r#dyn . r#await) }";
     assert_eq!(syntax.to_token_stream().to_string(), expected);
