@@ -54,6 +54,7 @@ fn the_same_words_with_another_meaning_fail() {
         ("Count = u32", "Count = u8", "fn pick"),
         ("first: *mut u8, second", "second: *mut u8, first", "fn pair"),
         ("T: Clone", "T: Copy", "fn pick"),
+        ("T: Clone", "T: Clone + Send", "fn pick"),
         ("Value = u8", "Value = std::mem::MaybeUninit<u8>", "fn empty"),
         ("right: &'b T", "right: &'a T", "fn pick"),
     ] {

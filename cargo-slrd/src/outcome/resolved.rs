@@ -133,7 +133,7 @@ impl<'a> Speller<'a> {
         match &term.kind {
             SpecExprKind::Variable(place) => {
                 let name = if place.local.0 == 0 { "result".into() } else { format!("a{}", place.local.0) };
-                place.projections.iter().fold(name, |of, projection| part_of_pattern(of, projection))
+                place.projections.iter().fold(name, part_of_pattern)
             }
             SpecExprKind::Bound(variable) => {
                 format!("x{}", self.bound.iter().rposition(|known| known == variable).map_or(0, |depth| depth + 1))
@@ -180,6 +180,9 @@ impl<'a> Speller<'a> {
 
     fn bounds(&mut self, generics: &Generics) -> Vec<String> {
         let mut bounds: Vec<_> = generics.bounds.iter().map(|bound| self.bound(bound)).collect();
+        for (ty, auto) in &generics.auto_bounds {
+            bounds.push(format!("where {}: std::{auto:?}", self.ty(ty)));
+        }
         for &(longer, shorter) in &generics.outlives {
             bounds.push(format!("where {}: {}", self.lifetime(longer), self.lifetime(shorter)));
         }
