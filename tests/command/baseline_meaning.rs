@@ -61,8 +61,14 @@ fn the_same_words_with_another_meaning_fail() {
         project.write("src/lib.rs", &edited(&[(find, replacement)]));
         let run = project.check(&[]);
         assert_lost(&run, &[&changed(subject)]);
-        assert!(run.text().contains("was: ") && run.text().contains("now: "), "{}", run.text());
     }
+}
+
+#[test]
+fn a_change_that_the_text_does_not_show_is_given_as_resolved() {
+    let run = recorded(Project::library(SOURCE)).file("src/lib.rs", &edited(&[("usize = 1", "usize = 2")])).check(&[]);
+    let notes: Vec<_> = run.diagnostics().remove(0).children.into_iter().map(|child| child.message).collect();
+    assert_eq!(notes[..2], ["was: requires(g1 >= 1)", "now: requires(g1 >= 2)"]);
 }
 
 #[test]

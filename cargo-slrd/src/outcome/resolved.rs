@@ -181,7 +181,7 @@ impl<'a> Speller<'a> {
     fn bounds(&mut self, generics: &Generics) -> Vec<String> {
         let mut bounds: Vec<_> = generics.bounds.iter().map(|bound| self.bound(bound)).collect();
         for (ty, auto) in &generics.auto_bounds {
-            bounds.push(format!("where {}: std::{auto:?}", self.ty(ty)));
+            bounds.push(format!("where {}: std::{}", self.ty(ty), auto.name()));
         }
         for &(longer, shorter) in &generics.outlives {
             bounds.push(format!("where {}: {}", self.lifetime(longer), self.lifetime(shorter)));
