@@ -83,3 +83,15 @@ fn an_option_that_a_build_script_may_set_names_the_flag() {
         assert!(help.unwrap().message.starts_with("pass `--run-build-scripts`"));
     }
 }
+
+#[test]
+fn a_feature_that_a_build_script_spells_out_is_undecided() {
+    let script =
+        |option: &str| format!("fn main() {{ let name = \"fast\"; println!(r#\"cargo::rustc-cfg={option}\"#) }}");
+    let project = leaking_under("feature = \"fast\"");
+    for (option, status) in [("feature=\"other\"", 0), ("feature=\"{name}\"", 1), ("feature=\"fast\"", 1)] {
+        project.write("build.rs", &script(option));
+        let text = project.check(&[]).assert_status(status).text();
+        assert_eq!(text.contains("`cfg(feature)` is undecided"), status == 1, "{text}");
+    }
+}

@@ -55,6 +55,8 @@ pub struct CfgSet {
     /// A build script that was not run may set further options, so a name that neither rustc nor cargo owns is
     /// undecided rather than unset.
     pub open: bool,
+    /// Options that such a script's text spells out, which are undecided whoever owns them. No value means any.
+    pub spelled_by_script: BTreeSet<(String, Option<String>)>,
 }
 
 impl Unit {

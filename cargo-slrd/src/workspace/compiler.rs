@@ -50,7 +50,7 @@ impl Compiler {
             if let Some(artifact) = self.artifact(unit, input)? {
                 // Rustc does not know the first, and prints the second only on nightly.
                 let kept = input.cfg.set.iter().filter(|(name, _)| name == "slrd" || name == "overflow_checks");
-                input.cfg = CfgSet { set: artifact.options.iter().chain(kept).cloned().collect(), open: false };
+                input.cfg = CfgSet { set: artifact.options.iter().chain(kept).cloned().collect(), ..CfgSet::default() };
                 let rules = self.read(artifact, "d")?;
                 let variables = rules.lines().filter_map(|line| line.strip_prefix("# env-dep:")?.split_once('='));
                 input.environment.extend(variables.map(|(name, value)| (name.into(), unescaped(value))));

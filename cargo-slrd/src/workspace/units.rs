@@ -2,9 +2,9 @@
 
 use super::graph::{Graph, MACROS_PACKAGE, PackageIndex, has_build_script, is_library, library, uses_macros};
 use super::selection::Mode;
-use super::{Activation, CfgSet, CrateInput, Edition, Extern, Platform, Unit, build_script};
+use super::{Activation, CfgSet, CrateInput, Edition, Extern, Platform, Unit, build_script, mentions};
 use cargo_metadata::{DependencyKind, Target};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 pub struct UnitBuilder<'a> {
     pub graph: &'a Graph<'a>,
@@ -103,7 +103,9 @@ impl UnitBuilder<'_> {
             .chain(features)
             .chain(switches)
             .chain(from_script.into_iter().flatten().cloned());
-        CfgSet { set: set.collect(), open: has_build_script(package) && from_script.is_none() }
+        let open = has_build_script(package) && from_script.is_none();
+        let spelled_by_script = if open { mentions::options(package) } else { BTreeSet::new() };
+        CfgSet { set: set.collect(), open, spelled_by_script }
     }
 }
 

@@ -173,7 +173,9 @@ impl<'a> Cfg<'a> {
             return Ok(true);
         }
         let is_owned = OWNED_OPTIONS.contains(&key) || key.starts_with("target_");
-        if self.options.open && !is_owned { Err(name) } else { Ok(false) }
+        let spelled = &self.options.spelled_by_script;
+        let is_spelled = spelled.contains(&option) || spelled.contains(&(key.into(), None));
+        if self.options.open && (!is_owned || is_spelled) { Err(name) } else { Ok(false) }
     }
 }
 

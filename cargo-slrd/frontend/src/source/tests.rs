@@ -141,7 +141,7 @@ fn long_flat_code_is_not_refused() {
 /// The attributes that are left, or `off`, or the error; and whether a debug option was read.
 fn configure(attributes: &str) -> (String, bool) {
     let set = [("unix".to_owned(), None), ("feature".to_owned(), Some("std".to_owned()))].into();
-    let options = CfgSet { set, open: true };
+    let options = CfgSet { set, open: true, ..CfgSet::default() };
     let cfg = Cfg::new(&options);
     let mut attributes = parse(&mut SourceMap::default(), attributes).unwrap().attrs;
     let outcome = match cfg.configure(&mut attributes) {

@@ -21,7 +21,7 @@ fn input(root: &Path, edition: Edition) -> CrateInput {
     let options = [("slrd", None), ("target_pointer_width", Some("64"))];
     let set = options.map(|(name, value)| (name.to_owned(), value.map(str::to_owned))).into();
     let externs = vec![("slrd_macros".into(), Extern::Attributes), ("other".into(), Extern::Unread("other".into()))];
-    let cfg = CfgSet { set, open: false };
+    let cfg = CfgSet { set, ..CfgSet::default() };
     CrateInput { name: "case".into(), root: root.into(), edition, cfg, environment: Default::default(), externs }
 }
 
