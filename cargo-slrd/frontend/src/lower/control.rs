@@ -75,12 +75,16 @@ impl Builder<'_> {
 
     fn block(&mut self, target: Option<Local>, whole: &Expr, statements: &[Statement], tail: Option<&Expr>) {
         self.scoped(whole.span, |this| {
-            for statement in statements {
+            for (index, statement) in statements.iter().enumerate() {
                 match statement {
                     Statement::Expr(expr) => this.terminated(expr.span, |this| this.discard(expr)),
                     Statement::Let { pattern, value: None, .. } => this.declare(pattern, this.innermost()),
-                    Statement::Let { pattern, value: Some(value), otherwise } => {
-                        this.let_statement(pattern, value, otherwise.as_deref())
+                    Statement::Let { pattern, value: Some(value), otherwise: None } => {
+                        this.let_statement(pattern, value)
+                    }
+                    Statement::Let { pattern, value: Some(value), otherwise: Some(otherwise) } => {
+                        let rest = |this: &mut Self| this.block(target, whole, &statements[index + 1..], tail);
+                        return this.let_else(pattern, value, otherwise, rest);
                     }
                 }
             }
@@ -93,35 +97,45 @@ impl Builder<'_> {
         });
     }
 
-    fn let_statement(&mut self, pattern: &Pattern, value: &Expr, otherwise: Option<&Expr>) {
+    fn let_statement(&mut self, pattern: &Pattern, value: &Expr) {
         let (scope, span) = (self.innermost(), pattern.span.to(value.span));
         let outer = std::mem::replace(&mut self.extended, scope);
-        match (&pattern.kind, otherwise) {
-            (PatternKind::Bind(variable, None, None), None) => {
-                let local = self.local(pattern.span, self.ty(&pattern.ty));
-                self.terminated(span, |this| this.write(Some(local), value));
-                self.name(local, *variable);
-                self.scopes[scope].push(local);
-            }
-            (_, None) => self.terminated(span, |this| {
+        if let PatternKind::Bind(variable, None, None) = &pattern.kind {
+            let local = self.local(pattern.span, self.ty(&pattern.ty));
+            self.terminated(span, |this| this.write(Some(local), value));
+            self.name(local, *variable);
+            self.scopes[scope].push(local);
+        } else {
+            self.terminated(span, |this| {
                 let place = this.scrutinee(value, [pattern]);
                 this.declare(pattern, scope);
                 this.bind_irrefutable(pattern, &place);
-            }),
-            (_, Some(otherwise)) => self.breakable(span, |this, matched| {
-                this.breakable(span, |this, failed| {
+            });
+        }
+        self.extended = outer;
+    }
+
+    /// The `rest` of the block shares a scope with what the `let` extends, and the `else` is outside that scope.
+    fn let_else(&mut self, pattern: &Pattern, value: &Expr, otherwise: &Expr, rest: impl FnOnce(&mut Self)) {
+        let span = pattern.span.to(value.span);
+        self.breakable(span, |this, done| {
+            this.breakable(span, |this, failed| {
+                this.scoped(span, |this| {
+                    let scope = this.innermost();
+                    let outer = std::mem::replace(&mut this.extended, scope);
                     this.terminated(span, |this| {
                         let place = this.scrutinee(value, [pattern]);
                         this.declare(pattern, scope);
                         this.bind(pattern, &place, None, failed);
                     });
-                    this.emit(span, StmtKind::Break(matched));
+                    this.extended = outer;
+                    rest(this);
                 });
-                this.terminated(otherwise.span, |this| this.discard(otherwise));
-                this.emit(otherwise.span, StmtKind::Unreachable);
-            }),
-        }
-        self.extended = outer;
+                this.emit(span, StmtKind::Break(done));
+            });
+            this.terminated(otherwise.span, |this| this.discard(otherwise));
+            this.emit(otherwise.span, StmtKind::Unreachable);
+        });
     }
 
     fn choose(&mut self, condition: &Expr, then: impl FnOnce(&mut Self), otherwise: impl FnOnce(&mut Self)) {

@@ -36,6 +36,19 @@ pub fn case_let_else_ends_them_before_the_else() {
     let (None, _y) = (Some(D(3)), D(4)) else { return note(5) };
 }
 
+pub fn case_let_else_ends_extended_ones_before_the_else() {
+    let _before = D(1);
+    let Some(_kept) = &Some(D(2)) else { return };
+    let Ok(ref _kept) = Ok::<D, D>(D(3)) else { return };
+    let _after = D(4);
+    let (None, _) = (&Some(D(5)), &D(6)) else { return note(7) };
+}
+
+pub fn case_let_else_in_a_loop_and_before_a_tail() {
+    fn tail() -> i32 { let Some(_kept) = &Some(D(1)) else { return 0 }; let _local = D(2); D(3).get() }
+    for i in 4..6 { let Ok(_) = &(if i == 4 { Err(D(i)) } else { Ok(D(i)) }) else { note(7); continue }; note(tail()) }
+}
+
 pub fn case_for_keeps_those_of_its_iterator() {
     struct Count(D, i32);
     impl Iterator for Count {
