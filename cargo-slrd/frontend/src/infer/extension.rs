@@ -1,8 +1,9 @@
 //! Which temporaries of a `let` live as long as its variables. The rules go by syntax alone.
 
 use super::Inference;
+use super::paths::is_constant_name;
 use crate::names::{Def, Namespace};
-use crate::syntax::peel;
+use crate::syntax::{Marker, peel};
 use syn::Expr;
 use syn::visit::Visit;
 
@@ -49,7 +50,17 @@ impl Inference<'_> {
 
     fn extending_block(&mut self, block: &syn::Block) {
         if let Some(syn::Stmt::Expr(tail, None)) = block.stmts.last() {
+            // The block's own items and imports decide what is a constructor in it.
+            let outer = self.scope;
+            for statement in &block.stmts {
+                if let syn::Stmt::Item(item) = statement
+                    && let Some(Marker::Scope(scope)) = self.cx.syntax.marker(item)
+                {
+                    self.scope = scope;
+                }
+            }
             self.extending(tail);
+            self.scope = outer;
         }
     }
 
@@ -67,8 +78,11 @@ impl Inference<'_> {
 
     fn is_constructor(&self, callee: &Expr) -> bool {
         let Expr::Path(syn::ExprPath { path, .. }) = peel(callee) else { return false };
-        path.is_ident("Self")
-            || matches!(self.cx.names.resolve(self.scope, path, Namespace::Value), Some(Def::Variant(..)))
+        match self.cx.names.resolve(self.scope, path, Namespace::Value) {
+            Some(Def::Variant(..)) => true,
+            Some(Def::Unread(name)) => is_constant_name(&name),
+            _ => path.is_ident("Self"),
+        }
     }
 }
 

@@ -87,3 +87,13 @@ pub fn case_comparison_borrows_its_operands() {
 }
 
 pub fn case_extension_reaches_into_ranges_and_raw_borrows() { let _a = &D(1)..&D(2); let _b = &raw const *&D(3); note(0) }
+
+pub fn case_extension_goes_by_the_names_inside_a_block() {
+    struct Outer<'a>(&'a D);
+    enum Kind<'a> { Held(&'a D) }
+    let _a = { struct Inner<'a>(&'a D); Inner(&D(1)) };
+    let _b = { use Kind::Held as Renamed; Renamed(&D(2)) };
+    let _c = { fn Outer(_: &D) {} Outer(&D(3)) };
+    let _d = if noted(4, true) { use std::option::Option::Some as Present; Present(&D(5)) } else { None };
+    note(0);
+}
