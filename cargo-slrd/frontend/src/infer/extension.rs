@@ -80,6 +80,8 @@ impl Inference<'_> {
         let Expr::Path(syn::ExprPath { path, .. }) = peel(callee) else { return false };
         match self.cx.names.resolve(self.scope, path, Namespace::Value) {
             Some(Def::Variant(..)) => true,
+            // What `format_args!` expands to.
+            found @ Some(Def::Fn(_)) => found == self.cx.names.model("intrinsics::arguments", Namespace::Value),
             Some(Def::Unread(name)) => is_constant_name(&name),
             _ => path.is_ident("Self"),
         }
