@@ -3,6 +3,7 @@
 mod captures;
 mod casts;
 mod control;
+mod mentions;
 mod operators;
 mod patterns;
 mod places;
@@ -51,7 +52,7 @@ struct Builder<'a> {
     is_closure: bool,
     locals: Vec<LocalDecl>,
     places: FxHashMap<VariableId, Place>,
-    /// The variables from outside a closure, in the order in which it first names them.
+    /// The variables from outside a closure that it names. In the end they are put in the order of its captures.
     mentioned: Vec<VariableId>,
     /// Those of the innermost block of statements.
     statements: Vec<Stmt>,
@@ -130,6 +131,8 @@ impl<'a> Builder<'a> {
     fn closure_function(mut self, closure: &Closure) -> (Function, Captures) {
         self.is_closure = true;
         let mut body = self.routine(&closure.routine, Some(closure.span));
+        let order = mentions::in_order(self.tree, &closure.routine.body, self.edition);
+        self.mentioned.sort_by_key(|variable| order.iter().position(|each| each == variable));
         let captures = self.find_captures(&mut body, closure.is_move);
         let parent = &self.cx.program[self.id];
         let args = Args::of(parent.generics.identity().types.iter().cloned());

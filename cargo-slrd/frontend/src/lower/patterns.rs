@@ -220,7 +220,7 @@ impl Builder<'_> {
     }
 }
 
-fn has_tests(pattern: &Pattern) -> bool {
+pub fn has_tests(pattern: &Pattern) -> bool {
     matches!(pattern.kind, PatternKind::Fields(Some(_), _) | PatternKind::Compare(_) | PatternKind::Unread(_))
         || pattern.parts().into_iter().any(has_tests)
 }

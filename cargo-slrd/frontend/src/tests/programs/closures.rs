@@ -52,3 +52,15 @@ pub fn case_returned_closure_keeps_its_captures() {
 pub fn case_return_leaves_only_the_closure() { note((|x: Option<i32>| { let _d = D(1); Some(x? + 1) })(None).unwrap_or(2)) }
 pub fn case_functions_and_constructors_are_values() { let wrap = Some; wrap(1).map(D).as_ref().map(D::get).map(note); }
 pub fn case_parameters_take_the_expected_type() { Some(pair(1, 2)).map(|Pair { a, .. }| noted(3, a.get())); }
+
+pub fn case_captures_go_by_the_text_of_an_assignment() {
+    let (mut a, b, mut c, d) = (D(1), D(2), D(3), D(4));
+    let _f = move || { a.0 = b.get(); c.0 += d.get(); (a.get(), c.get()) };
+}
+
+pub fn case_a_wildcard_does_not_place_a_capture() { let (a, b) = (D(1), D(2)); let _f = move || { let _ = a; b.get() + a.get() }; }
+
+pub fn case_captures_of_an_else_and_of_an_inner_closure() {
+    let (a, b, mut c, d) = (D(1), D(2), D(3), D(4));
+    let _f = move || { let Some(_) = Some(0) else { return a.get() }; b.get(); twice(|| c.0 = d.get()); c.get() };
+}
