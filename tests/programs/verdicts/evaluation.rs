@@ -40,3 +40,49 @@ pub mod formatting {
         unsafe { drop(Box::from_raw(p)) };
     }
 }
+
+pub mod indices {
+    use super::*;
+
+    struct Chunk {
+        row: [u32; 4],
+        grid: [[u32; 2]; 2],
+    }
+    struct Reader {
+        chunk: *mut Chunk,
+        next: *mut Chunk,
+    }
+    impl Reader {
+        fn turn(&mut self) -> usize {
+            self.chunk = self.next;
+            0
+        }
+    }
+    fn chunk() -> Chunk {
+        Chunk { row: [1; 4], grid: [[2; 2], [3; 2]] }
+    }
+    fn freed() -> *mut Chunk {
+        let chunk = Box::into_raw(Box::new(chunk()));
+        unsafe { drop(Box::from_raw(chunk)) };
+        chunk
+    }
+
+    #[verify]
+    pub fn turns_to_a_freed_chunk() -> u32 { //~ refuted use-after-free
+        let mut live = chunk();
+        let mut reader = Reader { chunk: &mut live, next: freed() };
+        unsafe { (*reader.chunk).row[reader.turn()] }
+    }
+    #[verify]
+    pub fn turns_in_the_second_index() { //~ refuted use-after-free
+        let mut live = chunk();
+        let mut reader = Reader { chunk: &mut live, next: freed() };
+        unsafe { (*reader.chunk).grid[1][reader.turn()] = 4 }
+    }
+    #[verify]
+    pub fn turns_to_a_live_chunk() -> u32 {
+        let mut live = chunk();
+        let mut reader = Reader { chunk: freed(), next: &mut live };
+        unsafe { (*reader.chunk).grid[1][reader.turn()] }
+    }
+}
