@@ -86,3 +86,27 @@ pub mod indices {
         unsafe { (*reader.chunk).grid[1][reader.turn()] }
     }
 }
+
+pub mod arrays {
+    use super::*;
+
+    fn free(cell: *mut u32) {
+        unsafe { drop(Box::from_raw(cell)) }
+    }
+
+    #[verify]
+    pub fn swapped() {
+        let ([mut a, mut b], c) = ([cell(), cell()], cell());
+        [a, b] = [b, a];
+        match [a, b, c] {
+            [first, .., last] if first == last => {}
+            [first, second, third] => (free(first), free(second), free(third)).0,
+        }
+    }
+    #[verify]
+    pub fn passed_over() { //~ refuted leak
+        let [a, .., c] = [cell(), cell(), cell()];
+        free(a);
+        free(c);
+    }
+}

@@ -40,20 +40,22 @@ impl Inference<'_> {
     }
 
     pub(super) fn let_test(&mut self, test: &syn::ExprLet) -> Expr {
-        let value = self.expr(&test.expr, None);
-        let pattern = self.pattern(&test.pat, &value.ty);
+        let mut value = self.expr(&test.expr, None);
+        let mut pattern = self.pattern(&test.pat, &value.ty);
+        self.unpack_arrays(&test.expr, &mut value, vec![(&test.pat, &mut pattern)]);
         self.make(Ty::Bool, ExprKind::Let(Box::new(pattern), Box::new(value)))
     }
 
     pub(super) fn match_expr(&mut self, choice: &syn::ExprMatch, expected: Option<&Ty>) -> Expr {
-        let scrutinee = self.expr(&choice.expr, None);
+        let mut scrutinee = self.expr(&choice.expr, None);
         let (before, mut all_diverge) = (self.diverges, true);
-        let (mut heads, mut bodies) = (Vec::new(), Vec::new());
+        let (mut written, mut heads, mut bodies) = (Vec::new(), Vec::new(), Vec::new());
         for arm in &choice.arms {
             let (pattern, guard) = match &arm.pat {
                 syn::Pat::Guard(guarded) => (&*guarded.pat, Some(&guarded.guard)),
                 pattern => (pattern, None),
             };
+            written.push(pattern);
             self.in_rib(|this| {
                 heads.push((this.pattern(pattern, &scrutinee.ty), guard.map(|guard| this.expr_as(guard, &Ty::Bool))));
                 this.diverges = false;
@@ -62,6 +64,11 @@ impl Inference<'_> {
             });
         }
         self.diverges = before || all_diverge;
+        self.unpack_arrays(
+            &choice.expr,
+            &mut scrutinee,
+            written.into_iter().zip(heads.iter_mut().map(|(read, _)| read)).collect(),
+        );
         let (ty, bodies) = self.merge(bodies, expected);
         let arms = heads.into_iter().zip(bodies).map(|((pattern, guard), body)| Arm { pattern, guard, body }).collect();
         self.make(ty, ExprKind::Match(Box::new(scrutinee), arms))

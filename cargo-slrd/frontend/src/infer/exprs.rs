@@ -1,6 +1,7 @@
 //! Expressions by kind: literals, tuples, structs, arrays and ranges here, the rest in their own files.
 
 use super::Inference;
+use super::arrays::ARRAY;
 use crate::signatures::{mutability, primitive};
 use crate::spans;
 use crate::syntax::{describe_verbatim, member_name};
@@ -160,7 +161,7 @@ impl Inference<'_> {
         let elements: Vec<_> = elements.map(|each| self.expr_as(each, &element)).collect();
         let is_literal = |each: &Expr| matches!(each.kind, ExprKind::Int(_) | ExprKind::Bool(_) | ExprKind::Any);
         let kind =
-            if elements.iter().all(is_literal) { ExprKind::Any } else { ExprKind::Unread("an array".into(), elements) };
+            if elements.iter().all(is_literal) { ExprKind::Any } else { ExprKind::Unread(ARRAY.into(), elements) };
         self.make(Ty::foreign(shape::ARRAY, [element]), kind)
     }
 

@@ -3,6 +3,7 @@
 //! The code is taken to compile. So where two types disagree, it is this stage that is wrong or lacks a model, and the
 //! expression becomes unsupported.
 
+mod arrays;
 mod calls;
 mod closures;
 mod coerce;

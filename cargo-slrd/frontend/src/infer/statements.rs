@@ -55,7 +55,7 @@ impl Inference<'_> {
             syn::Pat::Type(typed) => (&*typed.pat, self.written_type(&typed.ty)),
             pattern => (pattern, self.fresh()),
         };
-        let value = local.init.as_ref().map(|init| {
+        let mut value = local.init.as_ref().map(|init| {
             self.extend_temporaries(pattern, &init.expr);
             let value = self.expr(&init.expr, Some(&ty));
             if binds_by_reference(pattern) { self.demand(value, &ty) } else { self.coerce(value, &ty) }
@@ -67,7 +67,11 @@ impl Inference<'_> {
             .and_then(|init| init.diverge.as_ref())
             .map(|(_, block)| Box::new(self.expr(block, None)));
         self.diverges = diverges;
-        Statement::Let { pattern: self.pattern(pattern, &ty), value, otherwise }
+        let mut read = self.pattern(pattern, &ty);
+        if let (Some(init), Some(value)) = (&local.init, &mut value) {
+            self.unpack_arrays(&init.expr, value, vec![(pattern, &mut read)]);
+        }
+        Statement::Let { pattern: read, value, otherwise }
     }
 
     pub(super) fn assign(&mut self, assign: &syn::ExprAssign) -> Expr {
@@ -78,11 +82,12 @@ impl Inference<'_> {
         }
         // `(a, b) = value` is `{ let (x, y) = value; a = x; b = y; }`.
         let mut places = Vec::new();
-        let Ok(pattern) = syn::Pat::parse_single.parse2(assignee(&assign.left, &mut places)) else {
+        let Ok(written) = syn::Pat::parse_single.parse2(assignee(&assign.left, &mut places)) else {
             return self.unsupported("this kind of assignment");
         };
-        let value = self.expr(&assign.right, None);
-        let pattern = self.in_rib(|this| this.pattern(&pattern, &value.ty));
+        let mut value = self.expr(&assign.right, None);
+        let mut pattern = self.in_rib(|this| this.pattern(&written, &value.ty));
+        self.unpack_arrays(&assign.right, &mut value, vec![(&written, &mut pattern)]);
         let parts = pattern.bindings();
         let mut statements = vec![Statement::Let { pattern, value: Some(value), otherwise: None }];
         if parts.len() != places.len() {

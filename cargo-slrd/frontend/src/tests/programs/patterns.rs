@@ -86,3 +86,10 @@ pub fn case_derives_go_field_by_field() {
     note((both.clone() == both) as i32 + (both == Both::default()) as i32);
     note((Rank::Low < Rank::default()) as i32 + (Rank::High(1, 3).max(Rank::High(2, 0)) == Rank::High(2, 0)) as i32);
 }
+
+pub fn case_array_that_is_taken_apart_at_once() {
+    let [_a, _, .., _b] = [D(1), D(2), D(3), D(4)];
+    let ([_c, ref _d, _], _) = ([D(5), D(6), D(7)], D(8));
+    if let [[Some(e)], [None]] = [[Some(9)], [None]] { note(e) }
+    note(0);
+}
