@@ -5,8 +5,8 @@ use crate::pairing::Pairing;
 use crate::types::Types;
 use slrd_program::{Args, FnId, FnKind, ImplOf, Origin, Owner, TraitId, Ty};
 
-/// The functions of std that its macros call, each with the functions of the models that stand for it.
-const MACRO_CALLS: [(&[&str], &[&str]); 3] = [
+/// The functions of std that its macros and loops call, each with the functions of the models that stand for it.
+const MACRO_CALLS: [(&[&str], &[&str]); 4] = [
     (
         &[
             "assert_failed",
@@ -24,6 +24,7 @@ const MACRO_CALLS: [(&[&str], &[&str]); 3] = [
     ),
     (&["_eprint", "_print"], &["print"]),
     (&["box_assume_init_into_vec_unsafe", "into_vec"], &["from_array"]),
+    (&["into_iter"], &["listed", "listed_last"]),
 ];
 
 pub struct Callees<'a> {
@@ -108,6 +109,9 @@ impl Callees<'_> {
             return ours.strip_suffix("_mut") == Some(name)
                 && self.types.is_model(*subject)
                 && self.types.agree(&args.types[0], ty);
+        }
+        if self.types.program[id].path == "selectors::Listed::flatten" {
+            return name == ours && theirs.trait_name() == Some("Iterator");
         }
         MACRO_CALLS.iter().any(|(of_std, models)| of_std.contains(&name) && models.contains(&ours))
             && (name.starts_with("panic_cold_") || !self.is_read(theirs))

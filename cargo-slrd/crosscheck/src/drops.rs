@@ -5,7 +5,7 @@ use crate::holdings::{Holding, Part};
 use crate::mir::{self, Step, Type};
 use crate::types::{Glue, Types};
 use rustc_hash::{FxHashMap, FxHashSet};
-use slrd_program::{Body, Callee, Local, Operand, Place, Rvalue, StmtKind, Ty};
+use slrd_program::{Body, Callee, LangAdt, Local, Operand, Place, Rvalue, StmtKind, Ty};
 
 /// The variables that the compiler's expansions of `for`, `?` and assignments bind.
 const HIDDEN_NAMES: [&str; 5] = ["iter", "val", "residual", "lhs", "tmp"];
@@ -102,7 +102,17 @@ impl<'a, 'm> Drops<'a, 'm> {
         {
             return None;
         }
-        let path = self.path(ty, &dropped.place.steps)?;
+        let (path, ty) = self.path(ty, &dropped.place.steps)?;
+        let contents = self
+            .types
+            .program
+            .lang_argument(&ty, LangAdt::Box)
+            .filter(|_| dropped.is_shell && !self.lent.contains(&local));
+        if contents
+            .is_some_and(|inner| self.has_remains(local, inner, &mut [&path[..], &[Part::Contents]].concat(), holding))
+        {
+            return None;
+        }
         let is_in_the_way = |gone: &Vec<Part>| match gone.strip_prefix(&path[..]) {
             _ if gone.last() == Some(&Part::Inside) => false,
             // On the paths that test an enum twice, the compiler also drops the variants that it cannot have.
@@ -115,7 +125,7 @@ impl<'a, 'm> Drops<'a, 'm> {
         (!holding.gone.iter().any(is_in_the_way)).then_some(path)
     }
 
-    fn path(&self, ty: &Ty, mut steps: &[Step]) -> Option<Vec<Part>> {
+    fn path(&self, ty: &Ty, mut steps: &[Step]) -> Option<(Vec<Part>, Ty)> {
         let (mut ty, mut path) = (ty.clone(), Vec::new());
         while !steps.is_empty() {
             let parts = self.types.parts(&ty);
@@ -126,7 +136,7 @@ impl<'a, 'm> Drops<'a, 'm> {
                     || matches!(steps[0], Step::Element | Step::Elements)
                     || self.types.is_open(&ty) =>
                 {
-                    return Some([path, vec![Part::Inside]].concat());
+                    return Some(([path, vec![Part::Inside]].concat(), Ty::Unknown));
                 }
                 ([Step::Deref, rest @ ..], _) => (Part::Contents, rest),
                 ([Step::Field(field, _), rest @ ..], _) => (Part::Field(*field), rest),
@@ -140,7 +150,7 @@ impl<'a, 'm> Drops<'a, 'm> {
             ty = self.types.program.normalize(&inner, self.types.scope);
             path.push(part);
         }
-        Some(path)
+        Some((path, ty))
     }
 
     /// The compiler may keep a value in one slot while it moves from one variable to the next.

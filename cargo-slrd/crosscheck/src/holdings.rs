@@ -72,12 +72,6 @@ impl Holdings {
         }
     }
 
-    pub fn take(&mut self, place: &Place) {
-        if let Some(path) = Part::path(place) {
-            self.remove(place.local, &path);
-        }
-    }
-
     pub fn make_optional(&mut self, locals: &[Local]) {
         self.0.iter_mut().for_each(|(local, holding)| holding.is_optional |= locals.contains(local));
     }

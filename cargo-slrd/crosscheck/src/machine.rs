@@ -182,13 +182,15 @@ impl Machine<'_, '_> {
         result: Option<Slot>,
     ) -> (Position, Position) {
         let mut unwound = position.at(call.unwind);
-        move_out(&mut unwound.holdings, call.args);
+        self.move_out(&mut unwound.holdings, call.args);
         // Our call borrows an `FnOnce`, whose scope ends with the call. The compiler's consumes it.
         if let (Callee::Value(called, _), Some("FnOnce")) = (call.callee, theirs.and_then(call_trait)) {
             match &called.projections[..] {
-                [] if self.body.locals[called.local.0 as usize].name.is_none() => unwound.holdings.take(called),
+                [] if self.body.locals[called.local.0 as usize].name.is_none() => {
+                    self.take_out(&mut unwound.holdings, called)
+                }
                 [boxed @ .., Projection::DerefBox] => {
-                    unwound.holdings.take(&Place { local: called.local, projections: boxed.to_vec() });
+                    self.take_out(&mut unwound.holdings, &Place { local: called.local, projections: boxed.to_vec() });
                 }
                 _ => {}
             }
@@ -204,7 +206,7 @@ impl Machine<'_, '_> {
         let kept =
             source.filter(|_| *form == Form::Same).and_then(|source| position.holdings.get(source.local)?.origin);
         let mut after = position.at(*next);
-        move_out(&mut after.holdings, operands.iter().copied());
+        self.move_out(&mut after.holdings, operands.iter().copied());
         match Part::path(target) {
             Some(path) if path.is_empty() => self.fill(&mut after.holdings, target.local, made_in.or(kept)),
             Some(path) => after.holdings.restore(target.local, &path),
@@ -220,6 +222,25 @@ impl Machine<'_, '_> {
             after.holdings.make_optional(&[target.local]);
         }
         Some(after)
+    }
+
+    fn move_out<'o>(&self, holdings: &mut Holdings, operands: impl IntoIterator<Item = &'o Operand>) {
+        for operand in operands {
+            if let Operand::Move(place) = operand {
+                self.take_out(holdings, place);
+            }
+        }
+    }
+
+    /// The compiler drops a value whole if the parts that were moved out of it have nothing to drop.
+    fn take_out(&self, holdings: &mut Holdings, place: &Place) {
+        let Some(mut path) = Part::path(place).filter(|_| holdings.get(place.local).is_some()) else { return };
+        match if path.is_empty() { Glue::Present } else { self.types.glue(&self.drops.ty(place)) } {
+            Glue::Absent => return,
+            Glue::Possible => path.push(Part::Inside),
+            Glue::Present => {}
+        }
+        holdings.remove(place.local, &path);
     }
 
     fn fill(&self, holdings: &mut Holdings, local: Local, origin: Option<Slot>) {
@@ -243,14 +264,6 @@ impl Position {
 
 pub fn next_to_drop(locals: &[Local], holdings: &Holdings) -> Option<Local> {
     locals.iter().copied().rfind(|&local| holdings.get(local).is_some())
-}
-
-fn move_out<'o>(holdings: &mut Holdings, operands: impl IntoIterator<Item = &'o Operand>) {
-    for operand in operands {
-        if let Operand::Move(place) = operand {
-            holdings.take(place);
-        }
-    }
 }
 
 /// Which of `Fn`, `FnMut` and `FnOnce` the callee is the method of.

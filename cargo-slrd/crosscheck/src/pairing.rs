@@ -181,8 +181,15 @@ impl<'a> Pairing<'a> {
     /// Whether the function has this path, as this crate's MIR prints it.
     pub fn is_path_of(&self, id: FnId, printed: &str) -> bool {
         let function = &self.program[id];
-        // The path of another crate's item is that of any re-export.
-        printed == function.path || !self.program.is_within(function.module, self.root)
+        // A path starts at the last name that is unique, and that of another crate's item is any re-export.
+        let is_another = || {
+            self.program.function_ids().any(|other| {
+                self.program[other].path == printed && self.program.is_within(self.program[other].module, self.root)
+            })
+        };
+        printed == function.path
+            || function.path.ends_with(&format!("::{printed}")) && !is_another()
+            || !self.program.is_within(function.module, self.root)
     }
 
     /// Whether a crate that is read gives the type with this name an inherent method.

@@ -56,6 +56,7 @@ pub fn is_built_in(types: Types, call: &Call) -> bool {
         && match function.owner {
             Owner::Trait(of) => match &*program[of].name {
                 "Index" | "IndexMut" => is_list(&subject),
+                "IntoIterator" => types.may_list_an_array(&subject),
                 "Clone" => is_plain(&subject) || matches!(subject, Ty::Ref(..)),
                 name => (is_operator(name) || matches!(name, "PartialEq" | "PartialOrd")) && is_plain(&subject),
             },

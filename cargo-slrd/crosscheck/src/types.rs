@@ -7,7 +7,7 @@ use slrd_program::{AdtId, AdtKind, Generics, LangAdt, Origin, Program, Projectio
 const MAX_DEPTH: usize = 12;
 
 /// The types of the models that stand for a type of std with another name.
-const STAND_INS: [&str; 2] = ["ArrayIntoIter", "Listed"];
+const STAND_INS: [&str; 3] = ["ArrayIntoIter", "Listed", "Present"];
 
 /// The opaque types of std that have a destructor whatever their arguments.
 const OWNERS: [&str; 4] = ["Arc", "Rc", "String", "Vec"];
@@ -76,6 +76,11 @@ impl Types<'_> {
         }
     }
 
+    /// Whether it is one of the models that iterate over an array that is written out.
+    pub fn may_list_an_array(&self, ty: &Ty) -> bool {
+        matches!(ty, Ty::Adt(id, _) if self.is_model(*id) && matches!(&*self.program[*id].name, "Listed" | "IntoIter"))
+    }
+
     pub fn is_model(&self, id: AdtId) -> bool {
         self.program[self.program[id].module].origin == Origin::Model
     }
@@ -102,6 +107,7 @@ impl Types<'_> {
             Ty::Foreign(name, args) if &**name == shape::ARRAY && args.types.len() == 1 => {
                 return self.glue_within(&args.types[0], around).min(Glue::Possible);
             }
+            _ if self.may_list_an_array(&ty) => return Glue::Possible,
             Ty::Tuple(parts) | Ty::Closure(_, _, parts) => parts.to_vec(),
             Ty::Adt(id, _) => {
                 let adt = &self.program[*id];
