@@ -5,6 +5,7 @@ mod baseline_meaning;
 mod baseline_upkeep;
 mod configuration;
 mod coverage;
+mod cross_check;
 mod examples;
 mod explain;
 mod features;

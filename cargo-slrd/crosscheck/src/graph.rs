@@ -31,6 +31,8 @@ pub enum Node<'p> {
     Replace {
         place: &'p Place,
         next: NodeId,
+        /// Drops the other parts, if the drop of one panics.
+        rest: NodeId,
         unwind: NodeId,
     },
     /// Drops what the locals hold, last first.
@@ -178,7 +180,8 @@ impl<'p> Builder<'p> {
                     let write = self.add(span, Node::Write { target, operands: vec![value], form: Form::Same, next });
                     self.follow(span, [target], write)
                 });
-                let replace = self.add(span, Node::Replace { place: target, next, unwind });
+                let rest = self.add(span, Node::Replace { place: target, next: unwind, rest: STOP, unwind: STOP });
+                let replace = self.add(span, Node::Replace { place: target, next, rest, unwind });
                 self.follow(span, place(value).into_iter().chain([target]), replace)
             }
             StmtKind::Call { result, callee, args } => {

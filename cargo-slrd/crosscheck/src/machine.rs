@@ -135,11 +135,11 @@ impl Machine<'_, '_> {
                 let is_same = self.types.is_named(&self.drops.ty(target), name, &[]);
                 Some((self.write(position, result).filter(|_| is_same)?, None))
             }
-            (Node::Replace { place, next, unwind }, Event::Drop(dropped)) => match Part::path(place) {
+            (Node::Replace { place, next, rest, unwind }, Event::Drop(dropped)) => match Part::path(place) {
                 Some(whole) => {
                     let path = self.drops.part(place.local, holdings.get(place.local)?, dropped)?;
                     let after = path.starts_with(&whole).then(|| position.without(place.local, &path))?;
-                    Some((after.clone(), Some(Position { node: position.node, ..after }.at(*unwind))))
+                    Some((after.clone(), Some(after.at(*rest))))
                 }
                 None => {
                     let ty = self.drops.ty(place);
