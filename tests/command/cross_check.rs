@@ -49,7 +49,7 @@ const MISREADINGS: &[(&str, &str, &str)] = &[
     ("pass(a, f());", "let x = f(); pass(a, x);", "after a panic, the compiler drops"),
     ("let _f = move || (a.get(), b.get());", "let _f = move || (b.get(), a.get());", "owns `a: D`, then `b: D` where"),
     ("let _f = move || a.get();", "let _f = || a.get();", "owns `a: D` where slrd's owns nothing"),
-    ("unsafe { (*row)[index()]; }", "unsafe { (&*row)[index()]; }", "goes through a raw pointer"),
+    ("unsafe { (*row)[index()].get(); }", "unsafe { (&*row)[index()].get(); }", "goes through a raw pointer"),
 ];
 
 const PARAMETERS: &str = "a: D, b: D, pair: (D, D), c: bool, p: *mut D, row: *mut [u8; 2]";

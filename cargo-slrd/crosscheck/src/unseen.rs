@@ -2,6 +2,7 @@
 
 use crate::mir::{Item, Shape};
 use crate::pairing::Pairing;
+use rustc_hash::FxHashSet;
 use slrd_program::{ModuleId, Program, Span};
 
 /// A function or a constant of the compiler's that is none of ours.
@@ -17,8 +18,12 @@ pub struct Unseen {
 
 pub fn bodies(program: &Program, root: ModuleId, pairing: &Pairing) -> Vec<Unseen> {
     let macros: Vec<_> = program.unread.iter().filter(|item| program.is_within(item.module, root)).collect();
+    // The front end leaves out each `#[test]`, for which the compiler makes a constant of the same name.
+    let tests = pairing.unpaired().filter(|(item, _)| item.result.name() == Some("TestDescAndFn"));
+    let tests: FxHashSet<_> = tests.map(|(item, _)| item.path.last().name).collect();
+    let is_in_test = |item: &Item| item.path.segments.iter().any(|segment| tests.contains(segment.name));
     let mut unseen = Vec::new();
-    for (item, places) in pairing.unpaired() {
+    for (item, places) in pairing.unpaired().filter(|(item, _)| !is_in_test(item)) {
         let is_destructor = item.is_in_impl()
             && item.path.last().name == "drop"
             && matches!(item.params[..], [only] if only.0.starts_with("&mut "));
@@ -54,7 +59,6 @@ fn is_made_by_tools(program: &Program, item: &Item) -> bool {
         || matches!(name, "_" | "assert_fields_are_eq" | "assert_receiver_is_total_eq") && !item.text.contains(" -> ")
         || name.starts_with("panic_cold_")
         || name.to_ascii_lowercase().starts_with("__rust_std_internal")
-        || item.result.name() == Some("TestDescAndFn")
         || name == "main" && item.text.contains("test_main_static(")
 }
 

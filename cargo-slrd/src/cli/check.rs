@@ -64,7 +64,11 @@ impl Args {
     fn run(&self, coverage: bool) -> Result<Status> {
         let terminal = self.common.output.terminal();
         let workspace = self.common.discover(&terminal)?;
-        let outcome = self.gated(&workspace, Wanted { survey: coverage, ..Wanted::default() }, &terminal)?;
+        let outcome = self.gated(
+            &workspace,
+            Wanted { survey: coverage, compares_all: coverage, ..Wanted::default() },
+            &terminal,
+        )?;
         if !coverage || !self.filters.is_empty() && outcome.crates.iter().all(|k| k.unsafe_functions.is_empty()) {
             require_work(&outcome, &self.filters)?;
         }

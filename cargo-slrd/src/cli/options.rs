@@ -97,6 +97,7 @@ pub struct Selection {
 pub struct Wanted<'a> {
     pub filters: &'a [String],
     pub survey: bool,
+    pub compares_all: bool,
     pub samples: bool,
     pub queries: bool,
 }
@@ -121,6 +122,7 @@ impl Common {
             pool: &threads::pool(self.limits.jobs)?,
             started: Instant::now(),
             survey: wanted.survey,
+            compares_all: wanted.compares_all,
             samples: wanted.samples,
             keep_queries: wanted.queries,
             selected: &|path| wanted.selects(path),

@@ -23,13 +23,13 @@ pub struct Reading<'a> {
 }
 
 impl Reading<'_> {
-    /// Makes each item unknown that rests on a difference. With `surveys`, the other bodies are compared too.
-    pub fn cross_check(&self, compiler: &Compiler, findings: &mut Findings, surveys: bool) -> Result<Tally> {
+    /// Makes each item unknown that rests on a difference. With `compares_all`, the other bodies are compared too.
+    pub fn cross_check(&self, compiler: &Compiler, findings: &mut Findings, compares_all: bool) -> Result<Tally> {
         let program = self.program;
         let mut wanted: BTreeSet<FnId> = findings.items.iter().flat_map(executed).collect();
         let has_code =
             |&id: &FnId| program.origin(id) == Origin::Local && matches!(program[id].code, slrd_program::Code::Body(_));
-        wanted.extend(program.function_ids().filter(|id| surveys && has_code(id)));
+        wanted.extend(program.function_ids().filter(|id| compares_all && has_code(id)));
 
         let (mut comparisons, mut unseen) = (FxHashMap::default(), Vec::new());
         let roots = (0..program.modules.len() as u32).map(ModuleId).filter(|&id| program[id].parent.is_none());

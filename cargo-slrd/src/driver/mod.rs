@@ -24,6 +24,8 @@ pub struct Driver<'a> {
     pub started: Instant,
     /// Whether the unsafe code that no proof covers is wanted too. Then every target is read and every item checked.
     pub survey: bool,
+    /// Whether a cross-check also compares the bodies that no proof executes.
+    pub compares_all: bool,
     /// Whether to find models of each predicate.
     pub samples: bool,
     pub keep_queries: bool,
@@ -88,7 +90,8 @@ impl Driver<'_> {
         let mut compared = Tally::default();
         if target.settings.cross_checks() {
             let files = &Vec::from_iter(sources.ids().skip(known));
-            compared = Reading { unit, program, sources, files }.cross_check(compiler, &mut findings, self.survey)?;
+            compared =
+                Reading { unit, program, sources, files }.cross_check(compiler, &mut findings, self.compares_all)?;
         }
         lints::apply(program, &mut findings, self.selected);
         let samples = if self.samples { samples::of_predicates(program, sources) } else { Vec::new() };
