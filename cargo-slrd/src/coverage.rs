@@ -2,7 +2,8 @@
 
 use slrd_findings::{Findings, ItemFinding, Verdict};
 use slrd_program::Span;
-use slrd_program::{FnId, FnKind, Origin, Program, Stmt, StmtKind};
+use slrd_program::survey::CallGraph;
+use slrd_program::{FnId, FnKind, Origin, Owner, Program, Visibility};
 use std::collections::{BTreeMap, BTreeSet};
 
 pub struct UnsafeFunction {
@@ -74,6 +75,15 @@ impl<'a> Proofs<'a> {
         };
         let functions = self.local_functions().filter(has_unsafe_body);
         let mut functions: Vec<_> = functions.map(|id| self.classify(id, unchecked_callers.get(&id))).collect();
+        let unread = self.program.unread.iter().filter(|item| item.may_be_unsafe);
+        let unread = unread.map(|item| (item.name.clone(), item.problem.span));
+        functions.extend(self.program.unsafe_macros.iter().cloned().chain(unread).map(|(path, span)| UnsafeFunction {
+            path,
+            span,
+            status: Status::Unchecked,
+            callers: Vec::new(),
+            rests_on: Vec::new(),
+        }));
         functions.sort_by_key(|function| function.span);
         functions
     }
@@ -117,7 +127,7 @@ impl<'a> Proofs<'a> {
                 Verdict::Unknown | Verdict::Refuted => (Status::Failing, Vec::new(), Vec::new()),
             },
             _ if !failing.is_empty() => (Status::Failing, failing, Vec::new()),
-            _ if hosts.is_empty() => (Status::Unchecked, Vec::new(), Vec::new()),
+            _ if hosts.is_empty() || self.is_open_to_others(id) => (Status::Unchecked, Vec::new(), Vec::new()),
             (None, Some(callers)) => {
                 (Status::Unchecked, callers.iter().map(|&id| self.program[id].path.clone()).collect(), Vec::new())
             }
@@ -128,18 +138,30 @@ impl<'a> Proofs<'a> {
         UnsafeFunction { path: self.program[id].path.clone(), span: self.program[id].span, status, callers, rests_on }
     }
 
+    /// Whether safe code that is not read can call it with other arguments than the checks have seen.
+    fn is_open_to_others(&self, id: FnId) -> bool {
+        let function = &self.program[id];
+        let is_default = matches!(function.owner, Owner::Trait(_)) && function.visibility == Visibility::Public;
+        is_default || self.program.linked.contains(&id)
+    }
+
     /// For each function, those that call it on a path that no check has executed.
     fn unchecked_callers(&self) -> BTreeMap<FnId, BTreeSet<FnId>> {
-        let is_root = |id: &FnId| !self.hosts.contains_key(id) && self.program[*id].kind != FnKind::Closure;
+        let is_root = |id: &FnId| {
+            (!self.hosts.contains_key(id) || self.is_open_to_others(*id)) && self.program[*id].kind != FnKind::Closure
+        };
+        let graph = CallGraph::of(self.program);
         let mut pending: Vec<_> = self.local_functions().filter(is_root).collect();
         let mut callers = BTreeMap::<FnId, BTreeSet<FnId>>::new();
         while let Some(caller) = pending.pop() {
-            let slrd_program::Code::Body(body) = &self.program[caller].code else { continue };
             if self.own.contains_key(&caller) {
                 continue;
             }
-            for callee in direct_calls(&body.statements) {
-                if self.program.origin(callee) == Origin::Local && callers.entry(callee).or_default().insert(caller) {
+            for callee in graph.callees(caller) {
+                if callee != caller
+                    && self.program.origin(callee) == Origin::Local
+                    && callers.entry(callee).or_default().insert(caller)
+                {
                     pending.push(callee);
                 }
             }
@@ -150,20 +172,6 @@ impl<'a> Proofs<'a> {
     fn local_functions(&self) -> impl Iterator<Item = FnId> {
         self.program.function_ids().filter(|&id| self.program.origin(id) == Origin::Local)
     }
-}
-
-fn direct_calls(statements: &[Stmt]) -> BTreeSet<FnId> {
-    let mut calls = BTreeSet::new();
-    let mut pending: Vec<_> = statements.iter().collect();
-    while let Some(statement) = pending.pop() {
-        match &statement.kind {
-            StmtKind::Call { callee: slrd_program::Callee::Function(function, _), .. } => calls.extend([*function]),
-            StmtKind::Scope(_, body) | StmtKind::Block(_, body) | StmtKind::Loop { body, .. } => pending.extend(body),
-            StmtKind::If { then, otherwise, .. } => pending.extend(then.iter().chain(otherwise)),
-            _ => {}
-        }
-    }
-    calls
 }
 
 impl Status {

@@ -101,7 +101,7 @@ impl Types<'_> {
             }
             _ if around.len() > MAX_DEPTH => return Glue::Possible,
             Ty::Param(_) if self.program.is_copy(&ty, self.scope) => return Glue::Absent,
-            Ty::Param(_) if !self.scope.has_unread_bounds => return Glue::Present,
+            Ty::Param(_) if !self.scope.has_unread_bounds() => return Glue::Present,
             Ty::Foreign(name, _) if name.ends_with(shape::FN_POINTER) => return Glue::Absent,
             // An array may be empty.
             Ty::Foreign(name, args) if &**name == shape::ARRAY && args.types.len() == 1 => {

@@ -92,6 +92,32 @@ pub mod process {
 
 pub mod thread {
     pub fn panicking() -> bool { crate::intrinsics::any() }
+
+    /// The value lives apart, so it is only ever reached by unknown code, which also runs the initialiser.
+    pub struct LocalKey<T> { make: fn() -> T }
+
+    impl<T> Copy for LocalKey<T> {}
+
+    impl<T> LocalKey<T> {
+        pub fn new(make: fn() -> T) -> Self { LocalKey { make } }
+        pub fn with<F: FnOnce(&T) -> R, R>(&self, f: F) -> R;
+        pub fn try_with<F: FnOnce(&T) -> R, R>(&self, f: F) -> Result<R, crate::thread::AccessError>;
+    }
+
+    impl<T> LocalKey<crate::cell::Cell<T>> {
+        pub fn get(&self) -> T;
+        pub fn set(&self, value: T) where T: 'static;
+        pub fn take(&self) -> T;
+        pub fn replace(&self, value: T) -> T where T: 'static;
+    }
+
+    impl<T> LocalKey<crate::cell::RefCell<T>> {
+        pub fn with_borrow<F: FnOnce(&T) -> R, R>(&self, f: F) -> R;
+        pub fn with_borrow_mut<F: FnOnce(&mut T) -> R, R>(&self, f: F) -> R;
+        pub fn set(&self, value: T) where T: 'static;
+        pub fn take(&self) -> T;
+        pub fn replace(&self, value: T) -> T where T: 'static;
+    }
 }
 
 pub mod panic {

@@ -109,6 +109,18 @@ macro_rules! dbg {
     ($($value:expr),+ $(,)?) => { ($($crate::dbg!($value)),+) };
 }
 
+#[macro_export]
+macro_rules! thread_local {
+    () => {};
+    ($(#[$attribute:meta])* $visibility:vis static $name:ident: $ty:ty = const $value:block $(; $($rest:tt)*)?) => {
+        $crate::thread_local! { $(#[$attribute])* $visibility static $name: $ty = $value; $($($rest)*)? }
+    };
+    ($(#[$attribute:meta])* $visibility:vis static $name:ident: $ty:ty = $value:expr $(; $($rest:tt)*)?) => {
+        $(#[$attribute])* $visibility const $name: $crate::thread::LocalKey<$ty> = $crate::thread::LocalKey::<$ty>::new(|| $value);
+        $crate::thread_local! { $($($rest)*)? }
+    };
+}
+
 /// Declares the traits that hand a value's contents to unknown code. They need the same of the part after `where`.
 macro_rules! shown_and_hashed {
     ([$($generics:tt)*] $ty:ty $(where $part:ident)?) => {

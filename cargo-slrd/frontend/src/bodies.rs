@@ -37,12 +37,14 @@ impl Frontend<'_> {
     fn lower_body(&mut self, members: &Members, id: FnId) {
         let (cx, written) = (self.cx(), &self.syntax.functions[id.0 as usize]);
         let Some(body) = &written.body else { return };
+        self.names.libraries.take_met();
         let lowered = match &written.obstacle {
             Some(obstacle) => Err(obstacle.clone()),
             None => catch_unwind(AssertUnwindSafe(|| lower(cx, id, &infer(cx, members, id, body)))).map_err(|_| {
                 Problem::new(self.program[id].span, "a body that the front end failed on (a bug in slrd)")
             }),
         };
+        self.libraries_met.insert(id, self.names.libraries.take_met());
         let body = match lowered {
             Ok(Lowered { body, closures, hidden_types }) => {
                 self.program.functions.extend(closures);
@@ -55,7 +57,10 @@ impl Frontend<'_> {
                 }
                 body
             }
-            Err(problem) => lower::unsupported(&self.program[id], &problem),
+            Err(problem) => {
+                self.program.advice.extend(problem.help.clone().map(|help| (problem.span, help)));
+                lower::unsupported(&self.program[id], &problem)
+            }
         };
         self.program.functions[id.0 as usize].code = Code::Body(body);
     }

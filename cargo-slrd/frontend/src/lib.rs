@@ -10,7 +10,9 @@ mod bodies;
 mod collect;
 mod context;
 mod formula;
+mod hidden;
 mod infer;
+mod libraries;
 mod lower;
 mod names;
 mod operators;
@@ -26,9 +28,11 @@ mod unit;
 pub use unit::{CfgSet, CrateInput, Edition, Extern, Unit};
 
 use context::Context;
+use names::Demands;
 use rustc_hash::FxHashMap;
 use slrd_program::SourceMap;
 use slrd_program::{AssocTypeId, FnId, Lifetime, Origin, Program};
+use std::collections::BTreeSet;
 
 /// Reads the unit. Whatever is wrong with it ends up in the program, as a problem or an unsupported statement.
 ///
@@ -37,14 +41,29 @@ pub fn load(unit: &Unit, sources: &mut SourceMap) -> Program {
     load_with(unit, sources, |program, id| program.origin(id) != Origin::Model)
 }
 
-/// Lowers the bodies that are `wanted`, and those that they can call.
+/// Lowers the bodies that are `wanted`, and those that they can call. It starts again whenever it finds that more of
+/// a library is needed.
 fn load_with(unit: &Unit, sources: &mut SourceMap, wanted: fn(&Program, FnId) -> bool) -> Program {
-    let (program, names, syntax) = collect::collect(unit, sources);
-    let mut frontend = Frontend { program, names, syntax, sources, opaque_lifetimes: FxHashMap::default() };
-    frontend.lower_signatures();
-    frontend.lower_specifications();
-    frontend.lower_bodies(wanted);
-    frontend.program
+    let mut demands = Demands::default();
+    loop {
+        let (program, names, syntax) = collect::collect(unit, &demands, sources);
+        let (opaque_lifetimes, libraries_met) = Default::default();
+        let mut frontend = Frontend { program, names, syntax, sources, opaque_lifetimes, libraries_met };
+        if frontend.names.libraries.demands() == demands {
+            frontend.lower_signatures();
+            frontend.lower_specifications();
+            frontend.lower_bodies(wanted);
+            if !unit.libraries.is_empty() {
+                frontend.demand_signatures();
+            }
+        }
+        let needed = frontend.names.libraries.demands();
+        if needed == demands {
+            frontend.weigh_hidden_code();
+            return frontend.program;
+        }
+        demands = needed;
+    }
 }
 
 struct Frontend<'a> {
@@ -54,6 +73,8 @@ struct Frontend<'a> {
     sources: &'a SourceMap,
     /// The lifetime that each `impl Trait` of a result captures.
     opaque_lifetimes: FxHashMap<AssocTypeId, Lifetime>,
+    /// The libraries that each body names, by its function.
+    libraries_met: FxHashMap<FnId, BTreeSet<String>>,
 }
 
 impl Frontend<'_> {

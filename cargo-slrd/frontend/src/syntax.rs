@@ -1,11 +1,13 @@
 //! The syntax of each item, kept beside its entry in the program until its types and body are lowered.
 
+use super::hidden::Hidden;
 use super::names::{ScopeId, SpecAttribute};
+use crate::Edition;
 use crate::source::{MacroId, extent};
 use proc_macro2::{Literal, TokenStream, TokenTree};
 use rustc_hash::{FxHashMap, FxHashSet};
 use slrd_program::Span;
-use slrd_program::{AdtId, FnId, Problem, Ty};
+use slrd_program::{AdtId, FileId, FnId, Problem, Ty};
 
 /// Each list is indexed like the program's.
 #[derive(Default)]
@@ -22,6 +24,11 @@ pub struct Syntax {
     pub markers: Vec<Marker>,
     /// Every name in code that was not expanded, which may therefore define it.
     pub unread_names: FxHashSet<String>,
+    pub hidden: Vec<Hidden>,
+    /// The edition of each file but the models'. What a macro writes keeps that of its definition.
+    pub editions: FxHashMap<FileId, Edition>,
+    /// The files of the libraries.
+    pub library_files: FxHashSet<FileId>,
 }
 
 pub struct AdtSyntax {

@@ -2,6 +2,7 @@
 
 use super::{Body, Formula, Impl, Lifetime, LogicVarDecl, Trait, TraitBound, Ty};
 use crate::Span;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Index;
 
 macro_rules! ids {
@@ -44,6 +45,16 @@ pub struct Program {
     pub unread: Vec<UnreadItem>,
     /// What `#[allow_lint]` says.
     pub allowed_lints: Vec<(super::Lint, super::LintScope)>,
+    /// The exported `macro_rules!` macros of the checked crate that write `unsafe`, by name.
+    pub unsafe_macros: Vec<(String, Span)>,
+    /// The functions that the linker exports, however private they are.
+    pub linked: BTreeSet<FnId>,
+    /// The functions that a dependency's macro writes.
+    pub generated: BTreeSet<FnId>,
+    /// The functions that bear `#[verify]` or `#[ghost]` themselves.
+    pub marked: BTreeSet<FnId>,
+    /// The way out of an unsupported statement, by its span.
+    pub advice: BTreeMap<Span, String>,
     pub pointer_bits: u32,
     /// Whether a panic ends the process, so that nothing unwinds.
     pub panics_abort: bool,
@@ -64,6 +75,10 @@ impl Problem {
     pub fn new(span: Span, message: impl Into<String>) -> Self {
         Problem { span, message: message.into(), help: None }
     }
+
+    pub fn help(self, help: impl Into<String>) -> Self {
+        Problem { help: Some(help.into()), ..self }
+    }
 }
 
 /// An item macro, derive or attribute macro that was not expanded, an item under an undecided `cfg`, or a `static`
@@ -74,6 +89,10 @@ pub struct UnreadItem {
     pub name: String,
     /// Whether its tokens hold a specification attribute, or it stands under `#[verify]`.
     pub annotated: bool,
+    /// Whether it has nothing to do with raw pointers or invariants, so that it may stand in an invariant's module.
+    pub is_harmless: bool,
+    /// Whether its tokens hold `unsafe`, or were not found.
+    pub may_be_unsafe: bool,
     pub problem: Problem,
 }
 
@@ -82,7 +101,7 @@ pub enum Origin {
     /// The crate under check.
     Local,
     Dependency,
-    /// The built-in description of std.
+    /// The built-in description of std, or a dependency of which only the signatures are read.
     Model,
 }
 
@@ -112,8 +131,8 @@ pub struct Generics {
     pub implied: Vec<TraitBound>,
     /// The `Send` and `Sync` bounds, as they are written.
     pub auto_bounds: Vec<(Ty, super::AutoTrait)>,
-    /// Whether a bound was left out because its trait is not read.
-    pub has_unread_bounds: bool,
+    /// The bounds that are left out because their traits are not read: each type, and the trait's path.
+    pub unread_bounds: Vec<(Ty, String)>,
     /// Whether a bound such as `Send` was left out.
     pub has_marker_bounds: bool,
     /// Whether a type is bound by `'static`.

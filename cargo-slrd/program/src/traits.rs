@@ -103,6 +103,10 @@ impl TraitBound {
 }
 
 impl Generics {
+    pub fn has_unread_bounds(&self) -> bool {
+        !self.unread_bounds.is_empty()
+    }
+
     /// Each parameter as its own argument.
     pub fn identity(&self) -> Args {
         Args {

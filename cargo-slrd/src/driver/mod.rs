@@ -11,7 +11,7 @@ use anyhow::Result;
 use cross_check::Reading;
 use rayon::ThreadPool;
 use slrd_core::Budget;
-use slrd_findings::{Findings, Remark};
+use slrd_findings::{Code, Diagnostic, Findings, Remark};
 use slrd_program::SourceMap;
 use slrd_program::{Origin, Program};
 use std::time::{Duration, Instant};
@@ -126,7 +126,7 @@ fn describe<'w>(target: &'w Target, program: &Program, findings: Findings) -> Cr
             extent: function.map_or(item.span, |function| function.extent),
             verdict: item.verdict,
             trusted: function.and_then(|function| function.contract.trusted.clone()),
-            diagnostics: item.diagnostics,
+            diagnostics: item.diagnostics.into_iter().map(|each| with_advice(program, each)).collect(),
             rests_on,
             inferred: item.inferred,
             queries: item.queries.into_iter().collect(),
@@ -147,4 +147,10 @@ fn describe<'w>(target: &'w Target, program: &Program, findings: Findings) -> Cr
         samples: Vec::new(),
         compared: Tally::default(),
     }
+}
+
+/// Adds the way out that the front end knows for what it refused.
+fn with_advice(program: &Program, diagnostic: Diagnostic) -> Diagnostic {
+    let advice = program.advice.get(&diagnostic.primary.span).filter(|_| diagnostic.code == Code::Unsupported);
+    Diagnostic { help: diagnostic.help.or(advice.cloned()), ..diagnostic }
 }

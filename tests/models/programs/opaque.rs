@@ -60,3 +60,10 @@ impl std::fmt::Debug for Shown {
 fn formatting() {
     let _ = format!("{:?}", Shown(1));
 }
+
+thread_local!(static CALLS: std::cell::Cell<u8> = const { std::cell::Cell::new(0) });
+
+#[test]
+fn thread_locals() {
+    unsafe { CALLS.with(|calls| calls.set(CALLS.get())) }
+}

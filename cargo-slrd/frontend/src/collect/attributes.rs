@@ -1,6 +1,8 @@
 //! Sorts attributes into specifications, those that change no code, and macros that might.
 
-use super::{Collector, Inherited, Site};
+use super::unread::WAY_OUT;
+use super::{Collector, Deferred, Inherited, Site};
+use crate::hidden::Hider;
 use crate::names::{Def, Namespace, SpecAttribute, text};
 use crate::source::extent;
 use crate::syntax::Clause;
@@ -12,7 +14,7 @@ use slrd_program::{Lint, LintScope, ModuleId, Origin, Problem};
 const INERT: &str = "allow automatically_derived clippy cold collapse_debuginfo coverage deny deprecated derive \
     diagnostic doc expect export_name feature forbid fundamental global_allocator ignore inline instruction_set link \
     link_name link_ordinal link_section macro_export macro_use may_dangle miri must_use no_implicit_prelude no_mangle \
-    non_exhaustive panic_handler path repr rust_analyzer rustfmt should_panic stable target_feature track_caller \
+    non_exhaustive panic_handler path repr rust_analyzer rustfmt should_panic stable target_feature test track_caller \
     unsafe unstable used warn";
 
 #[derive(Default)]
@@ -61,19 +63,32 @@ impl Collector<'_> {
                     let help = Some("import it with `use slrd_macros::*;`".into());
                     self.program.problems.push(Problem { span, message: format!("`#[{name}]` is not in scope"), help });
                 }
-                _ => _ = sorted.unknown.get_or_insert(Problem::new(span, format!("the attribute macro `#[{name}]`"))),
+                _ => {
+                    let help = format!(
+                        "write `#[cfg_attr(not(slrd), {name})]` to assume that it changes nothing that matters"
+                    );
+                    sorted
+                        .unknown
+                        .get_or_insert(Problem::new(span, format!("the attribute macro `#[{name}]`")).help(help));
+                }
             }
         }
         sorted
     }
 
     pub(super) fn module_attributes(&mut self, site: &Site, module: ModuleId, attributes: &[syn::Attribute]) {
-        let outer: Vec<_> =
-            attributes.iter().filter(|each| matches!(each.style, syn::AttrStyle::Outer)).cloned().collect();
-        let sorted = self.sort_attributes(site, &outer, &[SpecAttribute::Verify, SpecAttribute::AllowLint]);
+        // Of the inner attributes, which are many, stable Rust takes none for a macro.
+        let counts = |each: &&syn::Attribute| matches!(each.style, syn::AttrStyle::Outer) || is_specification(each);
+        let (inner, outer): (Vec<_>, Vec<_>) =
+            attributes.iter().filter(counts).cloned().partition(|each| !matches!(each.style, syn::AttrStyle::Outer));
+        let allowed = [SpecAttribute::Verify, SpecAttribute::AllowLint];
+        let sorted = self.sort_attributes(site, &outer, &allowed);
+        let inside = Site { scope: self.names.scope_of(module), ..site.clone() };
+        let from_inside = self.sort_attributes(&inside, &inner, &allowed);
         self.allow_lints(&sorted, LintScope::Module(module));
-        self.inherited[module.0 as usize] = sorted.inherited();
-        self.note_unknown(site, &sorted, "module");
+        self.allow_lints(&from_inside, LintScope::Module(module));
+        self.inherited[module.0 as usize] = sorted.inherited().within(&from_inside.inherited());
+        self.note_unknown(site, &sorted, "module", Hider::Call, &TokenStream::new());
     }
 
     pub(super) fn allow_lints(&mut self, sorted: &Sorted, scope: LintScope) {
@@ -97,17 +112,65 @@ impl Collector<'_> {
     }
 
     /// An attribute macro may add any code beside its item.
-    pub(super) fn note_unknown(&mut self, site: &Site, sorted: &Sorted, name: &str) {
+    pub(super) fn note_unknown(
+        &mut self,
+        site: &Site,
+        sorted: &Sorted,
+        name: &str,
+        hider: Hider,
+        item: &impl ToTokens,
+    ) {
         if let Some(unknown) = &sorted.unknown {
-            let problem = Problem::new(unknown.span, format!("{} is not expanded", unknown.message));
-            self.unread(site, name.into(), TokenStream::new(), problem);
+            let help = unknown.help.as_deref().unwrap_or(WAY_OUT);
+            let problem = Problem::new(unknown.span, format!("{} is not expanded", unknown.message)).help(help);
+            self.unread(site, name.into(), hider, item, problem);
         }
+    }
+
+    /// Reports the specification attributes that are not `allowed`, where any other attribute is let be.
+    pub(super) fn refuse_specifications(
+        &mut self,
+        site: &Site,
+        attributes: &[syn::Attribute],
+        allowed: &[SpecAttribute],
+    ) {
+        let is_ours = |each: &&syn::Attribute| {
+            !is_inert(each)
+                && matches!(self.names.resolve(site.scope, each.path(), Namespace::Macro), Some(Def::Attribute(_)))
+        };
+        let ours: Vec<_> = attributes.iter().filter(is_ours).cloned().collect();
+        self.sort_attributes(site, &ours, allowed);
+    }
+
+    /// The same, once the names are known.
+    pub(super) fn refuse_later(&mut self, site: &Site, attributes: Vec<syn::Attribute>) {
+        if !attributes.iter().all(is_inert) {
+            self.deferred.push_back((site.clone(), Deferred::PlainAttributes(attributes)));
+        }
+    }
+
+    /// Whether a `#[test]` function is compiled, and has a specification.
+    pub(super) fn is_annotated_test(&self, site: &Site, attributes: &[syn::Attribute]) -> bool {
+        attributes.iter().any(is_specification)
+            && self.cfgs[self.names[site.scope].krate].evaluate(quote::quote!(test)) == Ok(true)
     }
 }
 
-fn is_inert(attribute: &syn::Attribute) -> bool {
+/// By its name alone.
+fn is_specification(attribute: &syn::Attribute) -> bool {
+    attribute.path().segments.last().is_some_and(|last| SpecAttribute::named(&text(&last.ident)).is_some())
+}
+
+pub fn is_inert(attribute: &syn::Attribute) -> bool {
     let Some(first) = attribute.path().segments.first().map(|segment| text(&segment.ident)) else { return true };
     first.starts_with("rustc_") || INERT.split(' ').any(|name| name == first)
+}
+
+/// Whether it makes the linker export its item.
+pub fn exports(attribute: &syn::Attribute) -> bool {
+    let name =
+        if attribute.path().is_ident("unsafe") { arguments(attribute) } else { attribute.path().to_token_stream() };
+    name.into_iter().next().is_some_and(|name| ["no_mangle", "export_name"].contains(&name.to_string().as_str()))
 }
 
 pub fn arguments(attribute: &syn::Attribute) -> TokenStream {

@@ -1,7 +1,10 @@
 //! Applies `cfg` and expands macros inside an item, and takes the items out of its blocks.
 
-use super::{Collector, Site, attributes, gather_names};
-use crate::source::{SourceError, extent};
+use super::unread::WAY_OUT;
+use super::{Collector, Site, attributes};
+use crate::hidden::{Hider, mentions};
+use crate::names::SpecAttribute;
+use crate::source::{SourceError, extent, locate};
 use crate::syntax::{Marker, unsupported_expr};
 use proc_macro2::TokenStream;
 use slrd_program::Problem;
@@ -15,6 +18,8 @@ pub struct Expansion<'c, 'a> {
     site: Site,
     /// What the paths of the items inside start with.
     path: String,
+    /// Whether the next attributes are a loop's.
+    is_at_loop: bool,
     pub has_unsafe_block: bool,
     /// Something that could not be expanded, and has no expression to stand in for it.
     pub obstacle: Option<Problem>,
@@ -26,6 +31,7 @@ impl<'a> Collector<'a> {
             collector: self,
             site: site.clone(),
             path: format!("{path}::"),
+            is_at_loop: false,
             has_unsafe_block: false,
             obstacle: None,
         }
@@ -93,9 +99,9 @@ impl Expansion<'_, '_> {
         }
         self.open_scope(&made, block, has_scope);
         let first = block.len();
-        self.site.depth += 1;
+        let outer = self.collector.enter_expansion(&mut self.site, call);
         self.statements(made, block, has_scope);
-        self.site.depth -= 1;
+        (self.site.depth, self.site.directory) = (outer.depth, outer.directory);
         for statement in &mut block[first..] {
             if let syn::Stmt::Expr(expr, _) = statement {
                 place_at(call, expr);
@@ -108,10 +114,15 @@ impl Expansion<'_, '_> {
     }
 
     fn unexpanded(&mut self, call: &syn::Macro, error: &SourceError) -> syn::Expr {
-        let mut names = Vec::new();
-        gather_names(call.tokens.clone(), &mut names);
-        self.has_unsafe_block |= names.iter().any(|name| name == "unsafe");
         let name = call.path.segments.last().map(|segment| segment.ident.to_string()).unwrap_or_default();
+        self.has_unsafe_block |= name == "include" || mentions(call.tokens.clone(), "unsafe");
+        // An impl is in force everywhere, whether or not this function runs.
+        if ["impl", "mod"].iter().any(|word| mentions(call.tokens.clone(), word)) {
+            let problem = Problem::new(extent(&call.path), &error.message).help(WAY_OUT);
+            self.collector.unread(&self.site, format!("{name}!"), Hider::Text, &call.tokens, problem);
+        }
+        let help = format!("{WAY_OUT}, or mark the function `#[trusted(\"why\")]`");
+        self.collector.program.advice.insert(locate(span_of(call)), help);
         let what = match name.as_str() {
             "asm" | "naked_asm" => "inline assembly".into(),
             _ => format!("the macro `{name}!` ({})", error.message),
@@ -127,7 +138,8 @@ impl Expansion<'_, '_> {
 
     fn is_compiled(&mut self, attributes: &mut Vec<syn::Attribute>) -> bool {
         self.collector.configure(&self.site, attributes).unwrap_or_else(|error| {
-            self.obstacle.get_or_insert(Problem::new(error.span, format!("code under this `cfg` ({})", error.message)));
+            let problem = Problem::new(error.span, format!("code under this `cfg` ({})", error.message));
+            self.obstacle.get_or_insert(problem.help(WAY_OUT));
             true
         })
     }
@@ -163,9 +175,16 @@ impl VisitMut for Expansion<'_, '_> {
                 let parser =
                     |input: ParseStream| Ok((input.parse::<syn::Expr>()?, input.parse::<Option<syn::Token![;]>>()?).0);
                 let mut made = self.expand(mac, parser).unwrap_or_else(|error| self.unexpanded(mac, &error));
-                self.deeper(|this| this.visit_expr_mut(&mut made));
+                let outer = self.collector.enter_expansion(&mut self.site, mac);
+                self.visit_expr_mut(&mut made);
+                self.site = outer;
                 place_at(mac, &mut made);
                 return *expr = made;
+            }
+            syn::Expr::Loop(syn::ExprLoop { attrs, .. })
+            | syn::Expr::While(syn::ExprWhile { attrs, .. })
+            | syn::Expr::ForLoop(syn::ExprForLoop { attrs, .. }) => {
+                self.is_at_loop = !attrs.is_empty();
             }
             syn::Expr::Unsafe(_) => self.has_unsafe_block = true,
             syn::Expr::Match(expr) => expr.arms.retain_mut(|arm| self.is_compiled(&mut arm.attrs)),
@@ -235,10 +254,16 @@ impl VisitMut for Expansion<'_, '_> {
     }
 
     fn visit_attributes_mut(&mut self, attributes: &mut Vec<syn::Attribute>) {
-        let Some(first) = attributes.first().filter(|first| !first.path().is_ident("doc")).map(extent) else { return };
+        let is_at_loop = std::mem::take(&mut self.is_at_loop);
+        let Some(first) = attributes.iter().find(|each| !each.path().is_ident("doc")).map(extent) else { return };
         if !self.is_compiled(attributes) {
             self.obstacle.get_or_insert(Problem::new(first, "`cfg` in this position"));
         }
+        self.collector.refuse_specifications(
+            &self.site,
+            attributes,
+            is_at_loop.then_some(SpecAttribute::Invariant).as_slice(),
+        );
     }
 }
 

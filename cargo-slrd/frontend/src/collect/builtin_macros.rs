@@ -1,25 +1,46 @@
 //! The macros that the compiler provides, as calls of the models' primitives.
 
+use super::inclusion::{MAX_DEPTH, too_deep};
 use super::{Collector, Site};
-use crate::names::MODELS;
+use crate::names::{Def, MODELS, text};
 use crate::source::SourceError;
 use proc_macro2::{Ident, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::parse::{ParseStream, Parser};
 
+const BUILTIN: &str = "cfg cfg_select column concat env file format_args include include_bytes include_str line \
+    module_path offset_of option_env stringify";
+
 impl Collector<'_> {
+    /// The name of the compiler's macro that the path stands for.
+    pub(super) fn builtin_name(&self, site: &Site, path: &syn::Path) -> Option<String> {
+        let name = match self.find_macro(site, path) {
+            Some(Def::Unread(found)) if found.starts_with("std::") => found.rsplit("::").next()?.to_owned(),
+            Some(Def::Macro(_)) => return None,
+            Some(_) if self.names.is_named(site.scope, path) => return None,
+            _ => text(&path.segments.last()?.ident),
+        };
+        BUILTIN.split(' ').any(|each| each == name).then_some(name)
+    }
+
     pub(super) fn builtin_macro(
-        &self,
+        &mut self,
         site: &Site,
         name: &str,
         call: &syn::Macro,
     ) -> Option<Result<TokenStream, SourceError>> {
         let span = call.path.segments.last()?.ident.span();
+        if site.depth > MAX_DEPTH {
+            return Some(Err(too_deep(call)));
+        }
         let models = Ident::new(MODELS, span);
         let any = |ty: TokenStream| quote_spanned!(span=> #models::intrinsics::any::<#ty>());
         Some(Ok(match name {
             "format_args" => return Some(format_args(&models, call).map_err(SourceError::from)),
+            "include" => return Some(self.include(site, call)),
+            "cfg_select" => return Some(self.cfg_select(site, call)),
+            "offset_of" => any(quote!(usize)),
             "cfg" => {
                 let options = &self.cfgs[self.names[site.scope].krate];
                 let text = call.tokens.to_string();

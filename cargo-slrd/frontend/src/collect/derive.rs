@@ -1,16 +1,17 @@
 //! The derives of std, as the impls that they stand for.
 
 use super::{Collector, Site, attributes};
+use crate::hidden::Hider;
 use crate::names::{Def, MODELS, Namespace, text};
 use crate::source::extent;
 use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote};
-use slrd_program::{FnKind, Problem};
+use slrd_program::{AdtId, FnKind, Problem};
 use syn::punctuated::Punctuated;
 
 impl Collector<'_> {
     /// Tells whether every derive was one of std's.
-    pub(super) fn derive_all(&mut self, site: &Site, item: &syn::DeriveInput) -> bool {
+    pub(super) fn derive_all(&mut self, site: &Site, id: AdtId, item: &syn::DeriveInput) -> bool {
         let lists = item.attrs.iter().filter(|attribute| attribute.path().is_ident("derive"));
         let parser = Punctuated::<syn::Path, syn::Token![,]>::parse_terminated;
         let lists: Vec<_> = lists.filter_map(|list| list.parse_args_with(parser).ok()).collect();
@@ -29,8 +30,11 @@ impl Collector<'_> {
                 None => {
                     all_known = false;
                     let name = attributes::path_text(path);
-                    let problem = Problem::new(extent(path), format!("`#[derive({name})]` is not expanded"));
-                    self.unread(site, format!("{}::derive({name})", item.ident), TokenStream::new(), problem);
+                    let problem = Problem::new(extent(path), format!("`#[derive({name})]` is not expanded")).help(format!(
+                        "write the impl out, or `#[cfg_attr(not(slrd), derive({name}))]` to assume that it does no harm"
+                    ));
+                    let name = format!("{}::derive({name})", item.ident);
+                    self.unread(site, name, Hider::Derive(id), &TokenStream::new(), problem);
                 }
             }
         }

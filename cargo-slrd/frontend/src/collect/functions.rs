@@ -1,6 +1,7 @@
 //! Functions, constants and statics, alone or as members of an `impl`, a trait or an `extern` block.
 
 use super::{Collector, Inherited, Site, attributes};
+use crate::hidden::Hider;
 use crate::names::{Def, Namespace, SpecAttribute, text};
 use crate::source::{extent, locate};
 use crate::syntax::{FnSyntax, ImplSyntax, PredicateSyntax};
@@ -82,6 +83,8 @@ impl Collector<'_> {
         let path = format!("{}{name}", around.path);
         let sorted = self.sort_attributes(site, &written.attributes, ON_FUNCTIONS);
         let inherited = sorted.inherited().within(&around.inherited);
+        let is_library = self.is_library(site);
+        written.body.take_if(|_| is_library);
         let mut expansion = self.expansion(site, &path);
         expansion.visit_signature_mut(&mut written.signature);
         if let Some(body) = &mut written.body {
@@ -92,18 +95,23 @@ impl Collector<'_> {
             written.signature.asyncness.map(|token| Problem::new(locate(token.span), "an `async` function"));
 
         let module = self.names[site.scope].module;
-        let is_marked =
-            |name| self.program[module].origin == Origin::Model && attributes::has(&written.attributes, name);
+        let is_marked = |name| self.names.is_in_models(site.scope) && attributes::has(&written.attributes, name);
         let (is_intrinsic, is_law) = (is_marked("intrinsic"), is_marked("law"));
         let is_unsafe = matches!(written.signature.safety, syn::Safety::Unsafe(_));
         let is_local = around.owner == Owner::Free && self.names.is_block(site.scope);
         let declared = if is_local { Visibility::Within(module) } else { self.visibility(site, &written.visibility) };
+        let (id, span) = (FnId(self.program.functions.len() as u32), locate(written.signature.ident.span()));
+        let is_marked = sorted.has(SpecAttribute::Verify) || sorted.has(SpecAttribute::Ghost);
+        self.program.marked.extend(is_marked.then_some(id));
+        self.program.linked.extend(written.attributes.iter().any(attributes::exports).then_some(id));
+        let is_generated = self.syntax.library_files.contains(&locate(written.signature.fn_token.span).file);
+        self.program.generated.extend((is_generated && !is_library).then_some(id));
         self.program.functions.push(Function {
             code: intrinsic(&name).filter(|_| is_intrinsic).map_or(Code::Absent, Code::Intrinsic),
             name,
             path,
-            span: locate(written.signature.ident.span()),
-            extent: written.extent,
+            span,
+            extent: if written.extent.file == span.file { written.extent } else { span },
             module,
             visibility: around.visibility.unwrap_or(declared),
             kind: written.kind,
@@ -131,26 +139,28 @@ impl Collector<'_> {
             clauses: sorted.clauses,
             obstacle: inherited.obstacle.or(unexpanded).or(asynchrony),
         });
-        FnId(self.program.functions.len() as u32 - 1)
+        id
     }
 
     pub(super) fn impl_block(&mut self, site: &Site, mut item: syn::ItemImpl, kind: FnKind) {
         if item.modifiers.polarity.is_some() {
             return;
         }
+        let sorted = self.sort_attributes(site, &item.attrs, &[SpecAttribute::Verify, SpecAttribute::AllowLint]);
+        self.allow_lints(&sorted, LintScope::Impl(ImplId(self.program.impls.len() as u32)));
+        self.note_unknown(site, &sorted, &type_name(&item.self_ty), Hider::Attribute, &item);
         let mut expansion = self.expansion(site, "");
         expansion.visit_generics_mut(&mut item.generics);
         expansion.visit_type_mut(&mut item.self_ty);
         let name = type_name(&item.self_ty);
         let of_trait = item.trait_.map(|(path, _)| path);
-        let visibility = of_trait.as_ref().map(|path| match self.names.resolve(site.scope, path, Namespace::Type) {
-            Some(Def::Trait(id)) => self.program[id].visibility,
-            _ => Visibility::Public,
-        });
+        let visibility = match of_trait.as_ref().map(|path| self.names.resolve(site.scope, path, Namespace::Type)) {
+            Some(Some(Def::Trait(id))) => Some(self.program[id].visibility),
+            // Nothing tells where its methods are in scope.
+            Some(_) if self.is_library(site) => return,
+            unread => unread.map(|_| Visibility::Public),
+        };
         let mut around = self.around(site, Owner::Impl(ImplId(self.program.impls.len() as u32)), &name, visibility);
-        let sorted = self.sort_attributes(site, &item.attrs, &[SpecAttribute::Verify, SpecAttribute::AllowLint]);
-        self.allow_lints(&sorted, LintScope::Impl(ImplId(self.program.impls.len() as u32)));
-        self.note_unknown(site, &sorted, &name);
         around.inherited = sorted.inherited().within(&around.inherited);
 
         let (members, is_complete) = self.members(site, item.items);
@@ -167,6 +177,7 @@ impl Collector<'_> {
                     Some(Written::constant(item.attrs, item.vis, &item.ident, &item.ty, Some(item.expr), place))
                 }
                 syn::ImplItem::Type(mut item) => {
+                    self.refuse_specifications(site, &item.attrs, &[]);
                     self.expansion(site, "").visit_type_mut(&mut item.ty);
                     assoc_types.push((text(&item.ident), item.ty));
                     None
@@ -213,7 +224,7 @@ impl Collector<'_> {
         let name = text(&item.ident);
         let mut around = self.around(site, Owner::Trait(id), &name, Some(self.program[id].visibility));
         let sorted = self.sort_attributes(site, &item.attrs, &[SpecAttribute::Verify]);
-        self.note_unknown(site, &sorted, &name);
+        self.note_unknown(site, &sorted, &name, Hider::Attribute, &item);
         around.inherited = sorted.inherited().within(&around.inherited);
         for member in self.members(site, item.items).0 {
             let (place, inherited) = (self.extent(site, &member), syn::Visibility::Inherited);
@@ -251,6 +262,7 @@ impl Collector<'_> {
     }
 
     fn extern_block(&mut self, site: &Site, item: syn::ItemForeignMod) {
+        self.refuse_specifications(site, &item.attrs, &[]);
         let abi = item.abi;
         for member in self.members(site, item.items).0 {
             let place = self.extent(site, &member);
@@ -277,7 +289,7 @@ impl Collector<'_> {
             let written = Written::function(attributes, input.parse()?, input.parse()?, None, Span::default());
             input.parse::<syn::Token![;]>().map(|_| written)
         };
-        parser.parse2(tokens.clone()).ok().filter(|_| self.names.crate_of(site.scope).origin == Origin::Model)
+        parser.parse2(tokens.clone()).ok().filter(|_| self.names.is_in_models(site.scope))
     }
 
     /// No report shows a model, so its place is not worth the walk.

@@ -1,10 +1,12 @@
 //! `macro_rules!` definitions, their scope, and calls in the place of items.
 
-use super::{Collector, Site, attributes};
-use crate::names::{Def, Namespace, text};
-use crate::source::{MacroId, MacroRules, SourceError, extent};
-use proc_macro2::TokenStream;
-use slrd_program::{Problem, Visibility};
+use super::{Collector, Directory, Site, attributes};
+use crate::hidden::mentions;
+use crate::names::{Def, Depth, Namespace, text};
+use crate::source::{MacroId, MacroRules, SourceError, extent, locate};
+use proc_macro2::{Group, TokenStream, TokenTree};
+use quote::quote_spanned;
+use slrd_program::{Origin, Visibility};
 use std::rc::Rc;
 use syn::parse::{Parse, ParseStream, Parser};
 
@@ -21,27 +23,52 @@ impl TextualMacros {
 
 impl Collector<'_> {
     pub(super) fn item_macro(&mut self, site: &mut Site, item: syn::ItemMacro) {
+        self.refuse_later(site, item.attrs.clone());
         if item.ident.is_some() {
             self.define_macro(site, &item);
-        } else if let Some(index) = item.mac.path.get_ident().and_then(|name| site.macros.find(&text(name))) {
-            self.expand_items(site, index, &item.mac);
-        } else {
-            self.unresolved_calls.push((site.clone(), item.mac));
+            return;
+        }
+        // A call is expanded in its turn where it can be, since the macros that it defines are seen from there on.
+        let is_textual = item.mac.path.get_ident().is_some_and(|name| site.macros.find(&text(name)).is_some());
+        let is_known = is_textual || self.is_expandable(site, &item.mac.path);
+        if !is_textual {
+            self.names.forget_resolutions();
+        }
+        match is_known {
+            true => self.expand_items(site, &item.mac),
+            false => self.unresolved_calls.push((site.clone(), item.mac)),
         }
     }
 
+    fn is_expandable(&self, site: &Site, path: &syn::Path) -> bool {
+        matches!(self.find_macro(site, path), Some(Def::Macro(_))) || self.builtin_name(site, path).is_some()
+    }
+
     pub(super) fn define_macro(&mut self, site: &mut Site, item: &syn::ItemMacro) -> Option<MacroId> {
-        let name = text(item.ident.as_ref()?);
-        let krate = self.names.crate_of(site.scope);
-        let rules = MacroRules::parse(item.mac.tokens.clone(), self.names[site.scope].krate, krate.edition);
-        let index = self.macros.len();
+        let export = item.attrs.iter().find(|attribute| attribute.path().is_ident("macro_export"));
+        let mut body = item.mac.tokens.clone();
+        if export.is_some_and(|export| attributes::arguments(export).to_string() == "local_inner_macros") {
+            body = with_local_calls(body);
+        }
+        let (name, krate) = (item.ident.as_ref()?, self.names.crate_of(site.scope));
+        if export.is_some() && krate.origin == Origin::Local && mentions(body.clone(), "unsafe") {
+            self.program.unsafe_macros.push((format!("{}!", text(name)), locate(name.span())));
+        }
+        let rules = MacroRules::parse(body, self.names[site.scope].krate, krate.edition);
+        let id = rules.as_ref().ok().map(MacroRules::id);
+        self.add_macro(site, item, rules);
+        id
+    }
+
+    /// A definition that may or may not be compiled hides the earlier ones, and cannot be expanded.
+    pub(super) fn add_macro(&mut self, site: &mut Site, item: &syn::ItemMacro, rules: Result<MacroRules, SourceError>) {
+        let Some(name) = item.ident.as_ref().map(text) else { return };
+        let (index, root) = (self.macros.len(), self.names.crate_of(site.scope).root);
         if attributes::has(&item.attrs, "macro_export") {
-            self.names.define(krate.root, name.clone(), Namespace::Macro, Def::Macro(index), Visibility::Public);
+            self.names.define(root, name.clone(), Namespace::Macro, Def::Macro(index), Visibility::Public);
         }
         site.macros = TextualMacros(Some(Rc::new((name, index, site.macros.clone()))));
-        let id = rules.as_ref().ok().map(MacroRules::id);
         self.macros.push(rules);
-        id
     }
 
     pub(super) fn expand_unresolved_calls(&mut self) {
@@ -50,28 +77,41 @@ impl Collector<'_> {
             let calls = std::mem::take(&mut self.unresolved_calls);
             let count = calls.len();
             for (mut site, call) in calls {
-                match self.find_macro(&site, &call.path) {
-                    Some(Def::Macro(index)) => self.expand_items(&mut site, index, &call),
-                    _ => stuck.push((site, call)),
+                match self.is_expandable(&site, &call.path) {
+                    true => self.expand_items(&mut site, &call),
+                    false => stuck.push((site, call)),
                 }
             }
             if stuck.len() == count {
-                return stuck.iter().for_each(|(site, call)| self.unexpanded(site, call, unknown_macro(call)));
+                return stuck
+                    .iter()
+                    .for_each(|(site, call)| self.unexpanded(site, call, self.unknown_macro(site, call)));
             }
             self.unresolved_calls.extend(stuck);
             self.names.forget_resolutions();
         }
     }
 
-    fn expand_items(&mut self, site: &mut Site, index: usize, call: &syn::Macro) {
-        match self.expand(site, index, call).and_then(parse_all::<syn::Item>) {
-            Ok(items) => {
-                site.depth += 1;
-                items.into_iter().for_each(|item| self.item(site, item));
-                site.depth -= 1;
-            }
-            Err(error) => self.unexpanded(site, call, error),
+    fn expand_items(&mut self, site: &mut Site, call: &syn::Macro) {
+        let items = match self.expand_call(site, call).and_then(parse_all::<syn::Item>) {
+            Ok(items) => items,
+            Err(error) => return self.unexpanded(site, call, error),
+        };
+        let outer = self.enter_expansion(site, call);
+        items.into_iter().for_each(|item| self.item(site, item));
+        (site.depth, site.directory) = (outer.depth, outer.directory);
+    }
+
+    /// Moves the site into what the call stands for, and returns it as it was.
+    pub(super) fn enter_expansion(&mut self, site: &mut Site, call: &syn::Macro) -> Site {
+        let outer = site.clone();
+        if call.path.segments.last().is_some_and(|last| last.ident == "include")
+            && let Ok(file) = self.included_file(site, call)
+        {
+            site.directory = Directory::around(&file);
         }
+        site.depth += 1;
+        outer
     }
 
     /// The members of an `impl`, a trait or an `extern` block that are compiled, with macros expanded, and whether
@@ -113,23 +153,58 @@ impl Collector<'_> {
     }
 
     pub(super) fn expand_call(&mut self, site: &Site, call: &syn::Macro) -> Result<TokenStream, SourceError> {
-        let name = match self.find_macro(site, &call.path) {
-            Some(Def::Macro(index)) => return self.expand(site, index, call),
-            Some(Def::Unread(path)) if path.starts_with("std::") => path.rsplit("::").next().map(str::to_owned),
-            Some(_) if call.path.get_ident().is_none() => None,
-            _ => call.path.segments.last().map(|segment| text(&segment.ident)),
-        };
-        name.and_then(|name| self.builtin_macro(site, &name, call)).unwrap_or_else(|| Err(unknown_macro(call)))
+        if let Some(Def::Macro(index)) = self.find_macro(site, &call.path) {
+            return self.expander.expand(self.macros[index].as_ref().map_err(Clone::clone)?, call, site.depth);
+        }
+        let made = self.builtin_name(site, &call.path).and_then(|name| self.builtin_macro(site, &name, call));
+        made.unwrap_or_else(|| Err(self.unknown_macro(site, call)))
     }
 
-    fn expand(&mut self, site: &Site, index: usize, call: &syn::Macro) -> Result<TokenStream, SourceError> {
-        self.expander.expand(self.macros[index].as_ref().map_err(Clone::clone)?, call, site.depth)
+    /// Asks for the libraries that may define the macro.
+    fn unknown_macro(&self, site: &Site, call: &syn::Macro) -> SourceError {
+        let names = &self.names;
+        let mut places = Vec::from_iter(self.find_macro(site, &call.path));
+        if let Some(name) = call.path.get_ident().filter(|_| !names.is_named(site.scope, &call.path)) {
+            let sources = names.crate_of(site.scope).macro_sources.iter();
+            places.extend(sources.filter_map(|source| names.member(source, &text(name), Namespace::Macro)));
+            let globs = names.unread_imports(site.scope).into_iter().filter(|(_, is_named)| !is_named);
+            places.extend(globs.map(|(path, _)| Def::Unread(path)));
+        }
+        // A library's own calls are not followed further, but for those that may define its macros or its modules.
+        let is_needed =
+            !self.is_library(site) || ["mod", "macro_rules"].iter().any(|word| mentions(call.tokens.clone(), word));
+        for place in places.iter().filter(|_| is_needed) {
+            if let Def::Unread(path) = place {
+                names.libraries.demand(path, Depth::Macros);
+            }
+        }
+        let message = format!("the definition of `{}!` is not read", attributes::path_text(&call.path));
+        SourceError { span: extent(&call.path), message }
     }
+}
 
-    fn unexpanded(&mut self, site: &Site, call: &syn::Macro, error: SourceError) {
-        let name = format!("{}!", attributes::path_text(&call.path));
-        self.unread(site, name, call.tokens.clone(), Problem::new(extent(&call.path), error.message));
-    }
+/// Under `local_inner_macros`, a call by a bare name means the crate's own macro.
+fn with_local_calls(tokens: TokenStream) -> TokenStream {
+    let tokens: Vec<_> = tokens.into_iter().collect();
+    let is = |index: Option<usize>, marks: &[char]| matches!(index.and_then(|index| tokens.get(index)), Some(TokenTree::Punct(mark)) if marks.contains(&mark.as_char()));
+    let rewrite = |(index, token): (usize, &TokenTree)| match token {
+        TokenTree::Group(group) => {
+            let mut rebuilt = Group::new(group.delimiter(), with_local_calls(group.stream()));
+            rebuilt.set_span(group.span());
+            TokenTree::from(rebuilt).into()
+        }
+        TokenTree::Ident(name)
+            if is(Some(index + 1), &['!'])
+                && matches!(tokens.get(index + 2), Some(TokenTree::Group(_)))
+                && !is(index.checked_sub(1), &['$'])
+                && !(is(index.checked_sub(1), &[':']) && is(index.checked_sub(2), &[':']))
+                && syn::parse2::<syn::Ident>(token.clone().into()).is_ok() =>
+        {
+            quote_spanned!(name.span()=> $crate::#name)
+        }
+        _ => TokenStream::from(token.clone()),
+    };
+    tokens.iter().enumerate().map(rewrite).collect()
 }
 
 pub trait Member: Parse + quote::ToTokens {
@@ -155,11 +230,6 @@ members! {
     ImplItem: attributes::of_impl_item,
     TraitItem: attributes::of_trait_item,
     ForeignItem: attributes::of_foreign_item,
-}
-
-fn unknown_macro(call: &syn::Macro) -> SourceError {
-    let message = format!("the definition of `{}!` is not read", attributes::path_text(&call.path));
-    SourceError { span: extent(&call.path), message }
 }
 
 fn parse_all<T: Parse>(tokens: TokenStream) -> Result<Vec<T>, SourceError> {

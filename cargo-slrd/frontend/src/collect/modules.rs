@@ -3,7 +3,6 @@
 use super::{Collector, Deferred, Site, TextualMacros, attributes};
 use crate::names::{Def, Namespace, text};
 use crate::source::{SourceError, locate};
-use slrd_program::Origin;
 use slrd_program::Span;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -15,11 +14,26 @@ pub struct Directory {
     children: PathBuf,
     /// For `#[path]`.
     explicit: PathBuf,
+    /// The folder of the file that is being read, for `include!`.
+    of_file: PathBuf,
 }
 
 impl Directory {
     fn at(path: PathBuf) -> Rc<Self> {
-        Rc::new(Directory { children: path.clone(), explicit: path })
+        Rc::new(Directory { children: path.clone(), explicit: path.clone(), of_file: path })
+    }
+
+    /// For the items of an included file.
+    pub(super) fn around(file: &Path) -> Rc<Self> {
+        Directory::at(parent(file))
+    }
+
+    pub(super) fn of_file(&self) -> &Path {
+        &self.of_file
+    }
+
+    pub(super) fn of_children(&self) -> &Path {
+        &self.children
     }
 }
 
@@ -35,7 +49,11 @@ impl Collector<'_> {
         };
         match loaded {
             Ok((_, mut syntax)) => match self.configure(&site, &mut syntax.attrs) {
-                Ok(true) => syntax.items.into_iter().for_each(|item| self.item(&mut site, item)),
+                Ok(true) => {
+                    let attributes = Deferred::ModuleAttributes(self.names[site.scope].module, syntax.attrs);
+                    self.deferred.push_back((site.clone(), attributes));
+                    syntax.items.into_iter().for_each(|item| self.item(&mut site, item))
+                }
                 Ok(false) => {}
                 Err(error) => self.program.problems.push(error.into()),
             },
@@ -49,7 +67,9 @@ impl Collector<'_> {
         let open_files = self.open_files.len();
         let (directory, items) = match item.content.take() {
             Some((_, items)) => {
-                (Directory::at(explicit.unwrap_or_else(|| outer.directory.children.join(&name))), items)
+                let children = explicit.unwrap_or_else(|| outer.directory.children.join(&name));
+                let of_file = outer.directory.of_file.clone();
+                (Rc::new(Directory { explicit: children.clone(), children, of_file }), items)
             }
             None => match self.module_file(outer, &name, explicit, locate(item.ident.span())) {
                 Ok((directory, mut file)) => {
@@ -95,14 +115,16 @@ impl Collector<'_> {
         cited: Span,
     ) -> Result<(Rc<Directory>, syn::File), SourceError> {
         let krate = self.names.crate_of(site.scope);
-        if krate.origin == Origin::Model {
+        if self.names.is_in_models(site.scope) {
             return Ok((Rc::default(), crate::source::load_model(self.sources, name)?.1));
         }
         let nested = site.directory.children.join(name);
         let (flat, within) = (site.directory.children.join(format!("{name}.rs")), nested.join("mod.rs"));
         let (directory, file) = match explicit {
             Some(file) => (Directory::at(parent(&file)), file),
-            None if flat.exists() => (Rc::new(Directory { children: nested, explicit: parent(&flat) }), flat),
+            None if flat.exists() => {
+                (Rc::new(Directory { children: nested, explicit: parent(&flat), of_file: parent(&flat) }), flat)
+            }
             None if within.exists() => (Directory::at(nested), within),
             None => {
                 let message = format!("module `{name}` has no file: neither `{name}.rs` nor `{name}/mod.rs` exists");

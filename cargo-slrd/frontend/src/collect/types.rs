@@ -1,6 +1,7 @@
 //! Structs, enums, aliases and traits.
 
 use super::{Collector, Deferred, Site, attributes};
+use crate::hidden::Hider;
 use crate::names::{Def, Namespace, SpecAttribute, text};
 use crate::source::{extent, locate};
 use crate::syntax::{AdtSyntax, AliasSyntax, TraitSyntax};
@@ -76,12 +77,12 @@ impl Collector<'_> {
         let allowed = [SpecAttribute::AllowLint, SpecAttribute::Invariant];
         let mut sorted = self.sort_attributes(site, &item.attrs, if is_enum { &allowed[..1] } else { &allowed });
         self.allow_lints(&sorted, slrd_program::LintScope::Type(id));
-        if !self.derive_all(site, &item) {
+        if !self.derive_all(site, id, &item) {
             // Beside a derive that is not read, an attribute is taken to be its helper.
             sorted.unknown = None;
         }
         sorted.unknown = sorted.unknown.or(obstacle);
-        self.note_unknown(site, &sorted, &name);
+        self.note_unknown(site, &sorted, &name, Hider::Attribute, &item);
 
         let variants: Vec<(String, Vec<&syn::Field>)> = match &item.data {
             syn::Data::Struct(data) => vec![(name, data.fields.iter().collect())],
@@ -114,6 +115,7 @@ impl Collector<'_> {
 
     pub(super) fn alias(&mut self, site: &Site, item: syn::ItemType) {
         let index = self.syntax.aliases.len();
+        self.refuse_later(site, item.attrs);
         self.names.define(
             site.scope,
             text(&item.ident),
@@ -143,7 +145,7 @@ impl Collector<'_> {
             functions: Vec::new(),
             assoc_types: Vec::new(),
             impls: Vec::new(),
-            is_complete: attributes::has(&item.attrs, "complete"),
+            is_complete: self.names.is_in_models(site.scope) && attributes::has(&item.attrs, "complete"),
             call: None,
         });
         self.syntax.traits.push(TraitSyntax {

@@ -35,11 +35,15 @@ impl Frontend<'_> {
             let has_invariant =
                 item.result.mentions(&mut |ty| matches!(ty, Ty::Adt(adt, _) if self.program[*adt].invariant.is_some()));
             if has_invariant && self.program.origin(id) == Origin::Local {
-                let problem = Problem::new(item.span, "a `static` whose type has an invariant is not checked");
+                let problem = Problem::new(item.span, "a `static` whose type has an invariant is not checked").help(
+                    "make the value in a function, or put the `static` under `#[cfg(not(slrd))]` to leave it out",
+                );
                 self.program.unread.push(UnreadItem {
                     module: item.module,
                     name: item.path.clone(),
                     annotated: true,
+                    is_harmless: false,
+                    may_be_unsafe: false,
                     problem,
                 });
             }

@@ -81,6 +81,16 @@ impl Members {
         self.inherent.get(name).into_iter().flat_map(|by_type| by_type.values().flatten().copied())
     }
 
+    /// The one function that `path` means, where all but its last name are those of a library's type.
+    pub fn of_unread_type(&self, program: &Program, path: &str) -> Option<FnId> {
+        let (owner, name) = path.rsplit_once("::")?;
+        let mut found = self.inherent(name, None).iter().copied().filter(|&id| {
+            matches!(program[id].owner, Owner::Impl(block)
+                if matches!(&program[block].self_ty, Ty::Foreign(ty, _) if **ty == *owner))
+        });
+        found.next().filter(|_| found.next().is_none())
+    }
+
     pub fn of_traits(&self, name: &str) -> &[FnId] {
         self.of_traits.get(name).map_or(&[], Vec::as_slice)
     }
@@ -289,7 +299,7 @@ impl Inference<'_> {
                 }
                 Owner::Impl(of) => {
                     let generics = &program[of].generics;
-                    let mut is_sure = !generics.has_marker_bounds && !generics.has_unread_bounds;
+                    let mut is_sure = !generics.has_marker_bounds && !generics.has_unread_bounds();
                     for bound in &generics.bounds {
                         match solver.require(&bound.substitute(&args)) {
                             Outcome::Fails => return false,

@@ -208,9 +208,10 @@ impl<'a> Inference<'a> {
         result
     }
 
-    /// What a macro of the models wrote is shown at the call.
+    /// What a macro of the models or of a library wrote is shown at the call.
     fn place(&self, span: Span) -> Span {
         let is_hidden = span == Span::default()
+            || self.cx.syntax.library_files.contains(&span.file)
             || self.cx.sources.file(span.file).is_model && !self.cx.is_model(self.function.module);
         if is_hidden { self.span } else { span }
     }

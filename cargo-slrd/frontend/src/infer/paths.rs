@@ -114,7 +114,13 @@ impl Inference<'_> {
             {
                 not_found(&text(&last.ident))
             }
-            Def::Unread(name) => Value::Unread(name.to_string(), None),
+            Def::Unread(name) => match self.members.of_unread_type(self.cx.program, &name) {
+                Some(id) if path.segments.iter().rev().skip(1).all(|segment| segment.arguments.is_none()) => {
+                    let args = self.solver.fresh_args(&self.cx.program[id].generics);
+                    self.function_value(id, args, last)
+                }
+                _ => Value::Unread(name.to_string(), None),
+            },
             _ => not_found(&text(&last.ident)),
         }
     }
@@ -202,7 +208,7 @@ impl Inference<'_> {
             let ty = self.solver.normalize(&ty.erased());
             self.unify(variable, &ty);
         }
-        if program[id].generics.has_unread_bounds {
+        if program[id].generics.has_unread_bounds() {
             args.types.iter().for_each(|ty| self.solver.table.expose(ty));
         }
         // A method that the models only declare may leave out bounds that fix its own arguments.

@@ -43,8 +43,7 @@ impl Inference<'_> {
             .names
             .crates
             .iter()
-            .flat_map(|krate| krate.externs.values())
-            .any(|def| matches!(def, Def::Unread(_)));
+            .any(|krate| krate.depth.is_some() || krate.externs.values().any(|def| matches!(def, Def::Unread(_))));
         let is_pointer = |ty: &Ty| matches!(ty, Ty::Ptr(..)) || program.lang_argument(ty, LangAdt::NonNull).is_some();
         let is_rival = |id: FnId| {
             program[id].is_unsafe && program[id].name == last_name(path) && program.origin(id) != Origin::Model
@@ -52,7 +51,7 @@ impl Inference<'_> {
         // A type of std may dereference to one that is not read, and a trait may add methods to it.
         let mut is_unread = |ty: &Ty| match ty {
             Ty::Foreign(name, _) => ty.is_unread() && !name.starts_with("std::") || name.starts_with(shape::DYN),
-            Ty::Param(_) | Ty::Projection(..) => self.function.generics.has_unread_bounds,
+            Ty::Param(_) | Ty::Projection(..) => self.function.generics.has_unread_bounds(),
             _ => *ty == Ty::Unknown || self.solver.table.is_free(ty),
         };
         let is_std_alone = !owners.iter().any(|ty| self.solver.table.resolve(ty).mentions(&mut is_unread))

@@ -3,7 +3,7 @@
 use super::{Def, Entry, Import, MODELS, Names, Namespace, ScopeId, SimplePath, SpecAttribute, text};
 use crate::Edition;
 use crate::source::dollar_crate;
-use slrd_program::{TraitId, Visibility};
+use slrd_program::{Origin, TraitId, Visibility};
 use std::rc::Rc;
 
 /// How many imports one lookup may follow. Only imports that lead nowhere come near it.
@@ -30,6 +30,9 @@ impl Names {
                 (None, Def::Module(_) | Def::Attributes) => return None,
                 (None, _) => return Some((def, index)),
             }
+        }
+        if let Def::Unread(name) = &def {
+            self.libraries.meet(name);
         }
         Some((def, path.segments.len()))
     }
@@ -122,9 +125,9 @@ impl Names {
             // A name that the viewer cannot see still hides those of this scope's globs.
             return if viewer.is_some() { self.entry(scope, viewer, search) } else { Some(def) };
         }
-        let is_model = self[scope].krate == self.models && self[scope].outer.is_none();
+        let is_model = self.crate_of(scope).origin == Origin::Model && self[scope].outer.is_none();
         if is_model && !self[scope].entries.contains_key(search.name) {
-            search.guess.get_or_insert_with(|| Def::Unread(format!("std::{}{}", self[scope].path, search.name).into()));
+            search.guess.get_or_insert_with(|| self.unread_item(scope, search.name));
         }
         self.globs(scope, viewer).find_map(|container| match &container {
             Def::Module(inner) => self.search(*inner, Some(scope), search),
@@ -149,9 +152,25 @@ impl Names {
 
     fn entry(&self, scope: ScopeId, viewer: Option<ScopeId>, search: &Search) -> Option<Def> {
         let entries = self[scope].entries.get(search.name)?;
-        let mut found = entries.iter().filter_map(|entry| self.follow(entry, viewer, search.namespace)).peekable();
-        let first = found.peek().cloned();
-        found.find(|def| !matches!(def, Def::Unread(_))).or(first)
+        let mut unread: Option<Rc<str>> = None;
+        for entry in entries {
+            if let Entry::Import(index) = entry {
+                self.imports[*index].is_named.set(true);
+            }
+            match self.follow(entry, viewer, search.namespace) {
+                // A derive is often exported beside its trait, whose source may yet be read.
+                Some(Def::Unread(path)) if unread.as_ref().is_none_or(|first| self.is_nearer(&path, first)) => {
+                    unread = Some(path)
+                }
+                Some(Def::Unread(_)) | None => {}
+                known => return known,
+            }
+        }
+        unread.map(Def::Unread)
+    }
+
+    fn is_nearer(&self, path: &str, other: &str) -> bool {
+        self.libraries.holds(path) && !self.libraries.holds(other)
     }
 
     fn follow(&self, entry: &Entry, viewer: Option<ScopeId>, wanted: Namespace) -> Option<Def> {
@@ -220,13 +239,29 @@ impl Names {
 
     /// Whether something is imported here from a crate that is not read. It may be a trait.
     pub fn imports_unread(&self, scope: ScopeId) -> bool {
-        let is_unread = |def: Def| matches!(def, Def::Unread(path) if !path.starts_with("std::"));
-        let scopes = std::iter::successors(Some(scope), |&scope| self[scope].outer);
-        scopes.flat_map(|scope| self.globbed(scope)).any(|(each, viewer)| {
-            let named =
-                self[each].entries.values().flatten().filter_map(|entry| self.follow(entry, viewer, Namespace::Type));
-            named.chain(self.globs(each, viewer)).any(is_unread)
-        })
+        self.unread_imports(scope).iter().any(|(path, _)| !path.starts_with("std::"))
+    }
+
+    /// The path of each import here that is not read whole, and whether the code names it. It names no glob.
+    pub fn unread_imports(&self, scope: ScopeId) -> Vec<(Rc<str>, bool)> {
+        let mut found = Vec::new();
+        for (each, viewer) in self.enclosing(scope).flat_map(|scope| self.globbed(scope)) {
+            let library = self.crate_of(each);
+            found.extend(library.depth.map(|_| (library.name.as_str().into(), false)));
+            for entry in self[each].entries.values().flatten() {
+                if let (Entry::Import(index), Some(Def::Unread(path))) =
+                    (entry, self.follow(entry, viewer, Namespace::Type))
+                {
+                    found.push((path, library.depth.is_none() && self.imports[*index].is_named.get()));
+                }
+            }
+            for container in self.globs(each, viewer) {
+                if let Def::Unread(path) = container {
+                    found.push((path, false));
+                }
+            }
+        }
+        found
     }
 
     fn traits(&self, scope: ScopeId) -> Rc<[TraitId]> {

@@ -1,6 +1,9 @@
 //! Scopes, and what is defined or imported in each.
 
+mod libraries;
 mod lookup;
+
+pub use libraries::{Demands, Depth, Libraries};
 
 use crate::Edition;
 use rustc_hash::FxHashMap;
@@ -26,12 +29,17 @@ pub struct Names {
     traits_in_scope: RefCell<FxHashMap<ScopeId, Rc<[TraitId]>>>,
     resolving: Cell<u32>,
     steps: Cell<u32>,
+    pub libraries: Libraries,
 }
 
 pub struct Crate {
     pub root: ScopeId,
     pub edition: Edition,
     pub origin: Origin,
+    /// For a dependency that is read on demand, how much of it is.
+    pub depth: Option<Depth>,
+    /// What the paths of its unread items start with.
+    pub name: String,
     pub externs: FxHashMap<String, Def>,
     /// The crates under `#[macro_use] extern crate`.
     pub macro_sources: Vec<Def>,
@@ -65,6 +73,8 @@ struct Import {
     /// What the path leads to before its last name, or the whole of a glob's.
     container: RefCell<Option<Def>>,
     is_resolving: Cell<bool>,
+    /// Whether some path has led through it. If none has, it is there for a trait's methods.
+    is_named: Cell<bool>,
 }
 
 /// A path without generic arguments.
@@ -189,6 +199,7 @@ impl Names {
             path,
             container: RefCell::default(),
             is_resolving: Cell::default(),
+            is_named: Cell::default(),
         });
         let scope = &mut self.scopes[scope.0 as usize];
         match name {
@@ -208,6 +219,26 @@ impl Names {
         &self.crates[self[scope].krate]
     }
 
+    /// Whether the scope is in the models of std.
+    pub fn is_in_models(&self, scope: ScopeId) -> bool {
+        self[scope].krate == self.models
+    }
+
+    /// The scope, and those around it up to its module's.
+    pub fn enclosing(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> {
+        std::iter::successors(Some(scope), |&scope| self[scope].outer)
+    }
+
+    /// Whether an item or an import of the scope itself has the name.
+    pub fn declares(&self, scope: ScopeId, name: &str) -> bool {
+        self[scope].entries.contains_key(name)
+    }
+
+    /// What an item of the scope is called, where it is not read.
+    pub fn unread_item(&self, scope: ScopeId, name: &str) -> Def {
+        Def::Unread(format!("{}::{}{name}", self.crate_of(scope).name, self[scope].path).into())
+    }
+
     pub fn is_block(&self, scope: ScopeId) -> bool {
         self[scope].outer.is_some()
     }
@@ -215,8 +246,7 @@ impl Names {
     /// Whether the path is more than a name that only a glob could have brought here.
     pub fn is_named(&self, scope: ScopeId, path: &syn::Path) -> bool {
         let Some(name) = path.get_ident().map(text) else { return true };
-        std::iter::successors(Some(scope), |&scope| self[scope].outer)
-            .any(|scope| self[scope].entries.contains_key(&name))
+        self.enclosing(scope).any(|scope| self.declares(scope, &name))
     }
 
     pub fn is_visible(&self, visibility: Visibility, from: ScopeId) -> bool {
@@ -228,7 +258,7 @@ impl Names {
         self.modules[module.0 as usize].1
     }
 
-    fn scope_of(&self, module: ModuleId) -> ScopeId {
+    pub fn scope_of(&self, module: ModuleId) -> ScopeId {
         self.modules[module.0 as usize].0
     }
 }

@@ -113,7 +113,13 @@ impl Types<'_> {
             let is_marker = path.segments.last().is_some_and(|last| MARKERS.iter().any(|name| last.ident == name));
             match self.trait_ref(subject.clone(), path, path.segments.len(), Omitted::Default, out) {
                 Some(bound) if !(is_marker && self.cx.is_model(self.cx.program[bound.id].module)) => out.push(bound),
-                None if !is_marker => self.generics.to_mut().has_unread_bounds = true,
+                None if !is_marker => {
+                    let name = match self.cx.names.resolve(self.scope, path, Namespace::Type) {
+                        Some(Def::Unread(name)) => name.to_string(),
+                        _ => String::new(),
+                    };
+                    self.generics.to_mut().unread_bounds.push((subject.clone(), name));
+                }
                 _ => {
                     self.generics.to_mut().has_marker_bounds |=
                         path.segments.last().is_some_and(|last| last.ident != "Sized")

@@ -147,7 +147,15 @@ impl Frontend<'_> {
         }
         let captures_all = self.names.crate_of(*scope).edition >= Edition::E2024 || self.is_of_trait(owner);
         let implicit = if captures_all { types.lifetimes_met.first().copied() } else { None };
-        let (opaque_types, generics) = (types.opaque_types, types.generics.into_owned());
+        let (opaque_types, mut generics) = (types.opaque_types, types.generics.into_owned());
+        if self.names.crate_of(*scope).depth.is_some() {
+            // As `Any` does, a trait may ask for `'static`.
+            let mut supertraits =
+                generics.implied.iter().flat_map(|bound| &self.syntax.traits[bound.id.0 as usize].supertraits);
+            generics.has_static_bound |= generics.unread_bounds.iter().any(|(_, path)| path.ends_with("::Any"))
+                || supertraits
+                    .any(|bound| matches!(bound, syn::TypeParamBound::Lifetime(named) if named.ident == "static"));
+        }
         for (opaque, declared) in opaque_types {
             let id = AssocTypeId(self.program.assoc_types.len() as u32);
             self.opaque_lifetimes.insert(id, declared.or(implicit).unwrap_or(Lifetime::Static));
@@ -225,7 +233,10 @@ impl Types<'_> {
             });
         }
         let elided = of_receiver.or(self.lifetimes_met.first().copied()).unwrap_or(Lifetime::Static);
-        (self.elided, self.impl_trait) = (Elided::Is(elided), ImplTrait::Opaque);
+        // No body tells what a library's `impl Trait` stands for, nor what that borrows.
+        let is_library = self.cx.names.crate_of(self.scope).depth.is_some();
+        self.elided = Elided::Is(elided);
+        self.impl_trait = if is_library { ImplTrait::Misplaced } else { ImplTrait::Opaque };
         (params, self.result(&written.output))
     }
 

@@ -45,6 +45,7 @@ const INERT_ATTRIBUTES: &[&str] = &[
     "cold",
     "deny",
     "deprecated",
+    "diagnostic",
     "doc",
     "expect",
     "feature",
@@ -125,7 +126,8 @@ impl<'a> Cfg<'a> {
             input.parse::<Token![,]>()?;
             Ok((truth, Punctuated::<Meta, Token![,]>::parse_terminated(input)?))
         })?;
-        let is_inert = inner.iter().all(|meta| INERT_ATTRIBUTES.iter().any(|name| meta.path().is_ident(name)));
+        let is_inert =
+            inner.iter().all(|meta| INERT_ATTRIBUTES.iter().any(|name| meta.path().segments[0].ident == name));
         if is_inert {
             self.reads_debug.set(had_read_debug);
         }

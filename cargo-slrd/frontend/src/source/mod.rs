@@ -16,7 +16,7 @@ pub use cfg::{Cfg, SET_BY_SCRIPT};
 pub use macros::{Expander, MacroRules, dollar_crate};
 pub use nesting::STACK_SIZE;
 pub use origin::{MacroId, Mark, extent, locate, mark};
-pub use read::{decode, load, load_model, parse};
+pub use read::{decode, load, load_model, load_tokens, parse, peek};
 pub use safe_names::is_safe_in_std;
 pub use slrd_grammar as grammar;
 
@@ -32,6 +32,11 @@ pub struct SourceError {
 impl SourceError {
     fn at(span: proc_macro2::Span, message: impl Into<String>) -> Self {
         SourceError { span: locate(span), message: message.into() }
+    }
+
+    /// For text that is not Rust.
+    fn malformed(self) -> Self {
+        SourceError { message: format!("the code does not compile: {}", self.message), ..self }
     }
 }
 

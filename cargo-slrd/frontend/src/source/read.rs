@@ -14,12 +14,35 @@ type Parsed = Result<(FileId, syn::File), SourceError>;
 
 /// Reads and parses a file. One that cannot be opened is reported at `cited`, the item that names it.
 pub fn load(sources: &mut SourceMap, path: &Path, edition: Edition, cited: Option<Span>) -> Parsed {
+    let file = read(sources, path, cited)?;
+    parse(sources, file, edition)
+}
+
+/// Reads a file that need not hold items.
+pub fn load_tokens(
+    sources: &mut SourceMap,
+    path: &Path,
+    edition: Edition,
+    cited: Span,
+) -> Result<TokenStream, SourceError> {
+    let file = read(sources, path, Some(cited))?;
+    let id = sources.add(file);
+    tokenize(sources, id, edition)
+}
+
+/// The tokens of a file that no report will point into.
+pub fn peek(path: &Path) -> Option<TokenStream> {
+    let text = decode(read_bytes(path).ok()?).ok()?;
+    without_shebang(&text).parse().ok().filter(|tokens| nesting::check(tokens).is_ok())
+}
+
+fn read(sources: &mut SourceMap, path: &Path, cited: Option<Span>) -> Result<SourceFile, SourceError> {
     let bytes = read_bytes(path);
     let has_byte_order_mark =
         bytes.as_ref().is_ok_and(|bytes| bytes.starts_with(String::from(BYTE_ORDER_MARK).as_bytes()));
     let file = |text| SourceFile { path: path.to_owned(), text, has_byte_order_mark, is_model: false };
     let (cited, readable, cause) = match bytes.map(decode) {
-        Ok(Ok(text)) => return parse(sources, file(text), edition),
+        Ok(Ok(text)) => return Ok(file(text)),
         Ok(Err(Undecodable { readable, cause })) => (None, readable, cause.to_owned()),
         Err(error) => (cited, String::new(), error.to_string()),
     };
@@ -40,16 +63,18 @@ pub fn load_model(sources: &mut SourceMap, module: &str) -> Parsed {
     )
 }
 
+fn tokenize(sources: &SourceMap, id: FileId, edition: Edition) -> Result<TokenStream, SourceError> {
+    let text = &sources.file(id).text;
+    let tokens = origin::tokenize(&without_shebang(text), id).map_err(|error| lex_error(text, &error).malformed())?;
+    nesting::check(&tokens)?;
+    Ok(if edition == Edition::E2015 { escape_later_keywords(tokens) } else { tokens })
+}
+
 pub fn parse(sources: &mut SourceMap, file: SourceFile, edition: Edition) -> Parsed {
     let id = sources.add(file);
     let text = &sources.file(id).text;
-    let mut tokens = origin::tokenize(&without_shebang(text), id).map_err(|error| lex_error(text, &error))?;
-    nesting::check(&tokens)?;
-    if edition == Edition::E2015 {
-        tokens = escape_later_keywords(tokens);
-    }
-    let syntax = syn::parse2(tokens).map_err(|error| {
-        let mut error = SourceError::from(error);
+    let syntax = syn::parse2(tokenize(sources, id, edition)?).map_err(|error| {
+        let mut error = SourceError::from(error).malformed();
         // The end of the input is no token, so it has no place.
         if error.span == Span::default() {
             let end = text.trim_end().len() as u32;

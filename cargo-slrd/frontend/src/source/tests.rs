@@ -67,7 +67,7 @@ fn syntax_errors_are_located() {
         ("struct 1;", "expected identifier", "struct 1"),
         ("struct\n", "unexpected end of input, expected identifier", "struct"),
     ] {
-        assert_eq!(load(text.as_bytes()), Err((message.to_owned(), through.to_owned())));
+        assert_eq!(load(text.as_bytes()), Err((format!("the code does not compile: {message}"), through.to_owned())));
     }
 }
 

@@ -149,7 +149,7 @@ fn what_could_reach_the_heap_unseen_is_unsupported() {
 fn code_that_a_macro_may_change_is_never_passed_over() {
     let items = "
         #[derive(other::Clone)] struct A;
-        other::items! { fn hidden() {} }
+        mod apart { other::items! { fn hidden() {} } }
         #[other::wrap] fn f() {}
         #[other::wrap] impl A { fn g() {} }
         async fn h() {}

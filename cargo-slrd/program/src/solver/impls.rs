@@ -76,7 +76,7 @@ impl Solver<'_> {
         }
         of_impl.lifetimes = lifetimes.into();
 
-        let mut certainty = if item.generics.has_unread_bounds { Certainty::IfAtAll } else { Certainty::Sure };
+        let mut certainty = if item.generics.has_unread_bounds() { Certainty::IfAtAll } else { Certainty::Sure };
         for bound in &item.generics.bounds {
             match self.require(&bound.substitute(&of_impl)) {
                 Outcome::Fails => return Some(Outcome::Fails),
@@ -96,7 +96,7 @@ impl Solver<'_> {
     fn implements_bounds_if_at_all(&mut self, id: ImplId, of_impl: &Args) -> bool {
         let generics = &self.program[id].generics;
         let mut holds = |bound: &TraitBound| matches!(self.require(&bound.substitute(of_impl)), Outcome::Holds(..));
-        !generics.has_unread_bounds && generics.bounds.iter().all(&mut holds)
+        !generics.has_unread_bounds() && generics.bounds.iter().all(&mut holds)
     }
 }
 

@@ -1,18 +1,24 @@
 //! What is worked out once for the whole program, before any function is executed.
 
+mod calls;
+mod contents;
+mod dispatch;
+mod entries;
 mod plan;
 mod reach;
 mod reading;
 mod walk;
 
-pub use plan::{Discipline, Form, Job, discipline};
+pub use calls::CallGraph;
+pub use contents::{adts_within, holds_loose_pointers};
+pub use plan::{Discipline, Form, Job, discipline, executed};
 pub use reach::{Access, Reach};
 pub use walk::{addresses, children, expressions, formulas, operands, statements};
 
 use crate::SourceMap;
 use crate::{
-    AdtId, Callee, Code, Contract, FnId, FnKind, FormulaKind, Function, ImplOf, LangAdt, Local, ModuleId, Origin,
-    Owner, Program, Rvalue, Spec, SpecExpr, SpecExprKind, Stmt, StmtKind, Ty,
+    AdtId, Code, Contract, FnId, FnKind, FormulaKind, Function, ImplOf, ModuleId, Origin, Program, Spec, SpecExpr,
+    SpecExprKind, Stmt, StmtKind, Ty,
 };
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -40,9 +46,10 @@ impl Survey {
     }
 
     pub fn of(program: &Program, sources: &SourceMap) -> Survey {
-        let jobs = plan::jobs(program);
-        let reaches_unsafe = reaches_unsafe(program);
+        let graph = CallGraph::of(program);
+        let jobs = plan::jobs(program, &graph);
         let checked: BTreeSet<FnId> = jobs.iter().filter_map(Job::function).collect();
+        let reaches_unsafe = graph.reaching_unsafe(program, &checked);
         let dispatched = plan::dispatched_traits(program);
         let mut unchecked_impls: BTreeMap<AdtId, Vec<_>> = BTreeMap::new();
         for block in program.impls.iter().filter(|block| !matches!(block.of, ImplOf::Inherent)) {
@@ -128,19 +135,6 @@ fn makes_guarded_values(program: &Program, id: FnId) -> bool {
     matches!(&program[id].code, Code::Body(body) if body.locals.iter().any(|local| local.ty.mentions(&mut |part| is_guarded(part))))
 }
 
-fn is_guarded_local(program: &Program, id: FnId, local: Local) -> bool {
-    let Code::Body(body) = &program[id].code else { return false };
-    matches!(body.locals[local.0 as usize].ty, Ty::Adt(adt, _) if program[adt].invariant.is_some())
-}
-
-/// Whether it is a safe model that takes a value and neither drops nor returns it.
-fn can_leak(program: &Program, id: FnId) -> bool {
-    let makes_undropped = program.lang_argument(&program[id].result, LangAdt::ManuallyDrop).is_some();
-    program.origin(id) == Origin::Model
-        && (makes_undropped
-            || ["forget", "leak", "into_raw", "into_non_null"].iter().any(|verb| program[id].name.starts_with(verb)))
-}
-
 fn leaf_tags(program: &Program) -> BTreeSet<(AdtId, u32)> {
     let expressions = specs(program).filter_map(|(_, spec)| spec.formula.as_ref().ok()).flat_map(walk::expressions);
     let tags = expressions.filter_map(|expr| match &expr.kind {
@@ -169,56 +163,4 @@ fn is_in_cell(expr: &SpecExpr) -> bool {
 
 pub fn body_statements(function: &Function) -> Vec<&Stmt> {
     if let Code::Body(body) = &function.code { statements(&body.statements) } else { Vec::new() }
-}
-
-/// A call of a trait's method may run any impl of it, and a variable may be dropped or called.
-fn reaches_unsafe(program: &Program) -> BTreeSet<FnId> {
-    let name = |id: FnId| program[id].name.as_str();
-    let ours = || program.function_ids().filter(|&id| program.origin(id) != Origin::Model);
-    let mut callers: BTreeMap<FnId, Vec<FnId>> = BTreeMap::new();
-    let mut dispatchers: BTreeMap<&str, Vec<FnId>> = BTreeMap::new();
-    let mut pending = Vec::new();
-    for id in ours() {
-        let mut is_source = program[id].has_unsafe_code || program[id].is_unsafe;
-        for statement in body_statements(&program[id]) {
-            match &statement.kind {
-                StmtKind::Unsupported(_) => is_source = true,
-                StmtKind::Init(place, Rvalue::Record(_)) => is_source |= is_guarded_local(program, id, place.local),
-                StmtKind::Call { callee: Callee::Function(callee, args), .. } => {
-                    callers.entry(*callee).or_default().push(id);
-                    is_source |= can_leak(program, *callee);
-                    let is_ours = |ty: &Ty| matches!(ty, Ty::Adt(adt, _) if program[program[*adt].module].origin != Origin::Model);
-                    let on_our_type = args.types.iter().any(|ty| ty.mentions(&mut |part| is_ours(part)));
-                    if matches!(program[*callee].owner, Owner::Trait(_))
-                        && (on_our_type || program.origin(*callee) != Origin::Model)
-                    {
-                        dispatchers.entry(name(*callee)).or_default().push(id);
-                    }
-                }
-                _ => {}
-            }
-        }
-        if let Code::Body(body) = &program[id].code {
-            for local in &body.locals {
-                local.ty.mentions(&mut |ty| {
-                    let used = match ty {
-                        Ty::Adt(adt, _) => program[*adt].destructor,
-                        Ty::FnItem(function, _) | Ty::Closure(function, ..) => Some(*function),
-                        _ => None,
-                    };
-                    used.into_iter().for_each(|used| callers.entry(used).or_default().push(id));
-                    false
-                });
-            }
-        }
-        pending.extend(is_source.then_some(id));
-    }
-    let mut reached = BTreeSet::new();
-    while let Some(id) = pending.pop() {
-        if reached.insert(id) {
-            pending.extend(callers.remove(&id).unwrap_or_default());
-            pending.extend(dispatchers.remove(name(id)).unwrap_or_default());
-        }
-    }
-    reached
 }

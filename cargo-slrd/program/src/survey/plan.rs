@@ -1,6 +1,7 @@
 //! What must be checked, and against which contract.
 
-use super::body_statements;
+use super::contents::{holds_invariant, holds_loose_pointers};
+use super::{CallGraph, body_statements, dispatch, entries};
 use crate::Span;
 use crate::{
     AdtId, Callee, Code, FnId, FnKind, Function, ImplOf, ModuleId, Origin, Owner, Program, StmtKind, Trait, TraitId,
@@ -62,18 +63,36 @@ pub fn discipline(program: &Program, id: FnId) -> Discipline {
     if is_written && !is_interface { Discipline::Exact } else { Discipline::Invariants }
 }
 
-pub(super) fn jobs(program: &Program) -> Vec<Job> {
-    let is_local = |module: ModuleId| program[module].origin == Origin::Local;
+/// The functions that a check may execute.
+pub fn executed(program: &Program) -> BTreeSet<FnId> {
+    let graph = CallGraph::of(program);
+    graph.reached_from(checked_functions(program, &graph))
+}
+
+fn checked_functions(program: &Program, graph: &CallGraph) -> BTreeSet<FnId> {
     let guards: Vec<ModuleId> =
         program.adts.iter().filter(|adt| adt.invariant.is_some()).map(|adt| adt.module).collect();
     let dispatched = dispatched_traits(program);
-    let functions = program
-        .function_ids()
-        .filter(|&id| is_local(program[id].module) && needs_check(program, id, &guards, &dispatched));
+    let local = program.function_ids().filter(|&id| program.origin(id) == Origin::Local);
+    let mut checked: BTreeSet<FnId> = local.filter(|&id| needs_check(program, id, &guards, &dispatched)).collect();
+    let is_written_by_user = |id: FnId| !program.generated.contains(&id) && program[id].kind != FnKind::Closure;
+    let runs_unsafe = graph.reaching(&checked, |id| {
+        program[id].has_unsafe_code && is_written_by_user(id) && !is_guarded_interface(program, id)
+    });
+    checked.retain(|&id| has_contract(&program[id]) || runs_unsafe.contains(&id) || !is_idle(program, id));
+    entries::add(program, graph, &mut checked);
+    dispatch::add(program, graph, &mut checked);
+    checked
+}
+
+pub(super) fn jobs(program: &Program, graph: &CallGraph) -> Vec<Job> {
+    let is_local = |module: ModuleId| program[module].origin == Origin::Local;
+    let functions = checked_functions(program, graph).into_iter();
     let types = (0..program.adts.len() as u32).map(AdtId);
     let types = types.filter(|&id| program[id].invariant.is_some() && is_local(program[id].module));
     let unread = program.unread.iter().enumerate();
-    let unread = unread.filter(|(_, item)| item.annotated || guarding_module(program, item.module).is_some());
+    let unread = unread
+        .filter(|(_, item)| !item.is_harmless && (item.annotated || guarding_module(program, item.module).is_some()));
     let mut jobs: Vec<Job> = functions.map(|id| Job::Function(id, Form::Written)).chain(types.map(Job::Type)).collect();
     jobs.extend(unread.map(|(index, _)| Job::Unread(index)));
     jobs.sort_by_key(|job| job.span(program));
@@ -83,7 +102,7 @@ pub(super) fn jobs(program: &Program) -> Vec<Job> {
 fn needs_check(program: &Program, id: FnId, guards: &[ModuleId], dispatched: &BTreeSet<TraitId>) -> bool {
     let function = &program[id];
     let contract = &function.contract;
-    if !contract.requires.is_empty() || !contract.ensures.is_empty() || contract.trusted.is_some() {
+    if has_contract(function) {
         return true;
     }
     if matches!(function.kind, FnKind::Closure | FnKind::Constructor) || !matches!(function.code, Code::Body(_)) {
@@ -93,22 +112,59 @@ fn needs_check(program: &Program, id: FnId, guards: &[ModuleId], dispatched: &BT
     let is_dispatched = trait_of(program, id)
         .is_some_and(|each| dispatched.contains(&each) && program[program[each].module].origin == Origin::Local);
     let is_guarded = around.any(|&guard| is_visible_outside(program, id, guard) || is_dispatched);
-    let has_invariant_loop = || {
-        let mut statements = body_statements(function).into_iter();
-        statements
-            .any(|statement| matches!(&statement.kind, StmtKind::Loop { invariants, .. } if !invariants.is_empty()))
-    };
     let is_published_at_root = function.is_published && program[function.module].parent.is_none();
     let is_interface = is_visible_outside(program, id, function.module) || is_published_at_root && contract.verify;
-    let is_asked = (contract.verify || has_invariant_loop()) && is_interface;
-    let holds_invariant =
-        |ty: &Ty| ty.mentions(&mut |part| head(part).is_some_and(|adt| program[adt].invariant.is_some()));
+    let is_asked = (contract.verify || has_invariant_loop(function)) && is_interface;
     let is_plain_constant =
         function.kind == FnKind::Const && matches!(function.result, Ty::Int(_) | Ty::Bool | Ty::Scalar(_));
-    let is_idle_derive = function.kind == FnKind::Derived
-        && !owns_destructor(program, &function.result)
-        && !function.params.iter().chain([&function.result]).any(holds_invariant);
-    (is_guarded || is_asked) && !is_plain_constant && !is_idle_derive
+    (is_guarded || is_asked) && !is_plain_constant
+}
+
+pub(super) fn has_contract(function: &Function) -> bool {
+    let contract = &function.contract;
+    !contract.requires.is_empty() || !contract.ensures.is_empty() || contract.trusted.is_some()
+}
+
+pub(super) fn has_invariant_loop(function: &Function) -> bool {
+    let mut statements = body_statements(function).into_iter();
+    statements.any(|statement| matches!(&statement.kind, StmtKind::Loop { invariants, .. } if !invariants.is_empty()))
+}
+
+/// Whether a derive or a dependency's macro wrote it, about values that no proof is concerned with.
+fn is_idle(program: &Program, id: FnId) -> bool {
+    let function = &program[id];
+    let is_guarded = |ty: &Ty| ty.mentions(&mut |part| head(part).is_some_and(|adt| program[adt].invariant.is_some()));
+    let is_tracked = |ty: &Ty| holds_invariant(program, ty) || holds_loose_pointers(program, ty);
+    match (&function.code, function.kind) {
+        (_, FnKind::Derived) => {
+            !owns_destructor(program, &function.result)
+                && !function.params.iter().chain([&function.result]).any(is_guarded)
+        }
+        (Code::Body(body), _) if program.generated.contains(&id) && !program.marked.contains(&id) => {
+            !body.locals.iter().any(|local| is_tracked(&local.ty))
+        }
+        _ => false,
+    }
+}
+
+/// Whether it is a safe method that others can call on a type with an invariant, and so is checked.
+pub(super) fn is_guarded_interface(program: &Program, id: FnId) -> bool {
+    let Owner::Impl(block) = program[id].owner else { return false };
+    let guard = head(&program[block].self_ty).map(|adt| &program[adt]).filter(|adt| adt.invariant.is_some());
+    guard.is_some_and(|adt| {
+        !program[id].is_unsafe
+            && program.is_within(program[id].module, adt.module)
+            && is_visible_outside(program, id, adt.module)
+    })
+}
+
+/// Whether it is a trait's function, or an impl of one.
+pub(super) fn is_of_trait(program: &Program, id: FnId) -> bool {
+    match program[id].owner {
+        Owner::Free => false,
+        Owner::Impl(block) => !matches!(program[block].of, ImplOf::Inherent),
+        Owner::Trait(_) => true,
+    }
 }
 
 /// Whether dropping a value runs a destructor of this crate.
