@@ -47,15 +47,23 @@ impl Inference<'_> {
             }
         };
         let is_comparison = matches!(op, BinaryOp::Compare(_));
-        let left = self.expr(&binary.left, None);
-        let left = if is_comparison || assigns { left } else { self.without_reference(left) };
+        let mut left = self.expr(&binary.left, None);
         let left_ty = self.known(&left.ty);
+        let number = match &left_ty {
+            Ty::Ref(_, _, number) if !is_comparison && !assigns && self.is_primitive(number) => self.head(number),
+            _ => left_ty.clone(),
+        };
         let of_trait = operators::binary_method(op, assigns).0;
 
-        let (right, result) = if self.is_primitive(&left_ty) || self.solver.table.is_free(&left_ty) {
+        let (right, result) = if self.is_primitive(&number) || self.solver.table.is_free(&number) {
             // `+=` of a reference is a call, whose left side is evaluated first.
             let keeps_reference = is_comparison || assigns && has_call(&binary.left);
-            self.primitive_operand(op, &left_ty, (&binary.right, keeps_reference), &of_trait)
+            let (right, result) =
+                self.primitive_operand(op, (&left_ty, &number), (&binary.right, keeps_reference), &of_trait);
+            if !is_comparison && !assigns && self.is_builtin_operand(&right.ty) {
+                left = self.without_reference(left);
+            }
+            (right, result)
         } else if is_comparison && matches!(left_ty, Ty::Ptr(..)) {
             (self.expr_as(&binary.right, &left_ty), Ty::Bool)
         } else {
@@ -77,11 +85,11 @@ impl Inference<'_> {
         }
     }
 
-    /// The right operand and the result, where the left is a primitive or not known.
+    /// The right operand and the result, where the left is a primitive or not known. `whole` is that, or a reference to it.
     fn primitive_operand(
         &mut self,
         op: BinaryOp,
-        left: &Ty,
+        (whole, left): (&Ty, &Ty),
         (written, keeps_reference): (&syn::Expr, bool),
         of_trait: &str,
     ) -> (Expr, Ty) {
@@ -89,10 +97,8 @@ impl Inference<'_> {
         let right = self.expr(written, None);
         let right = if keeps_reference { right } else { self.without_reference(right) };
         let right_ty = self.known(&right.ty);
-        let is_builtin =
-            |this: &Self, ty: &Ty| this.is_primitive(ty) || this.solver.table.is_free(ty) || *ty == Ty::Never;
-        if !is_builtin(self, &right_ty) {
-            let result = self.operator_result(of_trait, vec![left.clone(), right_ty]);
+        if !self.is_builtin_operand(&right_ty) {
+            let result = self.operator_result(of_trait, vec![whole.clone(), right_ty]);
             return (right, result);
         }
         let is_known = self.is_primitive(left) || self.is_primitive(&right_ty);
@@ -121,6 +127,10 @@ impl Inference<'_> {
             Ty::Ref(_, _, number) if self.is_primitive(&number) => operand.wrap(Ty::clone(&number), ExprKind::Deref),
             _ => operand,
         }
+    }
+
+    fn is_builtin_operand(&self, ty: &Ty) -> bool {
+        self.is_primitive(ty) || self.solver.table.is_free(ty) || self.head(ty) == Ty::Never
     }
 
     fn is_primitive(&self, ty: &Ty) -> bool {
