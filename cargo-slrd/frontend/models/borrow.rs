@@ -1,6 +1,6 @@
 pub trait Borrow<Borrowed: ?Sized> { fn borrow(&self) -> &Borrowed; }
 pub trait BorrowMut<Borrowed: ?Sized>: Borrow<Borrowed> { fn borrow_mut(&mut self) -> &mut Borrowed; }
-pub trait ToOwned { type Owned; fn to_owned(&self) -> Self::Owned; }
+pub trait ToOwned { type Owned; fn to_owned(&self) -> Self::Owned; fn clone_into(&self, target: &mut Self::Owned); }
 
 impl<T: ?Sized> Borrow<T> for T { fn borrow(&self) -> &T { self } }
 impl<T: ?Sized> Borrow<T> for &T { fn borrow(&self) -> &T { &**self } }

@@ -1,4 +1,7 @@
-pub trait Hash { fn hash<H: Hasher>(&self, state: &mut H); }
+pub trait Hash {
+    fn hash<H: Hasher>(&self, state: &mut H);
+    fn hash_slice<H: Hasher>(values: &[Self], state: &mut H);
+}
 
 impl<T: ?Sized + Hash> Hash for &T { fn hash<H: Hasher>(&self, state: &mut H) { T::hash(&**self, state) } }
 impl<T: ?Sized + Hash> Hash for &mut T { fn hash<H: Hasher>(&self, state: &mut H) { T::hash(&**self, state) } }
@@ -7,9 +10,17 @@ pub trait Hasher {
     fn finish(&self) -> u64;
     fn write(&mut self, bytes: &[u8]);
     fn write_u8(&mut self, value: u8);
+    fn write_u16(&mut self, value: u16);
     fn write_u32(&mut self, value: u32);
     fn write_u64(&mut self, value: u64);
+    fn write_u128(&mut self, value: u128);
     fn write_usize(&mut self, value: usize);
+    fn write_i8(&mut self, value: i8);
+    fn write_i16(&mut self, value: i16);
+    fn write_i32(&mut self, value: i32);
+    fn write_i64(&mut self, value: i64);
+    fn write_i128(&mut self, value: i128);
+    fn write_isize(&mut self, value: isize);
     fn write_length_prefix(&mut self, length: usize);
 }
 

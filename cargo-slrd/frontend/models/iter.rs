@@ -85,6 +85,7 @@ pub trait Iterator {
     fn inspect<F: FnMut(&Self::Item)>(self, f: F) -> Inspect<Self, F>;
     fn map_while<B, F: FnMut(Self::Item) -> Option<B>>(self, f: F) -> MapWhile<Self, F>;
     fn peekable(self) -> Peekable<Self>;
+    fn scan<S, B, F: FnMut(&mut S, Self::Item) -> Option<B>>(self, state: S, f: F) -> crate::iter::Scan<Self, S, F>;
     fn skip_while<P: FnMut(&Self::Item) -> bool>(self, skip: P) -> SkipWhile<Self, P>;
     fn step_by(self, step: usize) -> StepBy<Self>;
     fn zip<U: IntoIterator>(self, other: U) -> Zip<Self, U::IntoIter>;
@@ -98,6 +99,8 @@ pub trait Iterator {
     fn gt<I: IntoIterator>(self, other: I) -> bool;
     fn ge<I: IntoIterator>(self, other: I) -> bool;
     fn is_sorted(self) -> bool;
+    fn is_sorted_by<F: FnMut(&Self::Item, &Self::Item) -> bool>(self, compare: F) -> bool;
+    fn is_sorted_by_key<F: FnMut(Self::Item) -> K, K>(self, key: F) -> bool;
     fn max(self) -> Option<Self::Item>;
     fn min(self) -> Option<Self::Item>;
     fn max_by<F: FnMut(&Self::Item, &Self::Item) -> Ordering>(self, compare: F) -> Option<Self::Item>;
@@ -116,6 +119,7 @@ pub trait Iterator {
 #[complete]
 pub trait DoubleEndedIterator: Iterator {
     fn next_back(&mut self) -> Option<Self::Item>;
+    fn try_rfold<B, F: FnMut(B, Self::Item) -> R, R>(&mut self, initial: B, f: F) -> R;
 
     fn nth_back(&mut self, mut n: usize) -> Option<Self::Item> {
         while n > 0 {
