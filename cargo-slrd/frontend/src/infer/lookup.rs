@@ -205,6 +205,9 @@ impl Inference<'_> {
             let own = self.members.inherent(name, adt(step)).iter().copied();
             let visible = own.filter(|&id| is_for_step(id) && names.is_visible(program[id].visibility, self.scope));
             inherent.extend(visible.map(|id| (id, None)));
+            let is_of_object =
+                |id: FnId| matches!(program[id].owner, Owner::Trait(of) if self.solver.is_object_of(of, step));
+            inherent.extend(of_traits.iter().filter(|&&id| is_of_object(id)).map(|&id| (id, Some(step.clone()))));
             if matches!(step, Ty::Param(_) | Ty::Projection(..)) {
                 let is_bound = |id: FnId| {
                     let bounds = self.solver.bounds_on(step, |each| program[id].owner == Owner::Trait(each));

@@ -46,12 +46,6 @@ impl Builder<'_> {
             }
             ExprKind::Cast(inner) => self.scoped(span, |this| {
                 let value = this.operand(inner, true);
-                if let Some(object) = this.hidden_impl(&this.ty(&inner.ty), &this.ty(&expr.ty)) {
-                    this.emit(
-                        span,
-                        StmtKind::Unsupported(format!("a coercion to `{object}`, whose methods are then not followed")),
-                    );
-                }
                 this.give(target, span, Rvalue::Cast(value, this.ty(&inner.ty), this.ty(&expr.ty)));
             }),
             ExprKind::Closure(id) => self.scoped(span, |this| {
@@ -211,17 +205,6 @@ impl Builder<'_> {
             }
             _ => Rvalue::Ref(mutability, self.place(place, mutability)),
         }
-    }
-
-    /// The `dyn Trait` that a coercion makes, where an impl of a crate that is read would then pass for unknown code.
-    fn hidden_impl(&self, from: &Ty, to: &Ty) -> Option<String> {
-        let (Some(source), Some(object @ Ty::Foreign(name, _))) = (from.parts().first(), to.parts().first()) else {
-            return None;
-        };
-        let of_trait = name.strip_prefix(shape::DYN).filter(|_| !same_constructor(source, object))?;
-        let is_read = self.cx.program.traits.iter().any(|each| each.name == of_trait && !self.cx.is_model(each.module));
-        let is_checked = matches!(source, Ty::Adt(id, _) if self.cx.program[*id].invariant.is_some());
-        (is_read && !is_checked).then(|| name.to_string())
     }
 
     fn is_promotable(&self, expr: &Expr) -> bool {

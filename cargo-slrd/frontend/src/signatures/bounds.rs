@@ -110,7 +110,7 @@ impl Types<'_> {
             if let Some(auto_trait) = auto_trait {
                 self.generics.to_mut().auto_bounds.push((subject.clone(), auto_trait));
             }
-            let is_marker = path.segments.last().is_some_and(|last| MARKERS.iter().any(|name| last.ident == name));
+            let is_marker = is_marker(path);
             match self.trait_ref(subject.clone(), path, path.segments.len(), Omitted::Default, out) {
                 Some(bound) if !(is_marker && self.cx.is_model(self.cx.program[bound.id].module)) => out.push(bound),
                 None if !is_marker => {
@@ -230,6 +230,10 @@ impl Types<'_> {
             }
         }
     }
+}
+
+pub(super) fn is_marker(path: &syn::Path) -> bool {
+    path.segments.last().is_some_and(|last| MARKERS.iter().any(|name| last.ident == name))
 }
 
 /// The bounds, followed by what their supertraits add.

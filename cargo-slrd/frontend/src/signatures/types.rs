@@ -1,5 +1,6 @@
 //! From the syntax of a type to the type.
 
+use super::bounds::is_marker;
 use crate::context::Context;
 use crate::names::{Def, Namespace, ScopeId, SimplePath, text};
 use slrd_program::*;
@@ -162,7 +163,10 @@ impl<'a> Types<'a> {
 
     fn trait_object(&mut self, ty: &syn::TypeTraitObject) -> Ty {
         let (mut lifetimes, mut name, mut types) = (Vec::new(), None, Vec::new());
-        for bound in &ty.bounds {
+        let is_marker =
+            |bound: &syn::TypeParamBound| matches!(bound, syn::TypeParamBound::Trait(bound) if is_marker(&bound.path));
+        let (markers, others): (Vec<_>, Vec<_>) = ty.bounds.iter().partition(|bound| is_marker(bound));
+        for bound in others.into_iter().chain(markers) {
             match bound {
                 syn::TypeParamBound::Lifetime(lifetime) => lifetimes.push(self.lifetime(Some(lifetime))),
                 syn::TypeParamBound::Trait(bound) if name.is_none() => {
@@ -180,7 +184,10 @@ impl<'a> Types<'a> {
                         syn::PathArguments::Parenthesized(call) => {
                             (Some(shape::DYN_FN.into()), self.call_signature(call.inputs.iter(), &call.output).into())
                         }
-                        _ => (Some(format!("{}{}", shape::DYN, last.ident)), self.written_args(last).types.to_vec()),
+                        _ => (
+                            Some(format!("{}{}", shape::DYN, self.trait_name(&bound.path, last))),
+                            self.written_args(last).types.to_vec(),
+                        ),
                     };
                 }
                 _ => {}
@@ -189,6 +196,14 @@ impl<'a> Types<'a> {
         name.map_or(Ty::Unknown, |name| {
             Ty::Foreign(name.into(), Args { lifetimes: lifetimes.into(), types: types.into() })
         })
+    }
+
+    /// The name that the trait is declared under.
+    fn trait_name(&self, path: &syn::Path, last: &syn::PathSegment) -> String {
+        match self.cx.names.resolve(self.scope, path, Namespace::Type) {
+            Some(Def::Trait(id)) => self.cx.program[id].name.clone(),
+            _ => text(&last.ident),
+        }
     }
 
     /// The type that the first `length` names of a path stand for.

@@ -69,10 +69,12 @@ impl Solver<'_> {
         Some(Outcome::Holds(Source::Builtin(None), certainty))
     }
 
-    /// Whether the type is `dyn Trait`, and each impl of the trait is code that anyone may call.
-    pub(super) fn is_object_of(&self, id: TraitId, ty: &Ty) -> bool {
-        let Trait { name, visibility, .. } = &self.program[id];
-        matches!(ty, Ty::Foreign(object, _) if object.strip_prefix(shape::DYN) == Some(name))
-            && *visibility == Visibility::Public
+    /// Whether the type is an object of the trait, or of one that has it as a supertrait.
+    pub fn is_object_of(&self, id: TraitId, ty: &Ty) -> bool {
+        let Ty::Foreign(object, _) = ty else { return false };
+        let Some(name) = object.strip_prefix(shape::DYN) else { return false };
+        let is_super = |bound: &TraitBound| bound.id == id && *bound.self_ty() == Ty::Param(0);
+        self.program[id].name == name
+            || self.program.traits.iter().any(|each| each.name == name && each.generics.implied.iter().any(is_super))
     }
 }

@@ -222,7 +222,7 @@ impl<'p> Solver<'p> {
                 this.assume(first, args);
                 return Outcome::Holds(Source::Assumed, Certainty::Sure);
             }
-            if this.is_object_of(id, &self_ty) {
+            if this.program[id].call.is_none() && this.is_object_of(id, &self_ty) {
                 return Outcome::Holds(Source::Builtin(None), Certainty::Sure);
             }
             if this.program[id].call.is_some() {
