@@ -25,6 +25,8 @@ pub struct Syntax {
     /// Every name in code that was not expanded, which may therefore define it.
     pub unread_names: FxHashSet<String>,
     pub hidden: Vec<Hidden>,
+    /// The types whose const arguments are followed, because they decide between impls.
+    pub keeps_constants: FxHashSet<AdtId>,
     /// The edition of each file but the models'. What a macro writes keeps that of its definition.
     pub editions: FxHashMap<FileId, Edition>,
     /// The files of the libraries.
@@ -145,5 +147,20 @@ pub fn member_name(member: &syn::Member) -> String {
     match member {
         syn::Member::Named(name) => super::names::text(name),
         syn::Member::Unnamed(index) => index.index.to_string(),
+    }
+}
+
+/// The number that a literal, or a negated one, stands for. `true` is 1.
+pub fn literal_value(expr: &syn::Expr) -> Option<i128> {
+    match peel(expr) {
+        syn::Expr::Unary(syn::ExprUnary { op: syn::UnOp::Neg(_), expr, .. }) => literal_value(expr)?.checked_neg(),
+        syn::Expr::Lit(literal) => match &literal.lit {
+            syn::Lit::Bool(value) => Some(value.value.into()),
+            syn::Lit::Byte(value) => Some(value.value().into()),
+            syn::Lit::Char(value) => Some(u32::from(value.value()).into()),
+            syn::Lit::Int(value) => value.base10_parse().ok(),
+            _ => None,
+        },
+        _ => None,
     }
 }

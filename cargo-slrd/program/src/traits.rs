@@ -60,7 +60,7 @@ pub struct Impl {
     pub functions: Vec<FnId>,
     /// Whether other code may stand in for what is seen here: it has a `default fn`, or items that were not read.
     pub is_open: bool,
-    /// Whether its type spells out a constant or a length, which types here do not hold.
+    /// Whether its type spells out a constant or a length. Types hold no lengths, and only some hold constants.
     pub fixes_constant: bool,
 }
 

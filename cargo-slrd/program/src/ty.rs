@@ -1,7 +1,8 @@
 //! Types.
 
 use super::{AdtId, AssocTypeId, FnId};
-use std::sync::Arc;
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// Lifetimes are kept in signatures, with elision resolved, and in fields. In bodies they are erased.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -119,6 +120,18 @@ pub mod shape {
 impl Ty {
     /// What stands for the argument of a const parameter, whose value is not followed.
     pub const CONSTANT: Ty = Ty::Scalar("const");
+
+    /// The argument of a const parameter whose value is followed. `true` is 1.
+    pub fn constant(value: i128) -> Ty {
+        static NAMES: Mutex<BTreeMap<i128, &str>> = Mutex::new(BTreeMap::new());
+        let mut names = NAMES.lock().unwrap_or_else(PoisonError::into_inner);
+        Ty::Scalar(names.entry(value).or_insert_with(|| format!("const {value}").leak()))
+    }
+
+    /// Whether it is the argument of a const parameter, followed or not.
+    pub fn is_constant(&self) -> bool {
+        matches!(self, Ty::Scalar(name) if name.starts_with("const"))
+    }
 
     pub fn unit() -> Ty {
         Ty::Tuple(Arc::new([]))

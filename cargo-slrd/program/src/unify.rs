@@ -73,6 +73,9 @@ impl Table {
             (_, Ty::Infer(b)) if self.admits(*b, &left) => return self.bind(*b, left),
             _ => {}
         }
+        if left.is_constant() && right.is_constant() && [&left, &right].contains(&&Ty::CONSTANT) {
+            return true;
+        }
         if same_constructor(&left, &right) {
             // A closure's captures follow from its identity and its arguments.
             let (left, right) = match (&left, &right) {

@@ -209,7 +209,7 @@ impl Collector<'_> {
             of: ImplOf::Inherent,
             functions,
             is_open,
-            fixes_constant: fixes_constant(&item.self_ty, &item.generics),
+            fixes_constant: false,
         });
         self.syntax.impls.push(ImplSyntax {
             scope: site.scope,
@@ -387,19 +387,4 @@ fn intrinsic(name: &str) -> Option<Intrinsic> {
         "unreachable" => Intrinsic::Unreachable,
         _ => return None,
     })
-}
-
-fn fixes_constant(ty: &syn::Type, generics: &syn::Generics) -> bool {
-    struct Finder<'a>(&'a syn::Generics, bool);
-
-    impl syn::visit::Visit<'_> for Finder<'_> {
-        fn visit_expr(&mut self, constant: &syn::Expr) {
-            let is_parameter = |path: &syn::Path| self.0.const_params().any(|param| path.is_ident(&param.ident));
-            self.1 |= !matches!(constant, syn::Expr::Path(named) if is_parameter(&named.path));
-        }
-    }
-
-    let mut finder = Finder(generics, false);
-    syn::visit::Visit::visit_type(&mut finder, ty);
-    finder.1
 }

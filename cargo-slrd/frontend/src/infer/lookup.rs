@@ -132,7 +132,20 @@ impl Inference<'_> {
         let is_for_step = |ty: &Ty| matches!(ty, Ty::Param(_)) || steps.iter().any(|step| same_constructor(ty, step));
         let rivals: Vec<_> = impls.map(|&id| &program[id]).filter(|block| is_for_step(&block.self_ty)).collect();
         let has_std_rival = tiers.iter().flatten().any(|(id, _)| program.origin(*id) == Origin::Model);
-        (rivals.len() > 1 || has_std_rival) && rivals.iter().any(|block| block.fixes_constant)
+        let is_exact = |ty: &Ty| {
+            let ty = self.solver.table.resolve(ty);
+            let keeps = |part: &Ty| adt(part).is_some_and(|id| self.cx.syntax.keeps_constants.contains(&id));
+            let is_vague = |part: &Ty| {
+                matches!(part, Ty::Unknown | Ty::Infer(_))
+                    || *part == Ty::CONSTANT
+                    || part.shaped(shape::ARRAY).is_some()
+            };
+            keeps(&ty) && !ty.mentions(&mut |part| is_vague(part))
+        };
+        let is_decided = |block: &Impl| {
+            is_exact(&block.self_ty) && steps.iter().filter(|step| same_constructor(&block.self_ty, step)).all(is_exact)
+        };
+        (rivals.len() > 1 || has_std_rival) && rivals.iter().any(|block| block.fixes_constant && !is_decided(block))
     }
 
     /// Whether the choice falls differently if bounds that cannot be decided hold, and if they do not.

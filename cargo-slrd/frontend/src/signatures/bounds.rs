@@ -1,6 +1,6 @@
 //! Generic parameters and their bounds.
 
-use super::types::{Elided, ImplTrait, Omitted, Types};
+use super::types::{Elided, ImplTrait, Omitted, Types, without_constants};
 use crate::names::{Def, Namespace, SimplePath, text};
 use slrd_program::*;
 
@@ -144,7 +144,7 @@ impl Types<'_> {
         };
         let (segment, declared) = (&path.segments[length - 1], &self.cx.syntax.traits[id.0 as usize]);
         let args = self.args(segment, &declared.generics, declared.scope, Some(self_ty), omitted);
-        let mut bound = TraitBound { id, args, bindings: Vec::new() };
+        let mut bound = TraitBound { id, args: without_constants(args, &declared.generics), bindings: Vec::new() };
 
         let cx = self.cx;
         let find = |bound: &TraitBound, name: &str| {

@@ -1,6 +1,7 @@
 //! Gives every item its generics and its types.
 
 mod bounds;
+mod constants;
 mod types;
 
 pub use types::{Omitted, Types, mutability, primitive};
@@ -17,6 +18,7 @@ use types::{Elided, ImplTrait};
 impl Frontend<'_> {
     pub(super) fn lower_signatures(&mut self) {
         self.mark_builtin_traits();
+        self.find_fixed_constants();
         // A bound may name an associated type of a supertrait that is declared further on.
         for _ in 0..2 {
             (0..self.program.traits.len()).for_each(|index| self.lower_trait(index));

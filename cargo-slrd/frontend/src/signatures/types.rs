@@ -25,6 +25,8 @@ pub struct Types<'a> {
     pub(super) lifetimes_met: Vec<Lifetime>,
     /// The `impl Trait` types that were met in a result, each with a lifetime that it is declared to hold.
     pub(super) opaque_types: Vec<(AssocType, Option<Lifetime>)>,
+    /// Whether a length or a const argument was met that is no parameter.
+    pub(super) fixes_constant: bool,
     nodes: u32,
     depth: u32,
 }
@@ -62,6 +64,7 @@ impl<'a> Types<'a> {
             impl_trait: ImplTrait::Misplaced,
             lifetimes_met: Vec::new(),
             opaque_types: Vec::new(),
+            fixes_constant: false,
             nodes: 0,
             depth: 0,
         }
@@ -106,7 +109,10 @@ impl<'a> Types<'a> {
             }
             syn::Type::Never(_) => Ty::Never,
             syn::Type::Infer(_) => self.fresh(),
-            syn::Type::Array(ty) => Ty::foreign(shape::ARRAY, [self.lower(&ty.elem)]),
+            syn::Type::Array(ty) => {
+                self.fixes_constant |= !matches!(self.constant(&ty.len), Ty::Param(_));
+                Ty::foreign(shape::ARRAY, [self.lower(&ty.elem)])
+            }
             syn::Type::Slice(ty) => Ty::foreign(shape::SLICE, [self.lower(&ty.elem)]),
             syn::Type::FnPtr(ty) => {
                 let name = if ty.unsafety.is_some() { shape::UNSAFE_FN_POINTER } else { shape::FN_POINTER };
@@ -281,7 +287,15 @@ impl<'a> Types<'a> {
 
     pub fn adt(&mut self, id: AdtId, segment: &syn::PathSegment, omitted: Omitted) -> Ty {
         let declared = &self.cx.syntax.adts[id.0 as usize];
-        Ty::Adt(id, self.args(segment, &declared.generics, declared.scope, None, omitted))
+        let args = self.args(segment, &declared.generics, declared.scope, None, omitted);
+        Ty::Adt(
+            id,
+            if self.cx.syntax.keeps_constants.contains(&id) {
+                args
+            } else {
+                without_constants(args, &declared.generics)
+            },
+        )
     }
 
     /// Lowers a type that is written in another item, in terms of that item's parameters.
@@ -296,6 +310,7 @@ impl<'a> Types<'a> {
         }
         let lowered = there.lower(ty);
         self.nodes = there.nodes;
+        self.fixes_constant |= there.fixes_constant;
         lowered
     }
 
@@ -317,7 +332,15 @@ impl<'a> Types<'a> {
         let params = declared.params.iter().filter(|param| !matches!(param, syn::GenericParam::Lifetime(_)));
         for (index, param) in params.enumerate() {
             let ty = match (param, written.types.get(index)) {
-                (syn::GenericParam::Const(_), _) => Ty::CONSTANT,
+                (syn::GenericParam::Const(param), _) => {
+                    let value = match (arguments(segment).nth(index), &param.default) {
+                        (Some(argument), _) => self.constant_argument(argument),
+                        (None, Some((_, default))) if !is_inferred => Types::new(self.cx, scope).constant(default),
+                        _ => self.fresh(),
+                    };
+                    self.fixes_constant |= !matches!(value, Ty::Param(_));
+                    value
+                }
                 (_, Some(ty)) => ty.clone(),
                 (syn::GenericParam::Type(syn::TypeParam { default: Some((_, default)), .. }), _) if !is_inferred => {
                     let so_far = Args { lifetimes: lifetimes.clone(), types: types.as_slice().into() };
@@ -346,7 +369,10 @@ impl<'a> Types<'a> {
             match argument {
                 syn::GenericArgument::Lifetime(lifetime) => lifetimes.push(self.lifetime(Some(lifetime))),
                 syn::GenericArgument::Type(ty) => types.push(self.lower(ty)),
-                syn::GenericArgument::Const(_) => types.push(Ty::CONSTANT),
+                syn::GenericArgument::Const(_) => {
+                    self.fixes_constant = true;
+                    types.push(Ty::CONSTANT)
+                }
                 _ => {}
             }
         }
@@ -380,6 +406,28 @@ impl<'a> Types<'a> {
         let bounds = super::bounds::elaborate(self.cx.program, bounds);
         bounds.into_iter().find_map(|bound| Some(Ty::Projection(self.cx.assoc_type(bound.id, name)?, bound.args)))
     }
+}
+
+/// Those for type and const parameters.
+fn arguments(segment: &syn::PathSegment) -> impl Iterator<Item = &syn::GenericArgument> {
+    let list = if let syn::PathArguments::AngleBracketed(list) = &segment.arguments { Some(&list.args) } else { None };
+    list.into_iter()
+        .flatten()
+        .filter(|each| matches!(each, syn::GenericArgument::Type(_) | syn::GenericArgument::Const(_)))
+}
+
+/// A trait's arguments have `Self` before those that are declared.
+pub(super) fn without_constants(args: Args, declared: &syn::Generics) -> Args {
+    if declared.const_params().next().is_none() {
+        return args;
+    }
+    let mut types = args.types.to_vec();
+    for (ty, param) in types.iter_mut().rev().zip(declared.params.iter().rev()) {
+        if matches!(param, syn::GenericParam::Const(_)) {
+            *ty = Ty::CONSTANT;
+        }
+    }
+    Args { types: types.into(), ..args }
 }
 
 fn unread_member(of: Ty, name: &str) -> Ty {
