@@ -25,6 +25,14 @@ use crate::mem::MaybeUninit;
 #[intrinsic] pub fn null_fault() -> !;
 #[intrinsic] pub fn unreachable() -> !;
 
+/// The value of a `bool` const parameter.
+pub fn flag<const VALUE: bool>() -> bool { <Constant<VALUE> as Flag>::value() }
+
+struct Constant<const VALUE: bool>;
+trait Flag { #[law] fn value() -> bool { any() } }
+impl Flag for Constant<true> { fn value() -> bool { true } }
+impl Flag for Constant<false> { fn value() -> bool { false } }
+
 /// Gives a value to unknown safe code, which may keep it for ever.
 pub fn hand_over<T>(value: T, lifetime: PhantomData<&'static ()>);
 pub fn arguments<'a, T>(parts: T) -> Arguments<'a>;

@@ -73,5 +73,5 @@ pub fn unary_method(op: UnaryOp) -> (&'static str, &'static str) {
 
 /// Whether the language itself gives the type its operators.
 pub fn is_primitive(ty: &Ty) -> bool {
-    matches!(ty, Ty::Bool | Ty::Int(_) | Ty::Scalar("char" | "f32" | "f64"))
+    matches!(ty, Ty::Bool | Ty::Int(_) | Ty::Scalar("f32" | "f64"))
 }

@@ -39,6 +39,8 @@ pub struct AdtSyntax {
     /// By variant and field.
     pub field_types: Vec<Vec<syn::Type>>,
     pub invariants: Vec<Clause>,
+    /// The number of each variant of an enum, where a literal tells it.
+    pub discriminants: Vec<Option<i128>>,
 }
 
 /// A function. A constant or a static is one without parameters.

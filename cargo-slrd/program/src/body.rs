@@ -126,7 +126,7 @@ pub enum Operand {
     Int(i128),
     /// `()`, or a function item.
     Unit,
-    /// Some value of this type, which borrows only statics: a string, a float, a `char`, a const parameter.
+    /// Some value of this type, which borrows only statics: a string, a float, a const parameter.
     Any(Ty),
 }
 

@@ -1,6 +1,6 @@
 //! Types as Rust source.
 
-use super::{Generics, Mutability, Program, Ty, shape};
+use super::{Generics, IntTy, Mutability, Program, Ty, shape};
 
 impl Program {
     /// The type as Rust source, without lifetimes.
@@ -13,6 +13,7 @@ impl Program {
         };
         match ty {
             Ty::Bool => "bool".into(),
+            Ty::Int(IntTy::CHAR) => "char".into(),
             Ty::Int(int) => {
                 let width = int.bits.map_or("size".into(), |bits| bits.to_string());
                 format!("{}{width}", if int.signed { 'i' } else { 'u' })

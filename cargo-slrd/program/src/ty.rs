@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 pub enum Ty {
     Bool,
     Int(IntTy),
-    /// Plain data that the checker does not compute with: `char`, floats, `str`.
+    /// Plain data that the checker does not compute with: floats, `str`.
     Scalar(&'static str),
     Never,
     Tuple(Arc<[Ty]>),
@@ -63,6 +63,8 @@ impl IntTy {
     pub const USIZE: IntTy = IntTy { signed: false, bits: None };
     pub const I32: IntTy = IntTy { signed: true, bits: Some(32) };
     pub const U8: IntTy = IntTy { signed: false, bits: Some(8) };
+    /// `char`, which is computed with as its code point.
+    pub const CHAR: IntTy = IntTy { signed: false, bits: Some(21) };
 
     /// The type with this name, such as `u8`.
     pub fn named(name: &str) -> Option<IntTy> {

@@ -105,7 +105,7 @@ impl Table {
         match self.variables[variable as usize].kind {
             VariableKind::General => true,
             kind if self.kind(ty) == Some(kind) => true,
-            VariableKind::Integer => matches!(ty, Ty::Int(_)),
+            VariableKind::Integer => matches!(ty, Ty::Int(int) if *int != IntTy::CHAR),
             VariableKind::Float => matches!(ty, Ty::Scalar("f32" | "f64")),
         }
     }

@@ -4,7 +4,7 @@ use super::{Collector, Deferred, Site, attributes};
 use crate::hidden::Hider;
 use crate::names::{Def, Namespace, SpecAttribute, text};
 use crate::source::{extent, locate};
-use crate::syntax::{AdtSyntax, AliasSyntax, TraitSyntax};
+use crate::syntax::{AdtSyntax, AliasSyntax, TraitSyntax, literal_value};
 use slrd_program::{Adt, AdtId, AdtKind, Field, Generics, LangAdt, Origin, Trait, TraitId, Ty, Variant, Visibility};
 use syn::visit_mut::VisitMut;
 
@@ -61,6 +61,7 @@ impl Collector<'_> {
             generics,
             field_types: Vec::new(),
             invariants: Vec::new(),
+            discriminants: Vec::new(),
         });
         self.deferred.push_back((site.clone(), Deferred::Adt(id, Box::new(item))));
     }
@@ -109,8 +110,14 @@ impl Collector<'_> {
         }
         let field_types =
             variants.iter().map(|(_, fields)| fields.iter().map(|field| field.ty.clone()).collect()).collect();
-        self.syntax.adts[id.0 as usize] =
-            AdtSyntax { scope: site.scope, generics: item.generics, field_types, invariants: sorted.clauses };
+        let discriminants = discriminants(&item.data);
+        self.syntax.adts[id.0 as usize] = AdtSyntax {
+            scope: site.scope,
+            generics: item.generics,
+            field_types,
+            invariants: sorted.clauses,
+            discriminants,
+        };
     }
 
     pub(super) fn alias(&mut self, site: &Site, item: syn::ItemType) {
@@ -156,6 +163,17 @@ impl Collector<'_> {
         });
         self.deferred.push_back((site.clone(), Deferred::Trait(id, Box::new(item))));
     }
+}
+
+fn discriminants(data: &syn::Data) -> Vec<Option<i128>> {
+    let syn::Data::Enum(data) = data else { return Vec::new() };
+    let mut next = Some(0);
+    let number = |variant: &syn::Variant| {
+        let number = variant.discriminant.as_ref().map_or(next, |(_, value)| literal_value(value));
+        next = number.and_then(|number| number.checked_add(1));
+        number
+    };
+    data.variants.iter().map(number).collect()
 }
 
 fn lang_adt(name: &str) -> Option<LangAdt> {

@@ -167,7 +167,7 @@ impl Inference<'_> {
         }
         let hint = match &target {
             Ty::Ptr(..) => Ty::Int(IntTy::USIZE),
-            Ty::Scalar("char") => Ty::Int(IntTy::U8),
+            Ty::Int(IntTy::CHAR) => Ty::Int(IntTy::U8),
             other => other.clone(),
         };
         let is_hinted = matches!(innermost, syn::Expr::Lit(_) | syn::Expr::Closure(_));
@@ -184,6 +184,7 @@ impl Inference<'_> {
             (Ty::Ref(_, mutability, pointee), Ty::Ptr(wanted, _)) => {
                 address_in(operand, mutability.min(*wanted), &pointee)
             }
+            (Ty::Adt(..), Ty::Int(_)) => self.enum_as_integer(operand, &target),
             (_, Ty::Ref(..) | Ty::Adt(..) | Ty::Tuple(_)) | (Ty::FnItem(..) | Ty::Closure(..), Ty::Foreign(..)) => {
                 self.coerce(operand, &target)
             }

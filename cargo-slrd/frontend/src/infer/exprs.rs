@@ -104,7 +104,7 @@ impl Inference<'_> {
                 primitive(value.suffix()).unwrap_or_else(|| self.solver.table.fresh_of(VariableKind::Float)),
                 ExprKind::Any,
             ),
-            syn::Lit::Char(_) => (Ty::Scalar("char"), ExprKind::Any),
+            syn::Lit::Char(value) => (Ty::Int(IntTy::CHAR), ExprKind::Int(u32::from(value.value()).into())),
             syn::Lit::Str(_) => (shared(Ty::Scalar("str")), ExprKind::Any),
             syn::Lit::ByteStr(_) => (shared(Ty::foreign(shape::ARRAY, [Ty::Int(IntTy::U8)])), ExprKind::Any),
             _ => (shared(self.fresh()), ExprKind::Any),

@@ -7,6 +7,7 @@ mod arrays;
 mod calls;
 mod closures;
 mod coerce;
+mod constants;
 mod control;
 mod exprs;
 mod extension;
@@ -51,6 +52,8 @@ pub fn infer(cx: Context, members: &Members, id: FnId, body: &syn::Block) -> Tre
         unsafe_blocks: 0,
         extended: FxHashSet::default(),
         casts: Vec::new(),
+        own_generics: &written.signature.generics,
+        constants: Vec::new(),
     };
     let mut hidden_types = Vec::new();
     inference.result = inference.open_opaque_types(&function.result.erased(), &mut hidden_types);
@@ -58,6 +61,7 @@ pub fn infer(cx: Context, members: &Members, id: FnId, body: &syn::Block) -> Tre
     let params = params.map(|(input, ty)| inference.parameter(input, &ty.erased())).collect();
     let result = inference.result.clone();
     let body = inference.block(body, Some(&result));
+    let body = inference.with_const_parameters(body);
     let function = Routine { params, body: inference.coerce(body, &result), result };
     inference.apply_defaults();
     Tree {
@@ -94,6 +98,8 @@ struct Inference<'a> {
     extended: FxHashSet<*const syn::Expr>,
     /// Types on the two sides of an `as`, which are equal if nothing else decides them.
     casts: Vec<(Ty, Ty)>,
+    own_generics: &'a syn::Generics,
+    constants: Vec<constants::ReadParameter>,
 }
 
 /// An entry of the local scope.

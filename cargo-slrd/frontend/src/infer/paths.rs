@@ -14,7 +14,7 @@ pub enum Value {
     Static(FnId),
     /// A variant of an enum, or the only one of a struct.
     Variant(Ty, u32),
-    ConstParameter,
+    ConstParameter(u32),
     /// Its name, and the type that it was looked for in.
     Unread(String, Option<Ty>),
     Unsupported(String),
@@ -50,15 +50,13 @@ impl Inference<'_> {
                     self.make(ty, ExprKind::Record { variant, fields: Vec::new(), base: None })
                 }
             },
-            Value::ConstParameter => {
-                let ty = self.unread_type();
-                self.make(ty, ExprKind::Any)
-            }
+            Value::ConstParameter(index) => self.const_parameter(index),
             // Naming it runs no code, but it may be called later.
             Value::Unread(name, owner) => match self.unread_call(&name, owner.as_slice(), Vec::new()) {
                 Expr { kind: ExprKind::Unread(..), ty, .. } => self.make(ty, ExprKind::Any),
                 _ if is_constant_name(&name) && !self.cx.syntax.unread_names.contains(last_name(&name)) => {
-                    self.value_expr(Value::ConstParameter)
+                    let ty = self.unread_type();
+                    self.make(ty, ExprKind::Any)
                 }
                 unsupported => unsupported,
             },
@@ -82,7 +80,7 @@ impl Inference<'_> {
         }
         match self.types(|types| types.builtin_name(path)) {
             Some(ty @ Ty::Adt(..)) if length == 1 => return Value::Variant(ty.erased(), 0),
-            Some(Ty::Param(_)) if length == 1 => return Value::ConstParameter,
+            Some(Ty::Param(index)) if length == 1 => return Value::ConstParameter(index),
             Some(_) if length > 1 => return self.type_member(None, path),
             _ => {}
         }
@@ -203,8 +201,16 @@ impl Inference<'_> {
             Owner::Impl(owner) => program[owner].generics.types.len(),
             Owner::Trait(owner) => program[owner].generics.types.len(),
         };
-        let written = written.map(|list| self.types(|types| types.bracketed(list))).unwrap_or_default();
-        for (variable, ty) in args.types[inherited..].iter().zip(&*written.types) {
+        let declared =
+            self.cx.syntax.functions.get(id.0 as usize).into_iter().flat_map(|each| &each.signature.generics.params);
+        let declared = declared.filter(|param| !matches!(param, syn::GenericParam::Lifetime(_)));
+        let written = written.into_iter().flat_map(|list| &list.args);
+        let written = written.filter(|argument| !matches!(argument, syn::GenericArgument::Lifetime(_)));
+        for ((variable, param), argument) in args.types[inherited..].iter().zip(declared).zip(written) {
+            let ty = self.types(|types| match (param, argument) {
+                (syn::GenericParam::Type(_), syn::GenericArgument::Type(ty)) => types.lower(ty),
+                _ => types.constant_argument(argument),
+            });
             let ty = self.solver.normalize(&ty.erased());
             self.unify(variable, &ty);
         }

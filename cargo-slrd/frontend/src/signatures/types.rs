@@ -439,6 +439,7 @@ pub fn mutability(is_mut: bool) -> Mutability {
 }
 
 pub fn primitive(name: &str) -> Option<Ty> {
-    let scalar = ["char", "str", "f32", "f64"].into_iter().find(|each| *each == name).map(Ty::Scalar);
-    scalar.or(IntTy::named(name).map(Ty::Int)).or((name == "bool").then_some(Ty::Bool))
+    let scalar = ["str", "f32", "f64"].into_iter().find(|each| *each == name).map(Ty::Scalar);
+    let int = IntTy::named(name).or((name == "char").then_some(IntTy::CHAR));
+    scalar.or(int.map(Ty::Int)).or((name == "bool").then_some(Ty::Bool))
 }
