@@ -19,3 +19,10 @@ pub struct PhantomPinned;
 /// Not in std: no type has it.
 #[complete]
 pub trait Impossible {}
+
+// These types have no model, so this is all that is known of them.
+macro_rules! copied { ($($ty:ty),*) => { $(impl Copy for $ty {})* }; }
+copied!(
+    crate::any::TypeId, crate::io::ErrorKind, crate::io::SeekFrom, crate::net::IpAddr, crate::net::Ipv4Addr, crate::net::Ipv6Addr,
+    crate::net::SocketAddr, crate::thread::ThreadId, crate::time::Duration, crate::time::Instant, crate::time::SystemTime
+);

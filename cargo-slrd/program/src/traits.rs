@@ -158,6 +158,12 @@ impl Program {
         Solver::revealing(self, scope).is_copy(&ty)
     }
 
+    /// Whether the type is `Copy`. `None` where that depends on code that is not read.
+    pub fn copies(&self, ty: &Ty, scope: &Generics) -> Option<bool> {
+        let ty = self.normalize(ty, scope);
+        Solver::revealing(self, scope).copies(&ty)
+    }
+
     /// What a reference or a `Box` points to.
     pub fn pointee<'t>(&self, ty: &'t Ty) -> Option<&'t Ty> {
         match ty {

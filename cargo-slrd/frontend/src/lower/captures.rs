@@ -8,6 +8,7 @@ use super::visit::{self, Access};
 use crate::Edition;
 use crate::tree::VariableId;
 use slrd_program::Span;
+use slrd_program::survey::adts_within;
 use slrd_program::*;
 use std::sync::Arc;
 
@@ -19,12 +20,16 @@ pub struct Captures {
     /// Those of the closure's fields.
     pub types: Arc<[Ty]>,
     pub kind: CallKind,
+    /// Why the compiler may capture something else, as a noun phrase.
+    doubt: Option<String>,
 }
 
 struct Capture {
     variable: VariableId,
     path: Vec<Projection>,
     access: Access,
+    /// The type of what is moved, if it may be `Copy` after all.
+    may_be_copied: Option<Ty>,
 }
 
 impl Builder<'_> {
@@ -42,6 +47,9 @@ impl Builder<'_> {
     /// The fields of a new value of the closure.
     pub(super) fn capture(&mut self, closure: FnId, span: Span) -> Vec<Operand> {
         let captures = &self.captures[&closure];
+        if let Some(doubt) = &captures.doubt {
+            self.emit(span, StmtKind::Unsupported(doubt.clone()));
+        }
         let field = |(capture, ty): (&Capture, &Ty)| {
             let place = capture.path.iter().cloned().fold(self.mention(capture.variable), Place::project);
             match ty {
@@ -55,7 +63,7 @@ impl Builder<'_> {
     }
 
     pub(super) fn find_captures(&self, body: &mut Body, is_move: bool) -> Captures {
-        let mut uses = Vec::new();
+        let (mut uses, mut doubt) = (Vec::new(), None);
         visit::places(&mut body.statements, &mut |place, access| {
             uses.extend(outside(place).map(|variable| self.used(variable, &place.projections, access)));
         });
@@ -71,7 +79,14 @@ impl Builder<'_> {
                 variable,
                 path: Vec::new(),
                 access: Access::Read,
+                may_be_copied: None,
             }));
+        }
+        if let Some(ty) = wanted.iter().find_map(|capture| self.hangs_on_copy(capture, is_move)) {
+            let ty = self.cx.program.show_type(&ty, &self.cx.program[self.id].generics);
+            doubt = Some(format!(
+                "a closure whose captures depend on whether `{ty}` is `Copy` (bind that value to a variable first)"
+            ));
         }
         for capture in &mut wanted {
             if is_move || capture.access == Access::Move {
@@ -86,13 +101,19 @@ impl Builder<'_> {
         }
         visit::places(&mut body.statements, &mut |place, _| redirect(place, &list));
         let types = list.iter().map(|capture| self.field_ty(capture)).collect();
-        Captures { list, types, kind }
+        Captures { list, types, kind, doubt }
     }
 
     /// The part of a variable that a use asks for.
     fn used(&self, variable: VariableId, projections: &[Projection], mut access: Access) -> Capture {
         let (mut path, mut ty, mut is_open) = (Vec::new(), self.variable_ty(variable), self.edition >= Edition::E2021);
         for projection in projections {
+            // Nothing is moved from behind a pointer or out of a type with a destructor, so this is a copy.
+            let is_closed =
+                matches!(ty, Ty::Ref(..)) || matches!(ty, Ty::Adt(id, _) if self.cx.program[id].destructor.is_some());
+            if is_closed && access == Access::Move {
+                access = Access::Read;
+            }
             // What lies behind a raw pointer or a shared reference is reached by reading that.
             if matches!(ty, Ty::Ptr(..) | Ty::Ref(_, Mutability::Shared, _)) {
                 access = access.min(Access::Read);
@@ -109,7 +130,24 @@ impl Builder<'_> {
             }
             ty = self.projected(&ty, projection);
         }
-        Capture { variable, path, access }
+        let may_be_copied = Some(ty).filter(|ty| access == Access::Move && self.solver().copies(ty).is_none());
+        Capture { variable, path, access, may_be_copied }
+    }
+
+    /// A type that may or may not be `Copy`, where that decides when a destructor that is read runs.
+    fn hangs_on_copy(&self, capture: &Capture, is_move: bool) -> Option<Ty> {
+        let program = self.cx.program;
+        let types = self.types_along(capture);
+        let held = &types[..=capture.path.iter().map_while(field_index).count()];
+        let (taken, around) = held.split_last()?;
+        let has_destructor = |ty: &Ty| matches!(ty, Ty::Adt(id, _) if program[*id].destructor.is_some());
+        let runs_destructor =
+            || adts_within(program, [taken], true).into_iter().any(|id| program[id].destructor.is_some());
+        match is_move {
+            true => Some(taken.clone())
+                .filter(|_| around.iter().any(has_destructor) && self.solver().copies(taken).is_none()),
+            false => capture.may_be_copied.clone().filter(|used| used != taken && runs_destructor()),
+        }
     }
 
     /// A value cannot be taken from behind a pointer, nor out of a type with a destructor.

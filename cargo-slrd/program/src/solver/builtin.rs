@@ -47,6 +47,15 @@ impl Solver<'_> {
             .is_some_and(|copy| matches!(self.solve(copy, &Args::of([ty.clone()])), Outcome::Holds(_, Certainty::Sure)))
     }
 
+    /// Whether the type is `Copy`. `None` where that depends on code that is not read.
+    pub fn copies(&mut self, ty: &Ty) -> Option<bool> {
+        match self.solve(self.program.copy_trait?, &Args::of([ty.clone()])) {
+            Outcome::Holds(_, Certainty::Sure) => Some(true),
+            Outcome::Fails => Some(false),
+            _ => None,
+        }
+    }
+
     pub(super) fn solve_copy(&mut self, copy: TraitId, ty: &Ty) -> Option<Outcome> {
         let parts = match ty {
             Ty::Ref(_, Mutability::Mut, _) => return Some(Outcome::Fails),
@@ -54,7 +63,8 @@ impl Solver<'_> {
             Ty::Foreign(name, args) => match &**name {
                 shape::ARRAY => &args.types,
                 shape::FN_POINTER | shape::UNSAFE_FN_POINTER => &[][..],
-                _ => return Some(Outcome::Unknown),
+                _ if ty.is_unread() => return None,
+                _ => return Some(Outcome::Fails),
             },
             Ty::Adt(..) | Ty::Param(_) | Ty::Projection(..) | Ty::Unknown => return None,
             _ => &[],
@@ -63,6 +73,7 @@ impl Solver<'_> {
         for part in parts {
             match self.solve(copy, &Args::of([part.clone()])) {
                 Outcome::Holds(_, nested) => certainty = certainty.min(nested),
+                Outcome::Unknown => certainty = Certainty::IfAtAll,
                 other => return Some(other),
             }
         }

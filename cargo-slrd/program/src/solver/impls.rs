@@ -45,14 +45,27 @@ impl Solver<'_> {
         let program = self.program;
         let is_model = |module: ModuleId| program[module].origin == Origin::Model;
         match self_ty {
-            Ty::Param(_) | Ty::Projection(..) => false,
+            Ty::Param(_) | Ty::Projection(..) => !program[id].is_complete && self.has_unread_bound(self_ty),
             Ty::Foreign(name, _) if program[id].is_complete => !matches!(&**name, shape::SLICE | shape::ARRAY),
             Ty::Foreign(..) | Ty::Unknown => true,
             _ if program[id].is_complete => false,
             Ty::Adt(adt, _) if !is_model(program[*adt].module) => false,
-            Ty::Adt(adt, _) if program.copy_trait == Some(id) => program[*adt].kind == AdtKind::Opaque,
+            Ty::Adt(..) if program.copy_trait == Some(id) => false,
             _ => is_model(program[id].module),
         }
+    }
+
+    /// Whether a trait that is not read bounds the type, and so may bring any supertraits.
+    fn has_unread_bound(&self, ty: &Ty) -> bool {
+        let is_on = |generics: &Generics, ty: &Ty| {
+            generics.unread_bounds.iter().any(|(subject, _)| subject.erased() == ty.erased())
+        };
+        let through_traits = self.bounds_on(ty, |id| is_on(&self.program[id].generics, &Ty::Param(0)));
+        is_on(self.scope, ty)
+            || through_traits.iter().any(|bound| same_constructor(bound.self_ty(), ty))
+            || matches!(ty, Ty::Projection(name, _) if self.program[*name].owner.is_some_and(|owner| {
+                self.program[owner].generics.unread_bounds.iter().any(|(on, _)| same_constructor(on, ty))
+            }))
     }
 
     /// Binds variables so that the impl is the one for `args`. `None` when it is for other types.
