@@ -23,7 +23,7 @@ macro_rules! programs {
     };
 }
 
-programs!(allocator boxed cmp iter macro_rules macros mem num opaque option ptr result);
+programs!(allocator boxed cmp iter macro_rules macros mem num opaque option pin ptr result);
 
 fn prove(program: &str) {
     let mut source = program.replace("#[should_panic]\n", "").replace("#[test]\nfn", "pub fn");

@@ -28,6 +28,7 @@ pub mod mem;
 pub mod num;
 pub mod ops;
 pub mod option;
+pub mod pin;
 pub mod primitive;
 pub mod ptr;
 #[macro_use]

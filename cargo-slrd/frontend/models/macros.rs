@@ -68,6 +68,10 @@ macro_rules! addr_of { ($place:expr) => { &raw const $place }; }
 #[macro_export]
 macro_rules! addr_of_mut { ($place:expr) => { &raw mut $place }; }
 
+/// `pin::pin!`, which is not in the prelude.
+#[macro_export]
+macro_rules! pinned { ($value:expr $(,)?) => { $crate::pin::Pin { pointer: &mut { $value } } }; }
+
 #[macro_export]
 macro_rules! vec {
     () => { $crate::vec::Vec::new() };

@@ -155,3 +155,25 @@ impl<N: Number + Default + PartialEq> NonZero<N> {
     /// No path goes on with a zero, since none can have been put in.
     pub fn get(self) -> N { if self.0 == N::default() { crate::intrinsics::abort() } else { self.0 } }
 }
+
+// The arithmetic of these never panics. Its result is not computed.
+macro_rules! total {
+    ($name:ident: $($binary:ident $method:ident $assign:ident $assign_method:ident,)*) => {
+        #[derive(Clone, Copy, Default, PartialEq, Eq)]
+        pub struct $name<N>(pub N);
+        $(
+            impl<N, Rhs> crate::ops::$binary<Rhs> for $name<N> where Rhs: OperandOf<Self> { type Output = Self; fn $method(self, rhs: Rhs) -> Self { $name(any()) } }
+            impl<N, Rhs> crate::ops::$assign<Rhs> for $name<N> where Rhs: OperandOf<Self> { fn $assign_method(&mut self, rhs: Rhs) { self.0 = any() } }
+        )*
+        impl<N> OperandOf<$name<N>> for $name<N> {}
+        impl<N> OperandOf<$name<N>> for &$name<N> {}
+        impl<N: Number> OperandOf<$name<N>> for N {}
+    };
+}
+
+/// What may stand to the right of `T`'s operators. For any other type, the impl is the user's.
+#[complete]
+trait OperandOf<T> {}
+
+total!(Wrapping: Add add AddAssign add_assign, Sub sub SubAssign sub_assign, Mul mul MulAssign mul_assign,);
+total!(Saturating: Add add AddAssign add_assign, Sub sub SubAssign sub_assign, Mul mul MulAssign mul_assign,);

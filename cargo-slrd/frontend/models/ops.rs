@@ -18,6 +18,7 @@ impl<T: ?Sized> DerefMut for &mut T { fn deref_mut(&mut self) -> &mut T { &mut *
 pub trait Index<Idx: ?Sized> { type Output: ?Sized; fn index(&self, index: Idx) -> &Self::Output; }
 pub trait IndexMut<Idx: ?Sized>: Index<Idx> { fn index_mut(&mut self, index: Idx) -> &mut Self::Output; }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ControlFlow<B, C = ()> { Continue(C), Break(B) }
 
 pub trait Not { type Output; fn not(self) -> Self::Output; }

@@ -72,7 +72,7 @@ pub struct ImplSyntax {
     pub generics: syn::Generics,
     pub of_trait: Option<syn::Path>,
     pub self_ty: syn::Type,
-    pub assoc_types: Vec<(String, syn::Type)>,
+    pub assoc_types: Vec<syn::ImplItemType>,
 }
 
 pub struct AliasSyntax {

@@ -54,3 +54,20 @@ fn booleans() {
     check(true.then(|| 1) == Some(1) && false.then(|| 1).is_none() && true.then_some(1) == Some(1));
     check(false.not() && Not::not(&false) && !bool::default() && true.clone());
 }
+
+fn is_set<const FLAG: bool>() -> bool {
+    FLAG
+}
+
+#[test]
+fn constants() {
+    check(is_set::<true>() && !is_set::<false>());
+}
+
+#[test]
+fn total_arithmetic() {
+    let bomb = super::witness::Bomb;
+    let mut sum = std::num::Wrapping(255u8) + std::num::Wrapping(1);
+    sum += 1;
+    std::mem::forget((bomb, sum));
+}

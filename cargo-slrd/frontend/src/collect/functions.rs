@@ -179,7 +179,7 @@ impl Collector<'_> {
                 syn::ImplItem::Type(mut item) => {
                     self.refuse_specifications(site, &item.attrs, &[]);
                     self.expansion(site, "").visit_type_mut(&mut item.ty);
-                    assoc_types.push((text(&item.ident), item.ty));
+                    assoc_types.push(item);
                     None
                 }
                 other => {

@@ -126,7 +126,14 @@ impl Inference<'_> {
     }
 
     fn unsizes_first(&mut self, from: &[Ty], to: &[Ty]) -> bool {
-        !from.is_empty() && self.unsizes(&from[0], &to[0]) && self.solver.table.unify_all(&from[1..], &to[1..])
+        let (Some(source), Some(target)) = (from.first().map(|ty| self.head(ty)), to.first().map(|ty| self.head(ty)))
+        else {
+            return false;
+        };
+        // A `Pin` is coerced as the pointer in it is.
+        let pointees = self.cx.program.pointee(&source).zip(self.cx.program.pointee(&target));
+        let (source, target) = pointees.filter(|_| same_constructor(&source, &target)).unwrap_or((&source, &target));
+        self.unsizes(source, target) && self.solver.table.unify_all(&from[1..], &to[1..])
     }
 
     /// Gives the branches of a choice one type.
@@ -140,9 +147,20 @@ impl Inference<'_> {
             _ => 3,
         };
         let Some(widest) = types.iter().min_by_key(generality) else { return (Ty::Never, branches) };
-        let target = self.firm(expected).unwrap_or_else(|| widest.clone());
+        let target = self.firm(expected).or_else(|| self.common_pointer(&types)).unwrap_or_else(|| widest.clone());
         let branches = branches.into_iter().map(|branch| self.coerce(branch, &target)).collect();
         (target, branches)
+    }
+
+    /// The function pointer that different functions or closures are coerced to where they meet.
+    pub(super) fn common_pointer(&mut self, types: &[Ty]) -> Option<Ty> {
+        let is_code = |ty: &Ty| matches!(ty, Ty::FnItem(..) | Ty::Closure(..));
+        let first = types.iter().find(|ty| is_code(ty))?;
+        let other = types.iter().find(|ty| !same_constructor(ty, first))?;
+        match is_code(other) {
+            true => Some(Ty::foreign(shape::FN_POINTER, [self.fresh(), self.fresh()])),
+            false => other.shaped(shape::FN_POINTER).map(|_| other.clone()),
+        }
     }
 
     /// The hint, where a block or a branch can be coerced to it.

@@ -1,5 +1,6 @@
 //! Branches, loops and the ways out of them.
 
+use super::lookup::adt;
 use super::{Inference, Rib};
 use crate::Edition;
 use crate::names::{Def, Namespace, SpecAttribute, text};
@@ -17,6 +18,23 @@ pub struct Target {
     ty: Ty,
     is_left: bool,
 }
+
+/// A type that `?` works on.
+#[derive(Clone, Copy)]
+struct Attempt {
+    path: &'static str,
+    success: &'static str,
+    failure: &'static str,
+    /// Which of its arguments each variant holds.
+    output: usize,
+    residual: Option<usize>,
+}
+
+const ATTEMPTS: [Attempt; 3] = [
+    Attempt { path: "option::Option", success: "Some", failure: "None", output: 0, residual: None },
+    Attempt { path: "result::Result", success: "Ok", failure: "Err", output: 0, residual: Some(1) },
+    Attempt { path: "ops::ControlFlow", success: "Continue", failure: "Break", output: 1, residual: Some(0) },
+];
 
 const MAX_LISTED: usize = 8;
 const LISTED_ADAPTORS: [&str; 5] = ["enumerate", "filter", "filter_map", "flatten", "map"];
@@ -290,26 +308,30 @@ impl Inference<'_> {
     pub(super) fn try_expr(&mut self, attempt: &syn::ExprTry) -> Expr {
         let operand = self.expr(&attempt.expr, None);
         let (ty, result) = (self.known(&operand.ty), self.known(&self.result.clone()));
-        let is_option = [&ty, &result].iter().any(|ty| self.cx.program.lang_argument(ty, LangAdt::Option).is_some());
-        let path = if is_option { "option::Option" } else { "result::Result" };
+        let is_of = |path: &str| [&ty, &result].iter().any(|ty| adt(ty).is_some() && adt(ty) == self.cx.std_adt(path));
+        let Attempt { path, success, failure: failed, output, residual } =
+            *ATTEMPTS.iter().find(|each| is_of(each.path)).unwrap_or(&ATTEMPTS[1]);
         let (ty, returned) = (self.std_type(path), self.std_type(path));
         if !self.unify(&operand.ty, &ty) || ty == Ty::Unknown {
-            return self.after(operand, "`?` on a type other than `Option` and `Result`".into());
+            return self.after(operand, "`?` on a type other than `Option`, `Result` and `ControlFlow`".into());
         }
         // The cast changes nothing but to make a place a value, which is consumed whichever way it goes.
         let operand = self.demand(operand, &ty).wrap(ty.clone(), ExprKind::Cast);
-        let (value, binding) = self.hidden_variable(ty.parts()[0].clone());
-        let success = self.variant_pattern(&ty, if is_option { "Some" } else { "Ok" }, binding);
+        let (value, binding) = self.hidden_variable(ty.parts()[output].clone());
+        let success = self.variant_pattern(&ty, success, binding);
         let mut failure = Pattern { span: self.span, ty: ty.clone(), kind: PatternKind::Wild };
         let mut fields = Vec::new();
-        if !is_option {
-            let (error, binding) = self.hidden_variable(ty.parts()[1].clone());
-            failure = self.variant_pattern(&ty, "Err", binding);
-            let converted = self.std_call("convert::From", "from", self.variable(error));
-            self.casts.push((converted.ty.clone(), ty.parts()[1].clone()));
-            fields.push((0, self.demand(converted, &returned.parts()[1])));
+        if let Some(residual) = residual {
+            let (error, binding) = self.hidden_variable(ty.parts()[residual].clone());
+            failure = self.variant_pattern(&ty, failed, binding);
+            let mut converted = self.variable(error);
+            if failed == "Err" {
+                converted = self.std_call("convert::From", "from", converted);
+                self.casts.push((converted.ty.clone(), ty.parts()[residual].clone()));
+            }
+            fields.push((0, self.demand(converted, &returned.parts()[residual])));
         }
-        let variant = self.variant_named(&returned, if is_option { "None" } else { "Err" });
+        let variant = self.variant_named(&returned, failed);
         let exit = self.make(returned, ExprKind::Record { variant, fields, base: None });
         let exit = self.coerce(exit, &result).wrap(Ty::Never, ExprKind::Return);
         let arms = [(success, self.variable(value)), (failure, exit)].map(|(pattern, body)| Arm {
@@ -317,7 +339,7 @@ impl Inference<'_> {
             guard: None,
             body,
         });
-        self.make(ty.parts()[0].clone(), ExprKind::Match(Box::new(operand), arms.into()))
+        self.make(ty.parts()[output].clone(), ExprKind::Match(Box::new(operand), arms.into()))
     }
 }
 

@@ -260,11 +260,18 @@ pub fn is_constant_name(path: &str) -> bool {
     last_name(path).starts_with(char::is_uppercase)
 }
 
-/// Whether the type holds nothing that is followed: no pointer, and no value with an invariant.
+/// Whether the type holds nothing that is followed: no pointer, no code, and no value with an invariant.
 fn is_plain(program: &Program, ty: &Ty) -> bool {
-    let is_container = matches!(ty, Ty::Tuple(_) | Ty::Ref(_, Mutability::Shared, _))
-        || ty.shaped(shape::ARRAY).or(ty.shaped(shape::SLICE)).is_some()
-        || matches!(ty, Ty::Adt(id, _) if program[*id].kind == AdtKind::Opaque);
-    matches!(ty, Ty::Bool | Ty::Int(_) | Ty::Scalar(_))
-        || is_container && ty.parts().iter().all(|part| is_plain(program, part))
+    let is_followed = |part: &Ty| match part {
+        Ty::Bool | Ty::Int(_) | Ty::Scalar(_) | Ty::Tuple(_) | Ty::Ref(_, Mutability::Shared, _) => false,
+        Ty::Adt(id, _) => program[*id].invariant.is_some() || program[*id].kind == AdtKind::Irregular,
+        // A lazy value runs its initialiser, which no check would see.
+        Ty::Foreign(name, _) if part.is_unread() => !name.starts_with("std::") || name.contains("Lazy"),
+        Ty::Foreign(name, _) => !matches!(&**name, shape::ARRAY | shape::SLICE),
+        _ => true,
+    };
+    let adts = survey::adts_within(program, [ty], true);
+    let mut fields = adts.iter().flat_map(|&id| &program[id].variants).flat_map(|variant| &variant.fields);
+    !ty.mentions(&mut |part| is_followed(part))
+        && !fields.any(|field| field.ty.mentions(&mut |part| !matches!(part, Ty::Param(_)) && is_followed(part)))
 }

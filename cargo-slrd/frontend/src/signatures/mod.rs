@@ -123,7 +123,9 @@ impl Frontend<'_> {
         let ImplOf::Trait(header) = &self.program[id].of else { return };
         let (of_trait, written) = (header.id, &self.syntax.impls[id.0 as usize]);
         let mut types = Types::within(self.cx(), written.scope, Owner::Impl(id), &self.program[id].generics);
-        let bind = |(name, ty): &(String, syn::Type)| Some((self.cx().assoc_type(of_trait, name)?, types.lower(ty)));
+        let bind = |item: &syn::ImplItemType| {
+            Some((self.cx().assoc_type(of_trait, &text(&item.ident))?, types.lower(&item.ty)))
+        };
         let bindings = written.assoc_types.iter().filter_map(bind).collect();
         if let ImplOf::Trait(header) = &mut self.program.impls[id.0 as usize].of {
             header.bindings = bindings;

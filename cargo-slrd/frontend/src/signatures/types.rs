@@ -382,24 +382,42 @@ impl<'a> Types<'a> {
     /// `of::Name`.
     fn member_type(&mut self, of: Ty, segment: &syn::PathSegment) -> Ty {
         let (name, program) = (text(&segment.ident), self.cx.program);
-        if !segment.arguments.is_empty() {
-            return Ty::Unknown;
-        }
         let mut bounds: Vec<_> = self.generics.implied.iter().filter(|bound| *bound.self_ty() == of).cloned().collect();
         if let Owner::Impl(id) = self.owner
             && self.self_ty.as_ref() == Some(&of)
         {
-            let own = self.cx.syntax.impls[id.0 as usize].assoc_types.iter().find(|(each, _)| *each == name);
+            let own = self.cx.syntax.impls[id.0 as usize].assoc_types.iter().find(|each| text(&each.ident) == name);
             match (own, &program[id].of) {
-                (Some((_, ty)), _) => return self.lower(ty),
+                (Some(own), _) => return self.own_member(own, segment),
                 (None, ImplOf::Trait(header)) => bounds.push(header.clone()),
                 _ => {}
             }
+        }
+        // A projection has no room for arguments of its own.
+        if !segment.arguments.is_empty() {
+            return Ty::Unknown;
         }
         if let Ty::Projection(id, args) = &of {
             bounds.extend(program[*id].bounds.iter().map(|bound| bound.substitute(args)));
         }
         self.projection_in(&bounds, &name).unwrap_or_else(|| unread_member(of, &name))
+    }
+
+    /// An associated type of the impl at hand, with the segment's arguments for its own parameters.
+    fn own_member(&mut self, member: &syn::ImplItemType, segment: &syn::PathSegment) -> Ty {
+        if member.generics.params.is_empty() {
+            return self.lower(&member.ty);
+        }
+        let own = self.args(segment, &member.generics, self.scope, None, Omitted::Default);
+        let mut inside = Types { nodes: self.nodes, depth: self.depth + 1, ..Types::new(self.cx, self.scope) };
+        (inside.generics, inside.owner, inside.self_ty) = (self.generics.clone(), self.owner, self.self_ty.clone());
+        inside.declare_names(&member.generics);
+        let (lowered, around) = (inside.lower(&member.ty), self.generics.identity());
+        self.nodes = inside.nodes;
+        lowered.substitute(&Args {
+            lifetimes: [around.lifetimes, own.lifetimes].concat().into(),
+            types: [around.types, own.types].concat().into(),
+        })
     }
 
     fn projection_in(&self, bounds: &[TraitBound], name: &str) -> Option<Ty> {

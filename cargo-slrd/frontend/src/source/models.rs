@@ -8,7 +8,7 @@ macro_rules! modules {
 
 const MODULES: &[(&str, &str)] = modules!(
     adaptors alloc borrow boxed cell clone cmp collections convert fmt hash intrinsics iter lib macros marker mem
-    non_null num ops option primitive ptr range rc result selectors slice str string sync tuple vec
+    non_null num ops option pin primitive ptr range rc result selectors slice str string sync tuple vec
 );
 
 pub(super) fn text(module: &str) -> Option<&'static str> {
