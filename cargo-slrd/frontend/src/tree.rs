@@ -4,6 +4,7 @@
 
 use super::names::ScopeId;
 use super::syntax::Clause;
+use crate::Edition;
 use slrd_program::Span;
 use slrd_program::{Args, AssocTypeId, BinaryOp, Comparison, FnId, Label, Mutability, Table, Ty, UnaryOp};
 
@@ -26,6 +27,7 @@ pub struct Routine {
 pub struct Closure {
     pub id: FnId,
     pub span: Span,
+    pub edition: Edition,
     pub is_move: bool,
     pub has_unsafe_code: bool,
     pub routine: Routine,
@@ -42,6 +44,8 @@ pub struct Variable {
 
 pub struct Expr {
     pub span: Span,
+    /// That of the crate whose tokens these are, which for a macro is its own.
+    pub edition: Edition,
     pub ty: Ty,
     pub kind: ExprKind,
 }
@@ -158,7 +162,7 @@ impl Expr {
 
     /// An expression of this type and at the same place in the source, with this one inside.
     pub fn wrap(self, ty: Ty, kind: impl FnOnce(Box<Expr>) -> ExprKind) -> Expr {
-        Expr { span: self.span, ty, kind: kind(Box::new(self)) }
+        Expr { span: self.span, edition: self.edition, ty, kind: kind(Box::new(self)) }
     }
 
     pub fn borrowed(self, mutability: Mutability) -> Expr {

@@ -5,6 +5,7 @@ use super::lookup::{Adjustment, Miss, Pick};
 use super::paths::Value;
 use crate::Edition;
 use crate::names::text;
+use crate::source::locate;
 use crate::syntax::peel;
 use crate::tree::{Expr, ExprKind};
 use slrd_program::*;
@@ -62,7 +63,7 @@ impl Inference<'_> {
     pub(super) fn method_call_on(&mut self, receiver: Expr, call: &syn::ExprMethodCall, expected: Option<&Ty>) -> Expr {
         let name = text(&call.method);
         // On an array before 2021, and on a boxed slice before 2024, this call means that on a reference.
-        let edition = self.cx.names.crate_of(self.scope).edition;
+        let edition = self.edition_at(locate(call.method.span()));
         let is_borrowed = name == "into_iter" && {
             let ty = self.known(&receiver.ty);
             let is_boxed_slice = self

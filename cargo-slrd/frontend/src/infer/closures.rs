@@ -33,6 +33,7 @@ impl Inference<'_> {
         self.closures.push(Closure {
             id,
             span: self.span,
+            edition: self.edition,
             is_move: closure.capture.is_some(),
             has_unsafe_code,
             routine,

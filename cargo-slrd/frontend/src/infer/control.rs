@@ -111,6 +111,7 @@ impl Inference<'_> {
         let ty = if target.is_left { target.ty } else { Ty::Never };
         Expr {
             span: self.place(locate(repeat.loop_token.span)),
+            edition: self.edition,
             ty,
             kind: ExprKind::Loop(target.label, spec, Box::new(body)),
         }
@@ -162,7 +163,7 @@ impl Inference<'_> {
             }
             // Before 2021, this borrows the array.
             syn::Expr::MethodCall(call)
-                if call.method == "into_iter" && self.cx.names.crate_of(self.scope).edition >= Edition::E2021 =>
+                if call.method == "into_iter" && self.edition_at(locate(call.method.span())) >= Edition::E2021 =>
             {
                 return self.listed(&call.receiver);
             }

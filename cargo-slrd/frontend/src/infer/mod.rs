@@ -25,6 +25,7 @@ use super::context::Context;
 use super::names::{ScopeId, text};
 use super::signatures::Types;
 use super::tree::*;
+use crate::Edition;
 use crate::names::{Def, Namespace};
 use crate::source::{self, MacroId, extent};
 use rustc_hash::FxHashSet;
@@ -40,6 +41,7 @@ pub fn infer(cx: Context, members: &Members, id: FnId, body: &syn::Block) -> Tre
         solver: Solver::new(cx.program, &function.generics),
         scope: written.scope,
         span: function.span,
+        edition: cx.names.crate_of(written.scope).edition,
         variables: Vec::new(),
         ribs: Vec::new(),
         closures: Vec::new(),
@@ -81,6 +83,7 @@ struct Inference<'a> {
     scope: ScopeId,
     /// Of the expression or pattern at hand.
     span: Span,
+    edition: Edition,
     variables: Vec<Variable>,
     ribs: Vec<Rib>,
     closures: Vec<Closure>,
@@ -207,11 +210,16 @@ impl<'a> Inference<'a> {
     }
 
     fn at<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = self.span;
-        self.span = self.place(span);
+        let outer = (self.span, self.edition);
+        (self.span, self.edition) = (self.place(span), self.edition_at(span));
         let result = work(self);
-        self.span = outer;
+        (self.span, self.edition) = outer;
         result
+    }
+
+    /// A macro of the models has that of its caller.
+    fn edition_at(&self, span: Span) -> Edition {
+        self.cx.syntax.editions.get(&span.file).copied().filter(|_| span != Span::default()).unwrap_or(self.edition)
     }
 
     /// What a macro of the models or of a library wrote is shown at the call.
@@ -267,7 +275,7 @@ impl<'a> Inference<'a> {
     }
 
     fn make(&self, ty: Ty, kind: ExprKind) -> Expr {
-        Expr { span: self.span, ty, kind }
+        Expr { span: self.span, edition: self.edition, ty, kind }
     }
 
     fn unit(&self) -> Expr {

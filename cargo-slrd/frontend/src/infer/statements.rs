@@ -27,7 +27,13 @@ impl Inference<'_> {
         });
         let ty = tail.as_ref().map_or(if self.diverges { Ty::Never } else { Ty::unit() }, |tail| tail.ty.clone());
         self.diverges |= diverged;
-        Expr { span: self.place(spans::of_block(block)), ty, kind: ExprKind::Block(statements, tail.map(Box::new)) }
+        let span = spans::of_block(block);
+        Expr {
+            span: self.place(span),
+            edition: self.edition_at(span),
+            ty,
+            kind: ExprKind::Block(statements, tail.map(Box::new)),
+        }
     }
 
     fn statement(&mut self, statement: &syn::Stmt) -> Option<Statement> {

@@ -189,5 +189,5 @@ impl Inference<'_> {
 fn sequence(first: Expr, rest: Expr) -> Expr {
     let pattern = Pattern { span: first.span, ty: first.ty.clone(), kind: PatternKind::Wild };
     let (ty, arm) = (rest.ty.clone(), Arm { pattern, guard: None, body: rest });
-    Expr { span: arm.body.span, ty, kind: ExprKind::Match(Box::new(first), vec![arm]) }
+    Expr { span: arm.body.span, edition: arm.body.edition, ty, kind: ExprKind::Match(Box::new(first), vec![arm]) }
 }

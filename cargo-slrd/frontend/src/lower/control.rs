@@ -89,7 +89,7 @@ impl Builder<'_> {
                 }
             }
             match tail {
-                Some(tail) if this.edition >= Edition::E2024 => this.last(target, tail),
+                Some(tail) if whole.edition >= Edition::E2024 => this.last(target, tail),
                 Some(tail) => this.write(target, tail),
                 None if this.ty(&whole.ty) == Ty::Never => this.emit(whole.span, StmtKind::Unreachable),
                 None => this.give_unit(target, whole.span),
@@ -150,7 +150,7 @@ impl Builder<'_> {
                     then(this);
                 };
                 // Since 2024, the temporaries of an `if let` are gone before its `else`.
-                if this.edition >= Edition::E2024 {
+                if condition.edition >= Edition::E2024 {
                     this.terminated(span, taken)
                 } else {
                     this.scoped(span, taken)

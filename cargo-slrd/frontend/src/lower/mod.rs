@@ -46,6 +46,7 @@ struct Builder<'a> {
     /// The function that is lowered, or that the closure is in.
     id: FnId,
     tree: &'a Tree,
+    /// That of the closure, which decides what it captures.
     edition: Edition,
     /// Of the closures lowered so far.
     captures: &'a FxHashMap<FnId, Captures>,
@@ -129,7 +130,7 @@ impl<'a> Builder<'a> {
     }
 
     fn closure_function(mut self, closure: &Closure) -> (Function, Captures) {
-        self.is_closure = true;
+        (self.is_closure, self.edition) = (true, closure.edition);
         let mut body = self.routine(&closure.routine, Some(closure.span));
         let order = mentions::in_order(self.tree, &closure.routine.body, self.edition);
         self.mentioned.sort_by_key(|variable| order.iter().position(|each| each == variable));
