@@ -3,7 +3,7 @@
 //! A call of a trait's method that is not resolved passes for unknown safe code. Each impl of this crate that it may
 //! select must then be that: if it can reach unsafe code or an invariant's fields, it is checked on any valid values.
 
-use super::contents::holds_loose_pointers;
+use super::contents::{adts_within, holds_loose_pointers};
 use super::plan::{guarding_module, has_contract, head, is_of_trait, trait_of};
 use super::{CallGraph, body_statements, makes_guarded_values};
 use crate::{
@@ -39,6 +39,7 @@ pub(super) fn add(program: &Program, graph: &CallGraph, checked: &mut BTreeSet<F
         if program[root].contract.trusted.is_none() {
             walk.run(root, scope.identity());
         }
+        walk.result(root);
         let found = walk.found;
         risky.retain(|id| !found.contains(id));
         checked.extend(&found);
@@ -73,6 +74,17 @@ impl Walk<'_> {
             if self.seen.insert(instance.clone()) {
                 self.visit(&instance, &mut pending);
             }
+        }
+    }
+
+    /// Whoever gets the result of a derived function may run the impls of its types.
+    fn result(&mut self, root: FnId) {
+        let (program, ty) = (self.program, &self.program[root].result);
+        if program[root].kind == FnKind::Derived && !holds_loose_pointers(program, ty) {
+            let types = adts_within(program, [ty], false);
+            self.note(|id| {
+                header(program, id).and_then(|header| head(&header[0])).is_some_and(|adt| types.contains(&adt))
+            });
         }
     }
 
