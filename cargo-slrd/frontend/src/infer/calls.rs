@@ -2,6 +2,7 @@
 
 use super::Inference;
 use super::lookup::{Adjustment, Miss, Pick};
+use super::mistakes::does_not_compile;
 use super::paths::Value;
 use crate::Edition;
 use crate::names::text;
@@ -82,6 +83,10 @@ impl Inference<'_> {
             Err(Miss::Ambiguous) => {
                 return self.after(receiver, format!("`{name}`, which could be any of several methods"));
             }
+            Err(Miss::NotFound) if self.lacks_member(&steps, &name) => {
+                let why = format!("`{}` has no method `{name}` that applies here", self.show(&steps[derefs - 1]));
+                return self.after(receiver, does_not_compile(why));
+            }
             Err(Miss::NotFound) => {
                 let mut args = vec![self.unread_receiver(receiver)];
                 args.extend(call.args.iter().map(|argument| self.unread_argument(argument)));
@@ -115,6 +120,14 @@ impl Inference<'_> {
         let function = &self.cx.program[id];
         let params: Vec<_> =
             function.params[usize::from(receiver.is_some())..].iter().map(|ty| self.instantiate(ty, &args)).collect();
+        if params.len() != written.len()
+            && function.owner == Owner::Free
+            && self.cx.syntax.hidden.is_empty()
+            && !self.cx.is_model(function.module)
+        {
+            return self
+                .unsupported(does_not_compile(format!("`{}` takes another number of arguments", function.name)));
+        }
         let result = self.instantiate(&function.result, &args);
         self.with_arguments(&params, result, written, expected, |values| match function.code {
             Code::Intrinsic(Intrinsic::Any) => ExprKind::Any,

@@ -1,6 +1,7 @@
 //! Coercions, and casts.
 
 use super::Inference;
+use super::mistakes::does_not_compile;
 use super::places::MAX_AUTODEREFS;
 use crate::names::{Def, Namespace};
 use crate::syntax::peel;
@@ -62,11 +63,11 @@ impl Inference<'_> {
     }
 
     fn mismatch(&mut self, expr: Expr, target: &Ty) -> Expr {
-        let what = format!(
-            "an expression that was taken for `{}` where `{}` is needed",
-            self.show(&expr.ty),
-            self.show(target)
-        );
+        let (found, wanted) = (self.show(&expr.ty), self.show(target));
+        let what = match self.are_irreconcilable(&expr.ty, target) {
+            true => does_not_compile(format!("this was taken for `{found}` where `{wanted}` is needed")),
+            false => format!("an expression that was taken for `{found}` where `{wanted}` is needed"),
+        };
         Expr { ty: target.clone(), ..self.at(expr.span, |this| this.after(expr, what)) }
     }
 

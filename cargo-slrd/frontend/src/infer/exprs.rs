@@ -2,6 +2,7 @@
 
 use super::Inference;
 use super::arrays::ARRAY;
+use super::mistakes::does_not_compile;
 use crate::signatures::{mutability, primitive};
 use crate::spans;
 use crate::syntax::{describe_verbatim, member_name};
@@ -140,7 +141,7 @@ impl Inference<'_> {
         for field in &record.fields {
             let name = member_name(&field.member);
             let Some(index) = declared.iter().position(|(each, _)| each.name == name) else {
-                return self.unsupported(format!("the field `{name}`, which was not found"));
+                return self.unsupported(does_not_compile(format!("`{}` has no field `{name}`", self.show(&ty))));
             };
             fields.push((index as u32, self.argument(&field.expr, &declared[index].1, &hints[index])));
         }
@@ -149,7 +150,7 @@ impl Inference<'_> {
             Box::new(self.demand(base, &ty))
         });
         if base.is_none() && fields.len() != declared.len() {
-            return self.unsupported("a struct that is not given all its fields");
+            return self.unsupported(does_not_compile(format!("`{}` is not given all its fields", self.show(&ty))));
         }
         let variant = self.variant_tag(&ty, variant);
         self.make(ty, ExprKind::Record { variant, fields, base })

@@ -12,6 +12,7 @@ mod control;
 mod exprs;
 mod extension;
 mod lookup;
+mod mistakes;
 mod operators;
 mod paths;
 mod patterns;

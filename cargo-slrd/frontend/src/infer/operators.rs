@@ -1,6 +1,7 @@
 //! Unary and binary operators.
 
 use super::Inference;
+use super::mistakes::does_not_compile;
 use crate::operators::{self, Operator};
 use crate::syntax::peel;
 use crate::tree::{Expr, ExprKind};
@@ -97,6 +98,10 @@ impl Inference<'_> {
         let right = self.expr(written, None);
         let right = if keeps_reference { right } else { self.without_reference(right) };
         let right_ty = self.known(&right.ty);
+        if self.is_primitive(left) && self.is_no_operand(&right_ty) {
+            let why = format!("no operator joins `{}` and `{}`", self.show(left), self.show(&right_ty));
+            return (Expr { ty: left.clone(), ..self.after(right, does_not_compile(why)) }, left.clone());
+        }
         if !self.is_builtin_operand(&right_ty) {
             let result = self.operator_result(of_trait, vec![whole.clone(), right_ty]);
             return (right, result);

@@ -2,6 +2,7 @@
 
 use super::Inference;
 use super::lookup::Miss;
+use super::mistakes::does_not_compile;
 use crate::names::{Def, Namespace, text};
 use crate::signatures::Omitted;
 use crate::tree::{Expr, ExprKind, VariableId};
@@ -89,6 +90,9 @@ impl Inference<'_> {
             // The models' prelude leaves types out.
             let is_of_std = length > 1 && is_constant_name(&first) && !self.cx.syntax.unread_names.contains(&first);
             let name = text(&last.ident);
+            if length == 1 && self.is_undefined(&name) {
+                return Value::Unsupported(does_not_compile(format!("`{name}` is not defined here")));
+            }
             return if is_of_std { Value::Unread(format!("{first}::{name}"), None) } else { not_found(&name) };
         };
         match def {

@@ -1,6 +1,7 @@
 //! Fields, dereferences and indexing.
 
 use super::Inference;
+use super::mistakes::does_not_compile;
 use crate::syntax::member_name;
 use crate::tree::{Expr, ExprKind};
 use slrd_program::*;
@@ -81,7 +82,12 @@ impl<'a> Inference<'a> {
                     .make(ty, ExprKind::Field(Box::new(self.deref_along(base, &steps[..=depth])), index as u32));
             }
         }
-        self.after(base, format!("the field `{name}` of {}", self.describe(&steps[steps.len() - 1])))
+        let last = &steps[steps.len() - 1];
+        let what = match self.is_wholly_read(last) {
+            true => does_not_compile(format!("`{}` has no field `{name}` that is visible here", self.show(last))),
+            false => format!("the field `{name}` of {}", self.describe(last)),
+        };
+        self.after(base, what)
     }
 
     pub(super) fn index(&mut self, access: &syn::ExprIndex) -> Expr {
