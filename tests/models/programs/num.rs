@@ -67,7 +67,13 @@ fn constants() {
 #[test]
 fn total_arithmetic() {
     let bomb = super::witness::Bomb;
-    let mut sum = std::num::Wrapping(255u8) + std::num::Wrapping(1);
-    sum += 1;
-    std::mem::forget((bomb, sum));
+    let (wrapping, saturating) = (std::num::Wrapping(200u8), std::num::Saturating(200u8));
+    let mut results = (wrapping * wrapping - wrapping + wrapping, saturating * saturating - saturating + saturating);
+    results.0 += 100;
+    results.0 -= 200;
+    results.0 *= wrapping;
+    results.1 += 100;
+    results.1 -= 200;
+    results.1 *= saturating;
+    std::mem::forget((bomb, results));
 }

@@ -52,7 +52,7 @@ pub enum Level {
     Low = 1,
 }
 
-pub fn discriminant_is_not_the_position(level: Level) { //~ unknown unsupported
+pub fn discriminant_is_not_the_position(level: Level) { //~ refuted precondition
     assume(level as u8 != 5)
 }
 

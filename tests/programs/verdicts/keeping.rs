@@ -217,7 +217,7 @@ pub mod generic_associated_types {
     }
     impl Get for Stack<u8> {
         type Out<'x> = &'x u8;
-        fn get<'a>(&self) -> Self::Out<'a> { //~ unknown unsupported
+        fn get<'a>(&self) -> Self::Out<'a> { //~ refuted borrow-escape
             self.top()
         }
     }

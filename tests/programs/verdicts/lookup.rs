@@ -52,7 +52,7 @@ pub mod constants {
     }
     impl Go for Buf<2> {}
     #[verify]
-    pub fn constant() { //~ unknown unsupported
+    pub fn constant() { //~ refuted precondition
         Buf::<2>.go()
     }
     impl Go for [u8; 1] {

@@ -110,7 +110,7 @@ pub mod objects {
         fn miscount(&mut self) { self.len += 1 } //~ refuted type-invariant
     }
 
-    pub fn object_of_a_private_trait(stack: &mut Stack<u16>) { //~ unknown unsupported
+    pub fn object_of_a_private_trait(stack: &mut Stack<u16>) {
         let object: &mut dyn Miscount = stack;
         object.miscount()
     }
@@ -145,6 +145,6 @@ pub mod namesakes {
     #[verify] pub fn through_an_unknown_type<T: Raw>(a: &Mutex<T>) { unsafe { a.lock().unwrap().get(); } } //~ unknown unsupported
     #[verify] pub fn pinned_object(a: Pin<&dyn Raw>) { unsafe { a.get(); } } //~ unknown unsupported
     #[verify] pub fn on_an_unknown_result() { unsafe { std::time::Duration::from_secs(1).get(); } } //~ unknown unsupported
-    #[verify] pub fn inherent_behind_two_derefs(a: Pin<&Wrapper>) { unsafe { a.load(); } } //~ unknown unsupported
-    #[verify] pub fn inherent_behind_a_bound<T: std::ops::Deref<Target = Bar>>(a: Pin<&T>) { unsafe { a.load(); } } //~ unknown unsupported
+    #[verify] pub fn inherent_behind_two_derefs(a: Pin<&Wrapper>) { unsafe { a.load(); } } //~ refuted precondition
+    #[verify] pub fn inherent_behind_a_bound<T: std::ops::Deref<Target = Bar>>(a: Pin<&T>) { unsafe { a.load(); } } //~ refuted precondition
 }

@@ -71,7 +71,7 @@ pub mod patterns {
 pub mod methods {
     use super::*;
 
-    pub fn pinned(s: Pin<Box<Stack<u8>>>) -> bool { s.has_second() } //~ unknown unsupported
+    pub fn pinned(s: Pin<Box<Stack<u8>>>) -> bool { s.has_second() } //~ refuted null-deref
     pub fn guarded(s: MutexGuard<&Stack<u8>>) -> bool { s.has_second() } //~ unknown unsupported
     pub fn others(s: &mut Stack<u8>, all: &LinkedList<u8>) { if all.is_empty() { s.push(1) } }
 }

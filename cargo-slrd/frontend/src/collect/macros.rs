@@ -164,7 +164,8 @@ impl Collector<'_> {
     fn unknown_macro(&self, site: &Site, call: &syn::Macro) -> SourceError {
         let names = &self.names;
         let mut places = Vec::from_iter(self.find_macro(site, &call.path));
-        if let Some(name) = call.path.get_ident().filter(|_| !names.is_named(site.scope, &call.path)) {
+        let is_imported = !places.is_empty() && names.is_named(site.scope, &call.path);
+        if let Some(name) = call.path.get_ident().filter(|_| !is_imported) {
             let sources = names.crate_of(site.scope).macro_sources.iter();
             places.extend(sources.filter_map(|source| names.member(source, &text(name), Namespace::Macro)));
             let globs = names.unread_imports(site.scope).into_iter().filter(|(_, is_named)| !is_named);

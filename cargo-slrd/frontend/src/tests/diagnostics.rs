@@ -136,7 +136,7 @@ fn what_could_reach_the_heap_unseen_is_unsupported() {
             ("unsafe { std::arch::asm!(\"\") }", "std::arch::asm!(\"\"): inline assembly"),
             ("async {}", "async {}: `async` code"),
             ("let f: unsafe fn(&Node) = Node::release", "Node::release: a pointer to an `unsafe fn`"),
-            ("missing(p)", "missing(p): `missing`, whose definition was not found"),
+            ("missing(p)", "missing(p): code that does not compile: `missing` is not defined here"),
             (
                 "assert!(p.is_null(), \"{}\", unsafe { GLOBAL.is_null() })",
                 "GLOBAL: the mutable `static` `GLOBAL`\nGLOBAL.is_null(): a call in unsafe code of `is_null`, which has no model",
