@@ -3,6 +3,7 @@
 use super::Frontend;
 use super::infer::{Members, infer};
 use super::lower::{self, Lowered, lower};
+use slrd_program::survey::UncheckedDispatch;
 use slrd_program::*;
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -63,6 +64,20 @@ impl Frontend<'_> {
             }
         };
         self.program.functions[id.0 as usize].code = Code::Body(body);
+    }
+
+    /// Gives the caller one more path, which is refused. The others may still show a fault.
+    pub(super) fn refuse_dispatch(&mut self, &UncheckedDispatch { caller, callee }: &UncheckedDispatch) {
+        let Function { path, span, .. } = &self.program[callee];
+        let (what, span) = (format!("a call that is not resolved and may reach `{path}`"), *span);
+        let help = "call it on a type that is spelled out, or give that type an `#[invariant]`";
+        self.program.advice.insert(span, help.into());
+        let then = vec![Stmt { span, kind: StmtKind::Unsupported(what) }];
+        let kind =
+            StmtKind::If { condition: Operand::Any(Ty::Bool), source: Branch::Hidden, then, otherwise: Vec::new() };
+        if let Code::Body(body) = &mut self.program.functions[caller.0 as usize].code {
+            body.statements.insert(0, Stmt { span, kind });
+        }
     }
 
     /// Replaces each `impl Trait` of a result by the type behind it.

@@ -31,6 +31,7 @@ use context::Context;
 use names::Demands;
 use rustc_hash::FxHashMap;
 use slrd_program::SourceMap;
+use slrd_program::survey::{CallGraph, Plan};
 use slrd_program::{AssocTypeId, FnId, Lifetime, Origin, Program};
 use std::collections::BTreeSet;
 
@@ -49,16 +50,21 @@ fn load_with(unit: &Unit, sources: &mut SourceMap, wanted: fn(&Program, FnId) ->
         let (program, names, syntax) = collect::collect(unit, &demands, sources);
         let (opaque_lifetimes, libraries_met) = Default::default();
         let mut frontend = Frontend { program, names, syntax, sources, opaque_lifetimes, libraries_met };
+        let mut unchecked = Vec::new();
         if frontend.names.libraries.demands() == demands {
             frontend.lower_signatures();
             frontend.lower_specifications();
             frontend.lower_bodies(wanted);
+            let graph = CallGraph::of(&frontend.program);
+            let plan = Plan::of(&frontend.program, &graph);
             if !unit.libraries.is_empty() {
-                frontend.demand_signatures();
+                frontend.demand_signatures(plan.executed(&graph));
             }
+            unchecked = plan.unchecked_dispatches;
         }
         let needed = frontend.names.libraries.demands();
         if needed == demands {
+            unchecked.iter().for_each(|dispatch| frontend.refuse_dispatch(dispatch));
             frontend.weigh_hidden_code();
             return frontend.program;
         }

@@ -2,16 +2,16 @@
 
 use crate::Frontend;
 use crate::names::Depth;
-use slrd_program::survey::{body_statements, executed};
+use slrd_program::survey::body_statements;
 use slrd_program::{Code, FnId, Function, Origin, StmtKind, Ty};
 use std::collections::BTreeSet;
 
 impl Frontend<'_> {
     /// Asks for the libraries that could change how a function that a proof executes is read.
-    pub(crate) fn demand_signatures(&self) {
+    pub(crate) fn demand_signatures(&self, executed: BTreeSet<FnId>) {
         let (program, names) = (&self.program, &self.names);
         let mut scopes = Vec::new();
-        for id in executed(program) {
+        for id in executed {
             let Some(written) = self.syntax.functions.get(id.0 as usize) else { continue };
             if program.origin(id) == Origin::Model {
                 continue;

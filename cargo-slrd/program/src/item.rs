@@ -49,7 +49,7 @@ pub struct Program {
     pub unsafe_macros: Vec<(String, Span)>,
     /// The functions that the linker exports, however private they are.
     pub linked: BTreeSet<FnId>,
-    /// The functions that a dependency's macro writes.
+    /// The functions that a dependency's macro writes, with no `unsafe` of its caller's.
     pub generated: BTreeSet<FnId>,
     /// The functions that bear `#[verify]` or `#[ghost]` themselves.
     pub marked: BTreeSet<FnId>,

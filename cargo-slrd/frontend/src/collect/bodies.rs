@@ -21,6 +21,8 @@ pub struct Expansion<'c, 'a> {
     /// Whether the next attributes are a loop's.
     is_at_loop: bool,
     pub has_unsafe_block: bool,
+    /// Whether it has one that no library's macro wrote.
+    pub has_own_unsafe_block: bool,
     /// Something that could not be expanded, and has no expression to stand in for it.
     pub obstacle: Option<Problem>,
 }
@@ -33,6 +35,7 @@ impl<'a> Collector<'a> {
             path: format!("{path}::"),
             is_at_loop: false,
             has_unsafe_block: false,
+            has_own_unsafe_block: false,
             obstacle: None,
         }
     }
@@ -186,7 +189,10 @@ impl VisitMut for Expansion<'_, '_> {
             | syn::Expr::ForLoop(syn::ExprForLoop { attrs, .. }) => {
                 self.is_at_loop = !attrs.is_empty();
             }
-            syn::Expr::Unsafe(_) => self.has_unsafe_block = true,
+            syn::Expr::Unsafe(block) => {
+                self.has_unsafe_block = true;
+                self.has_own_unsafe_block |= !self.collector.is_from_library(block.unsafe_token.span);
+            }
             syn::Expr::Match(expr) => expr.arms.retain_mut(|arm| self.is_compiled(&mut arm.attrs)),
             syn::Expr::Struct(expr) => self.retain(&mut expr.fields, |field| Some(&mut field.attrs)),
             syn::Expr::Array(syn::ExprArray { elems: list, .. })

@@ -1,5 +1,6 @@
 //! Functions, constants and statics, alone or as members of an `impl`, a trait or an `extern` block.
 
+use super::bodies::Expansion;
 use super::{Collector, Inherited, Site, attributes};
 use crate::hidden::Hider;
 use crate::names::{Def, Namespace, SpecAttribute, text};
@@ -90,7 +91,7 @@ impl Collector<'_> {
         if let Some(body) = &mut written.body {
             expansion.visit_block_mut(body);
         }
-        let (has_unsafe_block, unexpanded) = (expansion.has_unsafe_block, expansion.obstacle);
+        let Expansion { has_unsafe_block, has_own_unsafe_block, obstacle: unexpanded, .. } = expansion;
         let asynchrony =
             written.signature.asyncness.map(|token| Problem::new(locate(token.span), "an `async` function"));
 
@@ -104,7 +105,7 @@ impl Collector<'_> {
         let is_marked = sorted.has(SpecAttribute::Verify) || sorted.has(SpecAttribute::Ghost);
         self.program.marked.extend(is_marked.then_some(id));
         self.program.linked.extend(written.attributes.iter().any(attributes::exports).then_some(id));
-        let is_generated = self.syntax.library_files.contains(&locate(written.signature.fn_token.span).file);
+        let is_generated = self.is_from_library(written.signature.fn_token.span) && !has_own_unsafe_block;
         self.program.generated.extend((is_generated && !is_library).then_some(id));
         self.program.functions.push(Function {
             code: intrinsic(&name).filter(|_| is_intrinsic).map_or(Code::Absent, Code::Intrinsic),

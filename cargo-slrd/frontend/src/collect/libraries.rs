@@ -4,10 +4,16 @@
 
 use super::{Collector, Site, attributes};
 use crate::names::{Depth, Namespace, text};
+use crate::source::locate;
 
 impl Collector<'_> {
     pub(super) fn is_library(&self, site: &Site) -> bool {
         self.names.crate_of(site.scope).depth.is_some()
+    }
+
+    /// Whether a library's macro wrote the token.
+    pub(super) fn is_from_library(&self, token: proc_macro2::Span) -> bool {
+        self.syntax.library_files.contains(&locate(token).file)
     }
 
     /// Whether the item is read as any other is. One that is not leaves its name, which hides those of globs.

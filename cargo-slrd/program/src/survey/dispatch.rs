@@ -1,10 +1,11 @@
 //! The impls that a check may run without executing them.
 //!
 //! A call of a trait's method that is not resolved passes for unknown safe code. Each impl of this crate that it may
-//! select must then be that: if it can reach unsafe code or an invariant's fields, it is checked on any valid values.
+//! select must then be that: if it can reach unsafe code or an invariant's fields, it is checked on any valid values,
+//! or else the caller is refused.
 
 use super::contents::{adts_within, holds_loose_pointers};
-use super::plan::{guarding_module, has_contract, head, is_of_trait, trait_of};
+use super::plan::{Discipline, discipline, guarding_module, has_contract, head, is_of_trait, trait_of};
 use super::{CallGraph, body_statements, makes_guarded_values};
 use crate::{
     AdtId, Args, Callee, Code, FnId, FnKind, Generics, ImplOf, Origin, Owner, Program, Rvalue, Selection, StmtKind,
@@ -16,7 +17,14 @@ use std::collections::BTreeSet;
 /// Past this many instances under one checked function, every call is taken to be unresolved.
 const MAX_INSTANCES: usize = 4096;
 
-pub(super) fn add(program: &Program, graph: &CallGraph, checked: &mut BTreeSet<FnId>) {
+/// A checked function, and an impl that it may run unseen and that cannot be checked on any valid values.
+pub struct UncheckedDispatch {
+    pub caller: FnId,
+    pub callee: FnId,
+}
+
+/// Adds the impls that can be checked, and returns the calls of those that cannot.
+pub(super) fn add(program: &Program, graph: &CallGraph, checked: &mut BTreeSet<FnId>) -> Vec<UncheckedDispatch> {
     let reaches_unsafe = graph.reaching_unsafe(program, checked);
     let touches_fields = graph.reaching(checked, |id| {
         guarding_module(program, program[id].module).is_some() && makes_guarded_values(program, id)
@@ -28,11 +36,11 @@ pub(super) fn add(program: &Program, graph: &CallGraph, checked: &mut BTreeSet<F
             && matches!(function.kind, FnKind::Written | FnKind::Const)
             && matches!(function.code, Code::Body(_))
             && !function.is_unsafe
-            && !checked.contains(id)
+            && (!checked.contains(id) || discipline(program, *id) == Discipline::Exact)
             && !program.adts.iter().any(|adt| adt.destructor == Some(*id))
     };
     let mut risky: BTreeSet<FnId> = reaches_unsafe.union(&touches_fields).copied().filter(is_risky).collect();
-    let mut roots = Vec::from_iter(checked.iter().copied());
+    let (mut roots, mut unchecked) = (Vec::from_iter(checked.iter().copied()), Vec::new());
     while let Some(root) = roots.pop().filter(|_| !risky.is_empty()) {
         let scope = &program[root].generics;
         let mut walk = Walk { program, scope, risky: &risky, found: BTreeSet::new(), seen: FxHashSet::default() };
@@ -40,11 +48,20 @@ pub(super) fn add(program: &Program, graph: &CallGraph, checked: &mut BTreeSet<F
             walk.run(root, scope.identity());
         }
         walk.result(root);
-        let found = walk.found;
+        let (found, refused): (Vec<_>, Vec<_>) = walk.found.into_iter().partition(|&id| is_checkable(program, id));
+        unchecked.extend(refused.first().map(|&callee| UncheckedDispatch { caller: root, callee }));
         risky.retain(|id| !found.contains(id));
         checked.extend(&found);
         roots.extend(found);
     }
+    unchecked
+}
+
+/// Whether valid values are all that it may count on. A check on any raw pointers would blame it for its callers'.
+fn is_checkable(program: &Program, id: FnId) -> bool {
+    let function = &program[id];
+    discipline(program, id) == Discipline::Invariants
+        && !function.params.iter().any(|ty| holds_loose_pointers(program, ty))
 }
 
 /// Follows one checked function into all that it inlines.
@@ -150,7 +167,7 @@ impl Walk<'_> {
         let program = self.program;
         match program.select(callee, &args, self.scope) {
             Selection::Found(function, args) => {
-                if is_unseen && self.risky.contains(&function) && !self.is_refused_when_handed_out(function) {
+                if is_unseen && self.risky.contains(&function) && !self.is_of_pointing_type(function) {
                     self.found.insert(function);
                 }
                 if program[function].contract.trusted.is_none() {
@@ -172,9 +189,11 @@ impl Walk<'_> {
             let Some(header) = header(program, id) else { return id == callee };
             trait_of(program, id) == Some(owner)
                 && program[id].name == program[callee].name
-                && header.iter().zip(&*args.types).all(|(pattern, ty)| may_be(pattern, ty, is_closed))
+                && header
+                    .iter()
+                    .zip(&*args.types)
+                    .all(|(pattern, ty)| may_be(pattern, ty, is_closed && is_checkable(program, id)))
                 && (is_ours || header.iter().all(|ty| !ty.mentions(&mut |part| is_our_type(program, part))))
-                && !(is_object(&args.types[0]) && holds_loose_pointers(program, &header[0]))
         });
     }
 
@@ -190,17 +209,14 @@ impl Walk<'_> {
         };
         let named = program.traits.iter().filter(|each| each.name == name && !same_constructor(from, to));
         let family: Vec<TraitId> = named.flat_map(|each| &each.generics.implied).map(|bound| bound.id).collect();
-        let refused: Vec<FnId> = self.risky.iter().copied().filter(|&id| self.is_refused_when_handed_out(id)).collect();
         self.note(|id| {
             trait_of(program, id).is_some_and(|owner| family.contains(&owner))
                 && header(program, id).is_none_or(|header| may_be(&header[0], from, false))
-                && !refused.contains(&id)
         });
     }
 
-    /// Whether its type has raw pointers of its own. A check on any values would blame the impl for those, so the code
-    /// that hands one out is refused instead.
-    fn is_refused_when_handed_out(&self, id: FnId) -> bool {
+    /// Whether its type has raw pointers of its own. A generic function is then inlined in spite of its contract.
+    fn is_of_pointing_type(&self, id: FnId) -> bool {
         let program = self.program;
         header(program, id).is_some_and(|header| {
             head(&header[0]).is_some_and(|adt| program[program[adt].module].origin == Origin::Local)

@@ -11,7 +11,8 @@ mod walk;
 
 pub use calls::CallGraph;
 pub use contents::{adts_within, holds_loose_pointers};
-pub use plan::{Discipline, Form, Job, discipline, executed};
+pub use dispatch::UncheckedDispatch;
+pub use plan::{Discipline, Form, Job, Plan, discipline};
 pub use reach::{Access, Reach};
 pub use walk::{addresses, children, expressions, formulas, operands, statements};
 
@@ -47,8 +48,9 @@ impl Survey {
 
     pub fn of(program: &Program, sources: &SourceMap) -> Survey {
         let graph = CallGraph::of(program);
-        let jobs = plan::jobs(program, &graph);
-        let checked: BTreeSet<FnId> = jobs.iter().filter_map(Job::function).collect();
+        let plan = Plan::of(program, &graph);
+        let jobs = plan::jobs(program, &plan);
+        let Plan { checked, idle, .. } = plan;
         let reaches_unsafe = graph.reaching_unsafe(program, &checked);
         let dispatched = plan::dispatched_traits(program);
         let mut unchecked_impls: BTreeMap<AdtId, Vec<_>> = BTreeMap::new();
@@ -72,7 +74,8 @@ impl Survey {
                 !program[id].is_unsafe
                     && (!program[id].contract.requires.is_empty() || discipline(program, id) == Discipline::Exact)
             };
-            let unchecked = block.functions.iter().filter(|&&id| !checked.contains(&id) || is_exact(id));
+            let unchecked =
+                block.functions.iter().filter(|&&id| !checked.contains(&id) && !idle.contains(&id) || is_exact(id));
             for (&function, &adt) in unchecked.flat_map(|function| adts.iter().map(move |adt| (function, adt))) {
                 let is_inside = plan::guarding_module(program, block.module).is_some();
                 // Outside an invariant's module, safe code has only the checked interface.

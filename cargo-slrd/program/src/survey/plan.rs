@@ -1,6 +1,7 @@
 //! What must be checked, and against which contract.
 
 use super::contents::{holds_invariant, holds_loose_pointers};
+use super::dispatch::UncheckedDispatch;
 use super::{CallGraph, body_statements, dispatch, entries};
 use crate::Span;
 use crate::{
@@ -63,31 +64,45 @@ pub fn discipline(program: &Program, id: FnId) -> Discipline {
     if is_written && !is_interface { Discipline::Exact } else { Discipline::Invariants }
 }
 
-/// The functions that a check may execute.
-pub fn executed(program: &Program) -> BTreeSet<FnId> {
-    let graph = CallGraph::of(program);
-    graph.reached_from(checked_functions(program, &graph))
+/// Which functions get a check of their own.
+pub struct Plan {
+    pub(super) checked: BTreeSet<FnId>,
+    /// What derives and dependencies' macros wrote, apart from anything that a proof is concerned with.
+    pub(super) idle: BTreeSet<FnId>,
+    /// The front end refuses these callers.
+    pub unchecked_dispatches: Vec<UncheckedDispatch>,
 }
 
-fn checked_functions(program: &Program, graph: &CallGraph) -> BTreeSet<FnId> {
-    let guards: Vec<ModuleId> =
-        program.adts.iter().filter(|adt| adt.invariant.is_some()).map(|adt| adt.module).collect();
-    let dispatched = dispatched_traits(program);
-    let local = program.function_ids().filter(|&id| program.origin(id) == Origin::Local);
-    let mut checked: BTreeSet<FnId> = local.filter(|&id| needs_check(program, id, &guards, &dispatched)).collect();
-    let is_written_by_user = |id: FnId| !program.generated.contains(&id) && program[id].kind != FnKind::Closure;
-    let runs_unsafe = graph.reaching(&checked, |id| {
-        program[id].has_unsafe_code && is_written_by_user(id) && !is_guarded_interface(program, id)
-    });
-    checked.retain(|&id| has_contract(&program[id]) || runs_unsafe.contains(&id) || !is_idle(program, id));
-    entries::add(program, graph, &mut checked);
-    dispatch::add(program, graph, &mut checked);
-    checked
+impl Plan {
+    pub fn of(program: &Program, graph: &CallGraph) -> Plan {
+        let guards: Vec<ModuleId> =
+            program.adts.iter().filter(|adt| adt.invariant.is_some()).map(|adt| adt.module).collect();
+        let dispatched = dispatched_traits(program);
+        let local = || program.function_ids().filter(|&id| program.origin(id) == Origin::Local);
+        let mut checked: BTreeSet<FnId> =
+            local().filter(|&id| needs_check(program, id, &guards, &dispatched)).collect();
+        let is_written_by_user = |id: FnId| !program.generated.contains(&id) && program[id].kind != FnKind::Closure;
+        let runs_unsafe = graph.reaching(&checked, |id| {
+            program[id].has_unsafe_code && is_written_by_user(id) && !is_guarded_interface(program, id)
+        });
+        let idle: BTreeSet<FnId> = local()
+            .filter(|&id| !has_contract(&program[id]) && !runs_unsafe.contains(&id) && is_idle(program, id))
+            .collect();
+        checked.retain(|id| !idle.contains(id));
+        entries::add(program, graph, &mut checked);
+        let unchecked_dispatches = dispatch::add(program, graph, &mut checked);
+        Plan { checked, idle, unchecked_dispatches }
+    }
+
+    /// The functions that a check may execute.
+    pub fn executed(&self, graph: &CallGraph) -> BTreeSet<FnId> {
+        graph.reached_from(self.checked.iter().copied())
+    }
 }
 
-pub(super) fn jobs(program: &Program, graph: &CallGraph) -> Vec<Job> {
+pub(super) fn jobs(program: &Program, plan: &Plan) -> Vec<Job> {
     let is_local = |module: ModuleId| program[module].origin == Origin::Local;
-    let functions = checked_functions(program, graph).into_iter();
+    let functions = plan.checked.iter().copied();
     let types = (0..program.adts.len() as u32).map(AdtId);
     let types = types.filter(|&id| program[id].invariant.is_some() && is_local(program[id].module));
     let unread = program.unread.iter().enumerate();

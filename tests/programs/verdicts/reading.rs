@@ -1,0 +1,112 @@
+//! What the compiler knows without being told: constants, copies, coercions, and the macros that it provides.
+use slrd_macros::*;
+use std::time::Duration;
+
+fn assume(fact: bool) { if !fact { unsafe { std::hint::unreachable_unchecked() } } }
+
+#[verify]
+pub mod constants {
+    use super::*;
+
+    #[derive(Clone, Copy)]
+    pub enum Side { Left, Right = 4, Middle }
+    fn flag<const SET: bool>() -> bool { SET }
+    const OFF: bool = false;
+
+    pub fn chars(c: char) { assume(matches!(c, 'a'..='c') == (c >= 'a' && c < 'd') && 'a' as u32 == 97) }
+    pub fn any_char(c: char) { assume(c.is_ascii() || c < '\u{100}') } //~ refuted precondition
+    pub fn enums() { assume(Side::Left as u8 == 0 && Side::Middle as usize == 5) }
+    pub fn any_enum(side: Side) { assume(side as u8 != 4) } //~ refuted precondition
+    pub fn flags() { assume(flag::<true>() && !flag::<OFF>()) }
+    pub fn any_flag<const SET: bool>() { assume(flag::<SET>()) } //~ refuted precondition
+    pub fn one_value<const SET: bool, const N: u8>() { assume(SET == SET && N == N) }
+
+    struct Handle<const OWNS: bool = false>;
+    type Owning = Handle<true>;
+    trait Kind { fn kind(&self) -> u8 { 0 } fn other(&self) -> u8 { 0 } }
+    impl<const OWNS: bool> Kind for Handle<OWNS> {}
+    impl Owning { fn kind(&self) -> u8 { 1 } }
+    impl Handle { fn other(&self) -> u8 { 2 } }
+    pub fn by_alias() { assume(Handle::<true>.kind() == 1 && Handle::<OFF>.kind() == 0) }
+    pub fn by_default() { assume(Handle::<false>.other() == 2 && Handle::<true>.other() == 0) }
+    pub fn computed() { Handle::<{ 1 < 2 }>.kind(); } //~ unknown unsupported
+}
+
+#[verify]
+pub mod copies {
+    use super::*;
+
+    struct Guard<T> { cell: *mut u8, plain: T }
+    impl<T> Drop for Guard<T> { fn drop(&mut self) { unsafe { *self.cell = 0 } } }
+    fn call<R>(f: impl FnOnce() -> R) -> R { f() }
+    fn cell() -> *mut u8 { Box::into_raw(Box::new(1)) }
+
+    pub fn copied_field(plain: std::fs::FileType) { //~ refuted use-after-free
+        let guard = Guard { cell: cell(), plain };
+        let cell = guard.cell;
+        call(|| guard.plain);
+        unsafe { drop(Box::from_raw(cell)) }
+    }
+    pub fn known_copy(plain: Duration) {
+        let guard = Guard { cell: cell(), plain };
+        let cell = guard.cell;
+        call(move || guard.plain);
+        drop(guard);
+        unsafe { drop(Box::from_raw(cell)) }
+    }
+    pub fn in_doubt(plain: std::fs::FileType) { //~ unknown unsupported
+        let guard = Guard { cell: cell(), plain };
+        let cell = guard.cell;
+        call(move || { let _seen = &guard.plain; });
+        unsafe { drop(Box::from_raw(cell)) }
+    }
+}
+
+#[verify]
+pub mod lookup {
+    use super::*;
+
+    struct Marker;
+    impl std::ops::Add<Marker> for u8 { type Output = u8; fn add(self, _: Marker) -> u8 { 1 } }
+    impl std::ops::Add<Marker> for &u8 { type Output = u8; fn add(self, _: Marker) -> u8 { 2 } }
+    pub fn operand(k: &u8) { assume(k + Marker == 2 && *k + Marker == 1) }
+
+    struct Walk;
+    impl Iterator for Walk { type Item = u8; fn next(&mut self) -> Option<u8> { None } }
+    impl Walk { fn is_sorted_by(&self, _: fn(&u8, &u8) -> bool) -> bool { true } }
+    pub fn by_value() { assume(Walk.is_sorted_by(|_, _| false)) } //~ refuted precondition
+    pub fn by_reference() { assume((&Walk).is_sorted_by(|_, _| false)) }
+}
+
+#[verify]
+pub mod ordinary {
+    use super::*;
+    use std::ops::ControlFlow;
+
+    fn up(n: u8) -> u8 { n | 1 }
+    fn down(n: u8) -> u8 { n & !1 }
+    fn stop(flow: ControlFlow<u8, bool>) -> ControlFlow<u8> { assume(flow?); ControlFlow::Continue(()) }
+    struct Row { name: Option<&'static str> }
+    static ROWS: [Row; 1] = [Row { name: None }];
+
+    pub fn chosen(c: bool) -> u8 { let f = if c { up } else { down }; f(1) }
+    pub fn flows() { assume(matches!(stop(ControlFlow::Break(3)), ControlFlow::Break(3))); let _ = stop(ControlFlow::Continue(true)); }
+    pub fn continues() { let _ = stop(ControlFlow::Continue(false)); } //~ refuted precondition
+    pub fn table() -> Option<&'static str> { ROWS[0].name }
+    pub fn offset() -> usize { std::mem::offset_of!(Row, name) }
+}
+
+pub mod builtin_macros {
+    use super::*;
+
+    struct Owner(*mut u8);
+    cfg_select! {
+        any() => {}
+        _ => { impl Drop for Owner { fn drop(&mut self) { unsafe { drop(Box::from_raw(self.0)) } } } }
+    }
+    #[verify] pub fn selected() { Owner(Box::into_raw(Box::new(1))); assume(cfg_select! { all() => true, _ => false }) }
+
+    thread_local! { static BROKEN: u8 = { assume(false); 1 }; static FINE: u8 = 1 }
+    #[verify] pub fn initialiser() { BROKEN.with(|_| ()) } //~ unknown unsupported
+    #[verify] pub fn harmless() -> u8 { FINE.with(|n| *n) }
+}
