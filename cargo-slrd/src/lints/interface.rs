@@ -67,7 +67,13 @@ fn receiver<'t>(program: &Program, ty: &'t Ty, adt: AdtId) -> Option<(&'t Args, 
 impl<'a> Method<'a> {
     fn new(program: &'a Program, id: FnId, subject: Local, args: &'a Args, is_shared: bool) -> Self {
         let function = &program[id];
-        let given = vec![function.result.clone()];
+        let mut given = vec![function.result.clone()];
+        function.result.mentions(&mut |part| {
+            if let Ty::Closure(closure, args, _) = part {
+                given.push(program[*closure].result.substitute(args));
+            }
+            false
+        });
         let mut method = Method { program, id, subject, args, function, is_shared, taken: Vec::new(), given };
         let others = (1..).map(Local).zip(&function.params).filter(|(local, _)| *local != subject);
         others.for_each(|(_, param)| method.take(param));

@@ -6,7 +6,9 @@ use super::parameter::{Parameter, Parameters};
 use super::writes::Writes;
 use super::{cells, library_name};
 use slrd_findings::{Code, Diagnostic, Remark};
-use slrd_program::{AdtId, AutoTrait, Function, Impl, ImplOf, Mutability, Owner, Program, Span, Ty, Visibility};
+use slrd_program::{
+    AdtId, AutoTrait, Function, Impl, ImplOf, Lifetime, Mutability, Owner, Program, Span, Ty, Visibility, shape,
+};
 
 /// A bound on a part of the type, in terms of the type's own parameters.
 struct Demand {
@@ -161,11 +163,16 @@ impl Subject<'_> {
 
     /// Whether the method shows such values by `&` to its caller, or to their own trait methods.
     fn shares(&self, method: &Method, values: &Parameters) -> bool {
-        method.bounds_on(values).next().is_some() || method.given.iter().any(|ty| self.is_shared_view(ty, values))
+        method.bounds_on(values).next().is_some()
+            || self.returns_shared(method, values)
+            || method.given.iter().any(|ty| self.is_shared_view(ty, values))
     }
 
     fn returns_shared(&self, method: &Method, values: &Parameters) -> bool {
-        self.is_shared_view(&method.function.result, values)
+        let result = &method.function.result;
+        let is_object = |ty: &Ty| matches!(ty, Ty::Foreign(name, _) if name.starts_with(shape::DYN));
+        let may_borrow = |ty: &Ty| ty.lifetimes().iter().any(|each| matches!(each, Lifetime::Param(_)));
+        self.is_shared_view(result, values) || result.mentions(&mut |part| is_object(part) && may_borrow(part))
     }
 
     fn is_shared_view(&self, ty: &Ty, values: &Parameters) -> bool {

@@ -5,29 +5,33 @@ use super::interface::{Entrance, Entrances, Method, methods};
 use super::library_name;
 use super::parameter::{Parameter, Parameters};
 use super::subtyping::{Variance, variance};
+use super::writes::Writes;
 use slrd_findings::{Code, Diagnostic, Remark};
-use slrd_program::{AdtId, Program};
+use slrd_program::{AdtId, Program, Ty};
 
 pub fn check(program: &Program, id: AdtId) -> Vec<Diagnostic> {
-    // The compiler answers for a type without raw pointers.
-    if cells::targets(program, id).is_empty() {
-        return Vec::new();
-    }
     let check = |parameter| match variance(program, id, parameter) {
         Variance::Covariant => covariant(program, id, parameter),
-        Variance::Contravariant => contravariant(program, id, parameter),
-        Variance::Invariant | Variance::Unused => None,
+        Variance::Contravariant if !cells::targets(program, id).is_empty() => contravariant(program, id, parameter),
+        Variance::Contravariant | Variance::Invariant | Variance::Unused => None,
     };
     Parameter::all(&program[id].generics).filter_map(check).collect()
 }
 
 /// An owner may be covariant, as `&mut self` is not. Cells that others see too must take in nothing.
 fn covariant(program: &Program, id: AdtId, parameter: Parameter) -> Option<Diagnostic> {
-    if !is_in_cells(program, id, parameter) {
+    let has_pointers = !cells::targets(program, id).is_empty();
+    if !(has_pointers && is_in_cells(program, id, parameter) || is_in_inner_cells(program, id, parameter)) {
         return None;
     }
     let is_view = cells::is_view(program, id);
-    let filter: fn(&Method) -> bool = if is_view { |_| true } else { |method| method.is_shared };
+    let filter: fn(&Method) -> bool = match (has_pointers, is_view) {
+        (true, true) => |_| true,
+        (true, false) => |method| method.is_shared,
+        // Without pointers of its own, only unsafe code gets at those of another type.
+        (false, true) => |method| method.function.has_unsafe_code && method.writes() != Writes::Nothing,
+        (false, false) => |method| method.function.has_unsafe_code && method.is_shared,
+    };
     let (function, entrance) = Entrances::new(program).find(id, parameter, filter)?;
 
     let (adt, name) = (&program[id], parameter.name(&program[id].generics));
@@ -73,4 +77,16 @@ fn is_in_cells(program: &Program, id: AdtId, parameter: Parameter) -> bool {
         cells::fields(&program[id]).filter(|field| library_name(program, &field.ty) == Some("PhantomData"));
     cells::targets(program, id).iter().any(|cell| values.occur_in(cell))
         || matches!(parameter, Parameter::Type(_)) && markers.any(|field| values.occur_in(&field.ty))
+}
+
+/// In the cells of a type that a field holds or refers to.
+fn is_in_inner_cells(program: &Program, id: AdtId, parameter: Parameter) -> bool {
+    let holds = &mut |ty: &Ty| {
+        let (Ty::Adt(inner, args), None) = (ty, library_name(program, ty)) else { return false };
+        let is_passed = |each| Parameters::of_argument(args, each).overlap(&Parameters::only(parameter));
+        !cells::targets(program, *inner).is_empty()
+            && Parameter::all(&program[*inner].generics)
+                .any(|each| is_passed(each) && is_in_cells(program, *inner, each))
+    };
+    cells::fields(&program[id]).any(|field| field.ty.mentions(holds))
 }

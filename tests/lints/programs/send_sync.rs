@@ -110,3 +110,20 @@ unsafe impl<T: Send + Sync> Sync for Shared<T> {}
 
 pub struct Erased<T>(NonNull<()>, PhantomData<T>);
 unsafe impl<T> Send for Erased<T> {} //~ send-sync
+
+#[invariant(borrowed_mut(owns(self.at)))]
+pub struct Guard<'a, T> { at: NonNull<T>, m: PhantomData<&'a mut T> }
+impl<T> std::ops::Deref for Guard<'_, T> { type Target = T; fn deref(&self) -> &T { unsafe { self.at.as_ref() } } }
+unsafe impl<T: Send> Sync for Guard<'_, T> {} //~ send-sync
+unsafe impl<T: Send> Send for Guard<'_, T> {}
+#[invariant(list(self.head))]
+pub struct Opaque<T> { head: Link<T> }
+impl<T> Opaque<T> { pub fn is_empty(&self) -> bool { self.head.is_none() } }
+unsafe impl<T> Sync for Opaque<T> {}
+#[invariant(list(self.head))]
+pub struct Copied<T> { head: Link<T> }
+impl<T: Copy> Copied<T> { pub fn peek(&self) -> Option<T> { unsafe { Some(self.head?.as_ref().value) } } }
+unsafe impl<T: Send> Sync for Copied<T> {} //~ send-sync
+pub struct Boxed<T>(Stack<T>);
+impl<T> Boxed<T> { pub fn it(&self) -> Box<dyn Iterator<Item = &T> + '_> { Box::new(self.0.top().into_iter()) } }
+unsafe impl<T> Sync for Boxed<T> {} //~ send-sync

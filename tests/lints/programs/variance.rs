@@ -127,3 +127,22 @@ impl<T> Fixed<T> { pub fn set(&self, value: T) { unsafe { *self.at = value } } }
 
 pub struct Plain<'a, T> { stack: NonNull<Stack<T>>, marker: PhantomData<&'a Stack<T>> } //~ variance
 impl<T> Plain<'_, T> { pub fn push(&mut self, value: T) { unsafe { self.stack.as_mut().push(value) } } }
+
+#[invariant(borrowed_mut(list(self.at)))]
+pub struct Hidden<'a, T> { at: Link<T>, m: PhantomData<&'a T> } //~ variance
+impl<'a, T> Hidden<'a, T> { pub fn all(self) -> impl Iterator<Item = &'a mut T> { let mut at = self.at; std::iter::from_fn(move || unsafe { let n = at?.as_ptr(); at = (*n).next; Some(&mut (*n).value) }) } }
+#[invariant(borrowed_mut(owns(self.at)))]
+pub struct Mapper<'a, T> { at: NonNull<T>, m: PhantomData<&'a T> } //~ variance
+impl<T> Mapper<'_, T> { pub fn map(&mut self, f: impl FnOnce(&T) -> T) { unsafe { let v = f(self.at.as_ref()); *self.at.as_mut() = v } } }
+#[invariant(borrowed_mut(list(self.at)))]
+pub struct Filter<'a, T, F> { at: Link<T>, f: F, m: PhantomData<&'a T> } //~ variance
+impl<T, F: FnMut(&mut T) -> bool> Iterator for Filter<'_, T, F> { type Item = bool; fn next(&mut self) -> Option<bool> { unsafe { Some((self.f)(&mut self.at?.as_mut().value)) } } }
+pub struct BehindShared<'a, T> { stack: &'a Stack<T> } //~ variance
+impl<T> BehindShared<'_, T> { pub fn cur(&mut self) -> Option<&mut T> { unsafe { Some(&mut self.stack.head?.as_mut().value) } } }
+pub struct Reaching<T>(Stack<T>); //~ variance
+impl<T> Reaching<T> { pub fn set(&self, v: T) { if let Some(h) = self.0.head { unsafe { (*h.as_ptr()).value = v } } } }
+pub struct SafeView<'a, T>(&'a Stack<T>, Option<T>);
+impl<T> SafeView<'_, T> { pub fn mine(&mut self) -> Option<&mut T> { self.1.as_mut() } }
+
+pub struct Window<'a>(&'a mut String);
+impl<'a> Window<'a> { pub fn or(&mut self, _: &'a mut String) -> &mut String { unsafe { &mut *(self.0 as *mut String) } } }
