@@ -43,15 +43,32 @@ pub fn repository() -> &'static Path {
 
 /// The worst verdict in each module, if anything there was checked. `root` is the rest of the crate.
 pub fn check(root: &str, modules: &[Module], pace: Pace) -> Vec<Option<Answer>> {
+    check_with(root, modules, pace, &[])
+}
+
+/// The same, where a lint refutes a module too, if the binary has lints.
+pub fn check_strictly(modules: &[Module], pace: Pace) -> Vec<Option<Answer>> {
+    let flags = ["--deny", "warnings"];
+    let has_lints = command().args(flags).arg("--help").output().unwrap().status.success();
+    check_with("", modules, pace, if has_lints { &flags } else { &[] })
+}
+
+fn command() -> Command {
+    let mut command = Command::new(env::var_os("SLRD_BINARY").unwrap_or(env!("CARGO_BIN_EXE_cargo-slrd").into()));
+    command.arg("slrd");
+    command
+}
+
+fn check_with(root: &str, modules: &[Module], pace: Pace, flags: &[&str]) -> Vec<Option<Answer>> {
     let check_batch = |batch: &[Module]| {
         let start = Instant::now();
-        let mut answers = check_crate(root, batch, pace.seconds);
+        let mut answers = check_crate(root, batch, pace.seconds, flags);
         if start.elapsed().as_secs() < pace.seconds {
             return answers;
         }
         for (module, answer) in batch.iter().zip(&mut answers) {
             if answer.as_ref().is_some_and(|answer| answer.codes.contains("limit")) {
-                *answer = check_crate(root, slice::from_ref(module), pace.seconds_alone).remove(0);
+                *answer = check_crate(root, slice::from_ref(module), pace.seconds_alone, flags).remove(0);
             }
         }
         answers
@@ -59,23 +76,27 @@ pub fn check(root: &str, modules: &[Module], pace: Pace) -> Vec<Option<Answer>> 
     modules.chunks(pace.batch).flat_map(check_batch).collect()
 }
 
-fn check_crate(root: &str, modules: &[Module], timeout: u64) -> Vec<Option<Answer>> {
+fn check_crate(root: &str, modules: &[Module], timeout: u64, flags: &[&str]) -> Vec<Option<Answer>> {
     let folder = tempfile::tempdir().unwrap();
     let package = "[package]\nname = \"cases\"\nedition = \"2021\"\n[lib]\npath = \"lib.rs\"\n[workspace]";
     let macros = repository().join("slrd-macros");
     let manifest = format!("{package}\n[dependencies]\nslrd-macros = {{ path = {macros:?} }}\n");
     fs::write(folder.path().join("Cargo.toml"), manifest).unwrap();
 
-    let binary = env::var_os("SLRD_BINARY").unwrap_or(env!("CARGO_BIN_EXE_cargo-slrd").into());
-    let mut command = Command::new(binary);
-    command.args(["slrd", "--message-format", "json", "--timeout", &timeout.to_string()]).current_dir(folder.path());
+    let mut command = command();
+    command
+        .args(flags)
+        .args(["--message-format", "json", "--timeout", &timeout.to_string()])
+        .current_dir(folder.path());
     command.args(["--jobs", &modules.len().to_string()]);
+    // A filter would leave out the checks of types, whose paths name no module.
+    let is_filtered = !root.is_empty() || modules.iter().any(|module| !module.prefix.is_empty());
     let mut library = root.to_owned();
     let file = |index| format!("case{index}.rs");
     for (index, module) in modules.iter().enumerate() {
         library += &format!("pub mod case{index};\n");
         fs::write(folder.path().join(file(index)), &module.text).unwrap();
-        command.arg(format!("case{index}::{}", module.prefix));
+        command.args(is_filtered.then(|| format!("case{index}::{}", module.prefix)));
     }
     fs::write(folder.path().join("lib.rs"), library).unwrap();
 
@@ -109,8 +130,9 @@ fn run_for(command: &mut Command, time: Duration) -> Option<ExitStatus> {
 fn answers_by_file(output: &str) -> BTreeMap<String, Answer> {
     let mut answers = BTreeMap::new();
     let records = output.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
-    for record in records.filter(|record| record["reason"] == "slrd-verdict") {
-        let text = |value: &Value| value.as_str().unwrap().to_owned();
+    let records: Vec<_> = records.collect();
+    let text = |value: &Value| value.as_str().unwrap().to_owned();
+    for record in records.iter().filter(|record| record["reason"] == "slrd-verdict") {
         let verdict = match record["verdict"].as_str().unwrap() {
             "proved" => Verdict::Proved,
             "unknown" => Verdict::Unknown,
@@ -120,6 +142,16 @@ fn answers_by_file(output: &str) -> BTreeMap<String, Answer> {
         let answer = answers.entry(text(&record["file"])).or_insert(Answer { verdict, codes: BTreeSet::new() });
         answer.verdict = answer.verdict.max(verdict);
         answer.codes.extend(record["codes"].as_array().unwrap().iter().map(text));
+    }
+    // A denied lint is an error that is in no verdict.
+    for message in records.iter().map(|record| &record["message"]).filter(|message| message["level"] == "error") {
+        let code = text(&message["code"]["code"]);
+        if let Some(answer) = answers.get_mut(&text(&message["spans"][0]["file_name"]))
+            && ["leak", "variance", "send-sync"].contains(&code.as_str())
+        {
+            answer.verdict = Verdict::Refuted;
+            answer.codes.insert(code);
+        }
     }
     answers
 }

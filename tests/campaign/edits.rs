@@ -16,6 +16,12 @@ impl Edit {
     pub fn apply(&self, source: &str) -> String {
         [&source[..self.range.start], &self.text, &source[self.range.end..]].concat()
     }
+
+    /// The edits must not overlap.
+    pub fn apply_all(mut edits: Vec<Edit>, source: &str) -> String {
+        edits.sort_by_key(|edit| edit.range.start);
+        edits.iter().rfold(source.into(), |text, edit| edit.apply(&text))
+    }
 }
 
 /// Walks syntax that was parsed from `source`, and collects its edits.

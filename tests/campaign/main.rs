@@ -5,6 +5,7 @@ mod edits;
 mod generated;
 mod mutants;
 mod rustc;
+mod signatures;
 mod tally;
 
 use std::env;
@@ -37,6 +38,15 @@ fn generated_programs() {
 fn mutants() {
     let tally = mutants::campaign(&env::var("SLRD_SUBJECTS").unwrap_or_default());
     tally.publish("mutants");
+    tally.assert_sound();
+    tally.assert_telling();
+}
+
+#[test]
+#[ignore = "needs valgrind, and takes minutes"]
+fn signatures() {
+    let tally = signatures::campaign(&env::var("SLRD_SUBJECTS").unwrap_or_default());
+    tally.publish("signatures");
     tally.assert_sound();
     tally.assert_telling();
 }

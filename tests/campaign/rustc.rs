@@ -3,7 +3,7 @@
 use serde_json::Value;
 use std::collections::BTreeSet;
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Output};
 use syn::visit_mut::{self, VisitMut};
 
 /// What rustc rejected.
@@ -15,12 +15,7 @@ pub struct Errors {
 
 /// Compiles `main.rs` in the folder. Arithmetic wraps, which lets more faults through than a panic does.
 pub fn compile(folder: &Path, arguments: &[&str]) -> Result<(), Errors> {
-    let output = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()))
-        .args(["main.rs", "--edition=2021", "--cap-lints=allow", "--error-format=json", "-Coverflow-checks=off"])
-        .args(arguments)
-        .current_dir(folder)
-        .output()
-        .unwrap();
+    let output = run(folder, "--error-format=json", arguments);
     let mut errors = Errors { lines: BTreeSet::new(), text: String::new() };
     for line in String::from_utf8(output.stderr).unwrap().lines() {
         let error: Value = serde_json::from_str(line).expect(line);
@@ -30,6 +25,23 @@ pub fn compile(folder: &Path, arguments: &[&str]) -> Result<(), Errors> {
         errors.text += error["rendered"].as_str().unwrap();
     }
     if output.status.success() { Ok(()) } else { Err(errors) }
+}
+
+/// The same with a line for each error, which is much faster where there are thousands.
+pub fn compile_tersely(folder: &Path, arguments: &[&str]) -> Result<(), Errors> {
+    let output = run(folder, "--error-format=short", arguments);
+    let text = String::from_utf8(output.stderr).unwrap();
+    let lines = text.lines().filter_map(|error| error.strip_prefix("main.rs:")?.split(':').next()?.parse().ok());
+    if output.status.success() { Ok(()) } else { Err(Errors { lines: lines.collect(), text }) }
+}
+
+fn run(folder: &Path, format: &str, arguments: &[&str]) -> Output {
+    Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()))
+        .args(["main.rs", "--edition=2021", "--cap-lints=allow", format, "-Coverflow-checks=off"])
+        .args(arguments)
+        .current_dir(folder)
+        .output()
+        .unwrap()
 }
 
 pub fn has_attribute(attributes: &[syn::Attribute], name: &str) -> bool {

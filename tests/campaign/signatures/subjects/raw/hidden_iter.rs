@@ -1,0 +1,19 @@
+#[invariant(borrowed(list(self.at)))]
+struct Iter<'a, T> { at: *mut Node<T>, stack: PhantomData<&'a T> }
+
+impl<'a, T: 'a> Iterator for Iter<'a, T> {
+    type Item = &'a T;
+    fn next(&mut self) -> Option<Self::Item> {
+        let node = unsafe { self.at.as_ref()? };
+        self.at = node.next;
+        Some(&node.value)
+    }
+}
+
+impl<T> Stack<T> {
+    pub fn values(&self) -> impl Iterator<Item = &T> + use<'_, T> { Iter { at: self.head, stack: PhantomData } }
+    pub fn copies(&self) -> impl Iterator<Item = T> + use<'_, T> where T: Clone {
+        let iter: Iter<T> = Iter { at: self.head, stack: PhantomData };
+        iter.map(|value| value.to_owned())
+    }
+}

@@ -1,0 +1,24 @@
+#[invariant(list(self.rest))]
+pub struct Drain<'a, T> { rest: *mut Node<T>, stack: PhantomData<&'a mut T> }
+
+impl<'a, T> Iterator for Drain<'a, T> {
+    type Item = T;
+    fn next(&mut self) -> Option<T> {
+        if self.rest.is_null() { return None; }
+        let node = unsafe { Box::from_raw(self.rest) };
+        self.rest = node.next;
+        Some(node.value)
+    }
+}
+
+impl<T> Drop for Drain<'_, T> {
+    fn drop(&mut self) { drop(Stack { head: self.rest }); }
+}
+
+impl<T> Stack<T> {
+    pub fn drain(&mut self) -> Drain<'_, T> {
+        let rest = self.head;
+        self.head = ptr::null_mut();
+        Drain { rest, stack: PhantomData }
+    }
+}
