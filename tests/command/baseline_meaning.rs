@@ -126,3 +126,27 @@ fn a_dependencys_predicates_and_invariants_are_guarded_as_far_as_they_are_named(
     assert_lost(&after("<= 8", "<= 4"), &[&changed("type base::Small")]);
     after("r.is_null()", "owns(r)").assert_status(0);
 }
+
+#[test]
+fn a_signature_stays_the_same_when_a_body_has_its_dependency_read() {
+    let other = "\
+        mod inner { pub struct Thing; pub trait Shape { type Part; } }
+        pub use inner::{Shape, Thing};
+        pub fn touch() {}
+        #[macro_export] macro_rules! nothing { () => {} }";
+    let user = |body: &str| {
+        format!(
+            "#[slrd_macros::verify] pub fn look<T: other::Shape>(a: &other::Thing, b: &T::Part) {{}}
+            #[slrd_macros::verify] pub fn act() {{ {body} }}"
+        )
+    };
+    let project = Project::library(&user(""))
+        .with_manifest("other = { path = \"other\" }")
+        .file("other/Cargo.toml", "[package]\nname = \"other\"\nedition = \"2021\"")
+        .file("other/src/lib.rs", other);
+    let project = recorded(project);
+    for body in ["other::nothing!();", "unsafe { other::touch() }"] {
+        project.write("src/lib.rs", &user(body));
+        project.check(&["--exact-baseline"]).assert_proved(&["look", "act"]);
+    }
+}

@@ -81,6 +81,7 @@ fn a_run_that_could_not_read_the_code_is_not_recorded() {
         (format!("{SOURCE}mod gone;"), &[], "module `gone` has no file"),
         (SOURCE.replace(free, &free.replace("owns(p)", "own(p)")), &[], "`free` would lose its proof"),
         (SOURCE.replace(free, &format!("unknown::items! {{ {free} }}")), &[], "`free` would lose its proof"),
+        (SOURCE.replace("self.top.is_null()", "self.topp.is_null()"), &[], "does not compile"),
         (SOURCE.into(), &["--timeout=0"], "the time ran out"),
     ] {
         project.write("src/lib.rs", &source);

@@ -3,7 +3,7 @@
 use super::{Baseline, Record, count};
 use crate::outcome::{Crate, Item, Outcome};
 use slrd_findings::{Code, Remark, Verdict};
-use slrd_frontend::source::SET_BY_SCRIPT;
+use slrd_frontend::source::{DOES_NOT_COMPILE, SET_BY_SCRIPT};
 use std::time::Duration;
 
 impl Baseline {
@@ -24,7 +24,7 @@ impl Baseline {
                     Code::Limit if is_late => Some("the time ran out"),
                     Code::Unsupported if !outcome.workspace.has_all_dependencies => Some("a dependency was not found"),
                     _ if diagnostic.code == Code::Spec
-                        || diagnostic.message.contains(SET_BY_SCRIPT)
+                        || [SET_BY_SCRIPT, DOES_NOT_COMPILE].iter().any(|cause| diagnostic.message.contains(cause))
                         || item.path != *path =>
                     {
                         Some(diagnostic.message.as_str())

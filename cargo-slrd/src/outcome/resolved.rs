@@ -179,7 +179,9 @@ impl<'a> Speller<'a> {
     }
 
     fn bounds(&mut self, generics: &Generics) -> Vec<String> {
-        let mut bounds: Vec<_> = generics.bounds.iter().map(|bound| self.bound(bound)).collect();
+        let program = self.program;
+        let read = generics.bounds.iter().filter(|bound| !is_read_on_demand(program, bound.id));
+        let mut bounds: Vec<_> = read.map(|bound| self.bound(bound)).collect();
         for (ty, auto) in &generics.auto_bounds {
             bounds.push(format!("where {}: std::{}", self.ty(ty), auto.name()));
         }
@@ -220,11 +222,16 @@ impl<'a> Speller<'a> {
             Ty::Param(index) => format!("T{}", index + 1),
             Ty::Projection(id, args) => {
                 let name = match self.program[*id].owner {
+                    Some(owner) if is_read_on_demand(self.program, owner) => {
+                        let of = Args::of(args.types.first().cloned());
+                        return self.applied(unread_path(&self.program[*id].name), &of);
+                    }
                     Some(owner) => format!("{}.{}", self.trait_path(owner), self.program[*id].name),
                     None => "impl".into(),
                 };
                 self.applied(name, args)
             }
+            Ty::Foreign(name, args) if ty.is_unread() => self.applied(unread_path(name), args),
             Ty::Foreign(name, args) => self.applied(name.replace(SEPARATOR, ";"), args),
             Ty::FnItem(..) | Ty::Closure(..) => "impl".into(),
             Ty::Bool | Ty::Int(_) | Ty::Scalar(_) | Ty::Never | Ty::Unknown | Ty::Infer(_) => {
@@ -256,6 +263,19 @@ impl<'a> Speller<'a> {
             }
         }
     }
+}
+
+/// Whether it belongs to a dependency without specifications. Some body may make the front end read that, which must
+/// not change the text.
+fn is_read_on_demand(program: &Program, id: TraitId) -> bool {
+    let root = |id: TraitId| std::iter::successors(Some(program[id].module), |&module| program[module].parent).last();
+    program[program[id].module].origin == Origin::Model && program.copy_trait.map(root) != Some(root(id))
+}
+
+/// Only the name, since the path is the written one or the declared one, as the crate was read or not.
+fn unread_path(path: &str) -> String {
+    let name = path.rsplit("::").next().unwrap_or(path);
+    format!("{}::{name}", if path.starts_with("std::") { "std" } else { "extern" })
 }
 
 fn conjuncts(formula: &Formula) -> Vec<&Formula> {

@@ -3,12 +3,12 @@
 use super::Inference;
 use super::lookup::adt;
 use crate::hidden::Hider;
-use crate::source::is_safe_in_std;
+use crate::source::{DOES_NOT_COMPILE, is_safe_in_std};
 use slrd_program::{AdtKind, ImplOf, Origin, Ty, same_constructor};
 
 /// The noun phrase for a mistake.
 pub fn does_not_compile(why: String) -> String {
-    format!("code that does not compile: {why}")
+    format!("code that {DOES_NOT_COMPILE}: {why}")
 }
 
 impl Inference<'_> {

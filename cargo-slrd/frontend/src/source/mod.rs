@@ -22,6 +22,9 @@ pub use slrd_grammar as grammar;
 
 use slrd_program::{FileId, Problem, SourceFile, SourceMap, Span};
 
+/// Every message about code that the compiler would reject holds these words.
+pub const DOES_NOT_COMPILE: &str = "does not compile";
+
 /// Why some source could not be read, in words for the user.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SourceError {
@@ -36,7 +39,7 @@ impl SourceError {
 
     /// For text that is not Rust.
     fn malformed(self) -> Self {
-        SourceError { message: format!("the code does not compile: {}", self.message), ..self }
+        SourceError { message: format!("the code {DOES_NOT_COMPILE}: {}", self.message), ..self }
     }
 }
 
