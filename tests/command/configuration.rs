@@ -47,7 +47,7 @@ fn the_target_decides_cfg() {
     let project = Project::library(&module(&[&sound("free"), &under("target_pointer_width = \"16\"", &leaky("tiny"))]));
     project.check(&[]).assert_proved(&["free"]);
     let run = project.check(&["--target", "msp430-none-elf"]);
-    assert!(run.assert_refuted("tiny", "leak").stderr.ends_with(" for msp430-none-elf\n"));
+    assert!(run.assert_refuted("tiny", "leak").stderr.contains(" for msp430-none-elf; "));
     assert_refused(&project.check(&["--target", "no-such-target"]), "could not describe the target");
 }
 

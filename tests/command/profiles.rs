@@ -59,7 +59,7 @@ fn included_files_set_flags_and_the_target() {
     project.write(".cargo/more/b.toml", "build.rustflags = [\"--cfg\", \"fast\"]");
     project.check(&[]).assert_refuted("extra", "leak");
     project.write(".cargo/more/b.toml", "build.target = \"msp430-none-elf\"");
-    assert!(project.check(&[]).assert_refuted("extra", "leak").stderr.ends_with(" for msp430-none-elf\n"));
+    assert!(project.check(&[]).assert_refuted("extra", "leak").stderr.contains(" for msp430-none-elf; "));
     project.write(".cargo/more/b.toml", "build.target = [\"msp430-none-elf\", \"wasm32-unknown-unknown\"]");
     assert_refused(&project.check(&[]), "names several targets");
 }
