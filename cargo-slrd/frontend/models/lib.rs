@@ -22,6 +22,7 @@ pub mod convert;
 pub mod fmt;
 pub mod hash;
 pub mod intrinsics;
+pub mod io;
 pub mod iter;
 pub mod marker;
 pub mod mem;

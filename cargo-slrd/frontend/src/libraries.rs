@@ -1,16 +1,28 @@
 //! When the signatures of a library are needed.
 
 use crate::Frontend;
-use crate::names::Depth;
+use crate::names::{Def, Depth, Namespace};
+use crate::syntax::ImplSyntax;
 use slrd_program::survey::body_statements;
-use slrd_program::{Code, FnId, Function, Origin, StmtKind, Ty};
+use slrd_program::{Code, FnId, Function, ImplId, ImplOf, Origin, StmtKind, Ty};
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 impl Frontend<'_> {
     /// Asks for the libraries that could change how a function that a proof executes is read.
     pub(crate) fn demand_signatures(&self, executed: BTreeSet<FnId>) {
         let (program, names) = (&self.program, &self.names);
         let mut scopes = Vec::new();
+        let implemented = self.unread_impls();
+        let bounds = program.functions.iter().flat_map(|function| &function.generics.unread_bounds);
+        let traits: BTreeSet<&str> =
+            implemented.iter().map(|(_, path)| &**path).chain(bounds.map(|(_, path)| path.as_str())).collect();
+        // A library may export `Drop` under a path of its own.
+        for (block, path) in &implemented {
+            if program[*block].functions.iter().any(|&id| program[id].name == "drop") {
+                names.libraries.demand(path, Depth::Signatures);
+            }
+        }
         for id in executed {
             let Some(written) = self.syntax.functions.get(id.0 as usize) else { continue };
             if program.origin(id) == Origin::Model {
@@ -27,13 +39,30 @@ impl Frontend<'_> {
             }
             if !scopes.contains(&(written.scope, is_refused)) {
                 scopes.push((written.scope, is_refused));
-                // What is imported and never named is a trait, whose methods may win over those that are seen.
+                // A trait's methods may win over those that are seen. What is imported and never named is a trait too.
                 let imports = names.unread_imports(written.scope).into_iter();
-                needed
-                    .extend(imports.filter(|(_, is_named)| is_refused || !is_named).map(|(path, _)| path.to_string()));
+                needed.extend(
+                    imports
+                        .filter(|(path, is_named)| is_refused || !is_named || traits.contains(&**path))
+                        .map(|(path, _)| path.to_string()),
+                );
             }
             needed.iter().for_each(|path| names.libraries.demand(path, Depth::Signatures));
         }
+    }
+
+    /// The impls of traits that are not read, with the paths of those.
+    fn unread_impls(&self) -> Vec<(ImplId, Rc<str>)> {
+        let of_trait = |(id, written): (ImplId, &ImplSyntax)| match self.names.resolve(
+            written.scope,
+            written.of_trait.as_ref()?,
+            Namespace::Type,
+        )? {
+            Def::Unread(path) => Some((id, path)),
+            _ => None,
+        };
+        let all = (0..).map(ImplId).zip(&self.syntax.impls);
+        all.filter(|(id, _)| matches!(self.program[*id].of, ImplOf::UnreadTrait)).filter_map(of_trait).collect()
     }
 
     /// Whether the function, or a closure in it, has a statement that is not understood.

@@ -75,6 +75,11 @@ pub mod lookup {
     impl Iterator for Walk { type Item = u8; fn next(&mut self) -> Option<u8> { None } }
     impl Walk { fn is_sorted_by(&self, _: fn(&u8, &u8) -> bool) -> bool { true } }
     pub fn by_value() { assume(Walk.is_sorted_by(|_, _| false)) } //~ refuted precondition
+    struct Source;
+    impl std::io::Read for Source { fn read(&mut self, _: &mut [u8]) -> std::io::Result<usize> { Ok(0) } }
+    impl Source { fn bytes(&self) { assume(false) } }
+    pub fn trait_of_io() { use std::io::prelude::*; let _ = Source.bytes(); }
+    pub fn trait_not_in_scope() { Source.bytes() } //~ refuted precondition
     pub fn by_reference() { assume((&Walk).is_sorted_by(|_, _| false)) }
 }
 

@@ -7,7 +7,7 @@ macro_rules! modules {
 }
 
 const MODULES: &[(&str, &str)] = modules!(
-    adaptors alloc borrow boxed cell clone cmp collections convert fmt hash intrinsics iter lib macros marker mem
+    adaptors alloc borrow boxed cell clone cmp collections convert fmt hash intrinsics io iter lib macros marker mem
     non_null num ops option pin primitive ptr range rc result selectors slice str string sync tuple vec
 );
 
