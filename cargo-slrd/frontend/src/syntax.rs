@@ -25,7 +25,7 @@ pub struct Syntax {
     /// Every name in code that was not expanded, which may therefore define it.
     pub unread_names: FxHashSet<String>,
     pub hidden: Vec<Hidden>,
-    /// The types whose const arguments are followed, because they decide between impls.
+    /// The types whose const arguments are followed, because they decide between impls or branches.
     pub keeps_constants: FxHashSet<AdtId>,
     /// The edition of each file but the models'. What a macro writes keeps that of its definition.
     pub editions: FxHashMap<FileId, Edition>,
@@ -39,8 +39,8 @@ pub struct AdtSyntax {
     /// By variant and field.
     pub field_types: Vec<Vec<syn::Type>>,
     pub invariants: Vec<Clause>,
-    /// The number of each variant of an enum, where a literal tells it.
-    pub discriminants: Vec<Option<i128>>,
+    /// What is written after the `=` of each variant of an enum.
+    pub discriminants: Vec<Option<syn::Expr>>,
 }
 
 /// A function. A constant or a static is one without parameters.

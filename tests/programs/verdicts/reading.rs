@@ -9,7 +9,8 @@ pub mod constants {
     use super::*;
 
     #[derive(Clone, Copy)]
-    pub enum Side { Left, Right = 4, Middle }
+    pub enum Side { Left, Right = 1 << SHIFT, Middle }
+    const SHIFT: u8 = 1 + 1;
     fn flag<const SET: bool>() -> bool { SET }
     const OFF: bool = false;
 
@@ -29,6 +30,9 @@ pub mod constants {
     impl Handle { fn other(&self) -> u8 { 2 } }
     pub fn by_alias() { assume(Handle::<true>.kind() == 1 && Handle::<OFF>.kind() == 0) }
     pub fn by_default() { assume(Handle::<false>.other() == 2 && Handle::<true>.other() == 0) }
+    struct Maybe<const FREES: bool>(*mut u8);
+    impl<const FREES: bool> Drop for Maybe<FREES> { fn drop(&mut self) { if FREES { unsafe { drop(Box::from_raw(self.0)) } } } }
+    pub fn in_a_type() { let cell = Box::into_raw(Box::new(1)); Maybe::<false>(cell); Maybe::<true>(cell); }
     pub fn computed() { Handle::<{ 1 < 2 }>.kind(); } //~ unknown unsupported
 }
 
@@ -95,6 +99,14 @@ pub mod ordinary {
     static ROWS: [Row; 1] = [Row { name: None }];
 
     pub fn chosen(c: bool) -> u8 { let f = if c { up } else { down }; f(1) }
+    pub fn listed(k: usize) -> u8 { [up, down, |n| n][k](1) }
+    static LAZY: std::sync::LazyLock<String> = std::sync::LazyLock::new(|| String::new());
+    static FAULTY: [fn(); 1] = [|| assume(false)];
+    pub fn lazy() -> usize { LAZY.len() }
+    pub fn from_a_table() { FAULTY[0]() } //~ unknown unsupported
+    trait Lend { type Item<'a> where Self: 'a; fn lend(&self) -> Self::Item<'_>; }
+    impl Lend for Row { type Item<'a> = &'a Row; fn lend(&self) -> Self::Item<'_> { self } }
+    pub fn lent() { assume(Row { name: None }.lend().name.is_none()) }
     pub fn flows() { assume(matches!(stop(ControlFlow::Break(3)), ControlFlow::Break(3))); let _ = stop(ControlFlow::Continue(true)); }
     pub fn continues() { let _ = stop(ControlFlow::Continue(false)); } //~ refuted precondition
     pub fn table() -> Option<&'static str> { ROWS[0].name }

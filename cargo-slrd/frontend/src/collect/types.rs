@@ -4,7 +4,7 @@ use super::{Collector, Deferred, Site, attributes};
 use crate::hidden::Hider;
 use crate::names::{Def, Namespace, SpecAttribute, text};
 use crate::source::{extent, locate};
-use crate::syntax::{AdtSyntax, AliasSyntax, TraitSyntax, literal_value};
+use crate::syntax::{AdtSyntax, AliasSyntax, TraitSyntax};
 use slrd_program::{Adt, AdtId, AdtKind, Field, Generics, LangAdt, Origin, Trait, TraitId, Ty, Variant, Visibility};
 use syn::visit_mut::VisitMut;
 
@@ -165,15 +165,9 @@ impl Collector<'_> {
     }
 }
 
-fn discriminants(data: &syn::Data) -> Vec<Option<i128>> {
+fn discriminants(data: &syn::Data) -> Vec<Option<syn::Expr>> {
     let syn::Data::Enum(data) = data else { return Vec::new() };
-    let mut next = Some(0);
-    let number = |variant: &syn::Variant| {
-        let number = variant.discriminant.as_ref().map_or(next, |(_, value)| literal_value(value));
-        next = number.and_then(|number| number.checked_add(1));
-        number
-    };
-    data.variants.iter().map(number).collect()
+    data.variants.iter().map(|variant| variant.discriminant.as_ref().map(|(_, value)| value.clone())).collect()
 }
 
 fn lang_adt(name: &str) -> Option<LangAdt> {

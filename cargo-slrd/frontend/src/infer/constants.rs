@@ -2,6 +2,7 @@
 
 use super::Inference;
 use crate::names::{Def, Namespace, text};
+use crate::signatures::Types;
 use crate::tree::{Arm, Expr, ExprKind, Pattern, PatternKind, Statement, VariableId};
 use slrd_program::{AdtKind, Args, Owner, Ty};
 
@@ -64,7 +65,14 @@ impl<'a> Inference<'a> {
         let ty = self.known(&operand.ty);
         let numbers = match (&ty, target) {
             (Ty::Adt(id, _), Ty::Int(_)) if self.cx.program[*id].kind == AdtKind::Enum => {
-                self.cx.syntax.adts[id.0 as usize].discriminants.iter().copied().collect()
+                let declared = &self.cx.syntax.adts[id.0 as usize];
+                let (types, mut next) = (Types::new(self.cx, declared.scope), Some(0));
+                let number = |written: &Option<syn::Expr>| {
+                    let number = written.as_ref().map_or(next, |value| types.evaluate(value, 0));
+                    next = number.and_then(|number| number.checked_add(1));
+                    number
+                };
+                declared.discriminants.iter().map(number).collect()
             }
             _ => None,
         };

@@ -159,7 +159,22 @@ impl Inference<'_> {
     fn array<'s>(&mut self, elements: impl Iterator<Item = &'s syn::Expr>, expected: Option<&Ty>) -> Expr {
         let hint = expected.and_then(|ty| self.head(ty).shaped(shape::ARRAY).map(|parts| parts[0].clone()));
         let element = hint.unwrap_or_else(|| self.fresh());
-        let elements: Vec<_> = elements.map(|each| self.expr_as(each, &element)).collect();
+        let mut typed = Vec::new();
+        for each in elements {
+            let value = self.expr(each, Some(&element));
+            // Different functions meet in a pointer, so none of them may fix the type.
+            let waits =
+                self.solver.table.is_free(&element) && matches!(self.head(&value.ty), Ty::FnItem(..) | Ty::Closure(..));
+            typed.push(if waits { Err(value) } else { Ok(self.coerce(value, &element)) });
+        }
+        let waiting: Vec<Ty> = typed.iter().filter_map(|each| Some(self.head(&each.as_ref().err()?.ty))).collect();
+        if self.solver.table.is_free(&element)
+            && let Some(pointer) = self.common_pointer(&waiting)
+        {
+            self.unify(&element, &pointer);
+        }
+        let elements: Vec<_> =
+            typed.into_iter().map(|each| each.unwrap_or_else(|value| self.coerce(value, &element))).collect();
         let is_literal = |each: &Expr| matches!(each.kind, ExprKind::Int(_) | ExprKind::Bool(_) | ExprKind::Any);
         let kind =
             if elements.iter().all(is_literal) { ExprKind::Any } else { ExprKind::Unread(ARRAY.into(), elements) };

@@ -5,7 +5,7 @@ use super::lookup::Miss;
 use super::mistakes::does_not_compile;
 use crate::names::{Def, Namespace, text};
 use crate::signatures::Omitted;
-use crate::tree::{Expr, ExprKind, VariableId};
+use crate::tree::{Expr, ExprKind, Statement, VariableId};
 use slrd_program::*;
 
 pub enum Value {
@@ -39,6 +39,14 @@ impl Inference<'_> {
             Value::Static(id) if is_plain(program, &program[id].result) => {
                 let ty = program[id].result.erased();
                 self.make(Ty::reference(Mutability::Shared, ty.clone()), ExprKind::Any).wrap(ty, ExprKind::Deref)
+            }
+            Value::Static(id) if holds_only_code(program, &program[id].result) => {
+                // The functions in it were handed out by its initialiser, which therefore has to be seen.
+                let ty = program[id].result.erased();
+                let initialiser = self.make(ty.clone(), ExprKind::Call(id, Args::default(), Vec::new()));
+                let reference = self.make(Ty::reference(Mutability::Shared, ty.clone()), ExprKind::Any);
+                let both = ExprKind::Block(vec![Statement::Expr(initialiser)], Some(Box::new(reference)));
+                self.make(Ty::reference(Mutability::Shared, ty.clone()), both).wrap(ty, ExprKind::Deref)
             }
             Value::Static(id) => self.unsupported(format!("the `static` `{}`", program[id].name)),
             Value::Variant(ty, variant) => match (&ty, self.cx.syntax.constructor(&ty, variant)) {
@@ -278,4 +286,13 @@ fn is_plain(program: &Program, ty: &Ty) -> bool {
     let mut fields = adts.iter().flat_map(|&id| &program[id].variants).flat_map(|variant| &variant.fields);
     !ty.mentions(&mut |part| is_followed(part))
         && !fields.any(|field| field.ty.mentions(&mut |part| !matches!(part, Ty::Param(_)) && is_followed(part)))
+}
+
+/// Whether the type would be plain but for functions, lazy values and trait objects.
+fn holds_only_code(program: &Program, ty: &Ty) -> bool {
+    let is_ours = |id: AdtId| program[program[id].module].origin != Origin::Model;
+    let has_behaviour = |id: AdtId| program[id].invariant.is_some() || is_ours(id) && program[id].destructor.is_some();
+    !survey::holds_loose_pointers(program, ty)
+        && !survey::adts_within(program, [ty], true).into_iter().any(has_behaviour)
+        && !ty.mentions(&mut |part| *part == Ty::Unknown || part.shaped(shape::UNSAFE_FN_POINTER).is_some())
 }

@@ -4,14 +4,23 @@ use super::Types;
 use crate::Frontend;
 use crate::names::{Def, Namespace};
 use crate::syntax::{literal_value, peel};
-use slrd_program::{FnId, Origin, Owner, Ty};
+use slrd_program::{AdtId, FnId, Origin, Owner, Ty};
 
-/// How many constants may be defined by one another.
-const MAX_DEPTH: usize = 16;
+/// How deep operators and the constants that they name are followed.
+const MAX_DEPTH: usize = 12;
 
 impl Frontend<'_> {
     /// Finds the impls that are only for some constant, and the types on which that can decide what a call means.
+    /// A type with only `bool` constants keeps them too, since its code tests them.
     pub(super) fn find_fixed_constants(&mut self) {
+        for (id, adt) in (0..).map(AdtId).zip(&self.syntax.adts) {
+            let is_flag =
+                |param: &syn::ConstParam| matches!(&param.ty, syn::Type::Path(ty) if ty.path.is_ident("bool"));
+            let mut params = adt.generics.const_params().peekable();
+            if adt.invariants.is_empty() && params.peek().is_some() && params.all(is_flag) {
+                self.syntax.keeps_constants.insert(id);
+            }
+        }
         for index in 0..self.program.impls.len() {
             let written = &self.syntax.impls[index];
             let mut types = Types::new(self.cx(), written.scope);
@@ -50,41 +59,70 @@ impl Types<'_> {
         match written {
             syn::GenericArgument::Const(expr) => self.constant(expr),
             syn::GenericArgument::Type(syn::Type::Path(named)) if named.qself.is_none() => {
-                self.named_constant(&named.path, 0)
+                self.named_constant(&named.path)
             }
             syn::GenericArgument::Type(syn::Type::Infer(_)) => self.fresh(),
             _ => Ty::Unknown,
         }
     }
 
-    pub(super) fn constant(&mut self, expr: &syn::Expr) -> Ty {
-        self.evaluate(expr, 0)
-    }
-
-    fn evaluate(&mut self, expr: &syn::Expr, depth: usize) -> Ty {
-        match peel(expr) {
-            syn::Expr::Block(inner) if depth < MAX_DEPTH => match &inner.block.stmts[..] {
-                [syn::Stmt::Expr(only, None)] => self.evaluate(only, depth + 1),
-                _ => Ty::Unknown,
-            },
-            syn::Expr::Path(named) if named.qself.is_none() => self.named_constant(&named.path, depth),
-            other => literal_value(other).map_or(Ty::Unknown, Ty::constant),
+    /// The value of a constant expression, or the parameter that it names.
+    pub fn constant(&mut self, expr: &syn::Expr) -> Ty {
+        match without_braces(expr) {
+            syn::Expr::Path(named) if named.qself.is_none() => self.named_constant(&named.path),
+            other => self.evaluate(other, 0).map_or(Ty::Unknown, Ty::constant),
         }
     }
 
-    fn named_constant(&mut self, path: &syn::Path, depth: usize) -> Ty {
-        if let Some(param @ Ty::Param(_)) = self.builtin_name(path).filter(|_| path.get_ident().is_some()) {
-            return param;
+    fn named_constant(&mut self, path: &syn::Path) -> Ty {
+        match self.builtin_name(path).filter(|_| path.get_ident().is_some()) {
+            Some(param @ Ty::Param(_)) => param,
+            _ => self.value_of(path, 0).map_or(Ty::Unknown, Ty::constant),
         }
-        let Some(Def::Const(id)) = self.cx.names.resolve(self.scope, path, Namespace::Value) else {
-            return Ty::Unknown;
-        };
-        let written = &self.cx.syntax.functions[id.0 as usize];
-        match written.body.as_ref().map(|body| &body.stmts[..]) {
-            Some([syn::Stmt::Expr(value, None)]) if depth < MAX_DEPTH => {
-                Types::new(self.cx, written.scope).evaluate(value, depth + 1)
+    }
+
+    /// Only what means the same in every integer type that holds its operands is computed.
+    pub fn evaluate(&self, expr: &syn::Expr, depth: usize) -> Option<i128> {
+        match without_braces(expr) {
+            _ if depth > MAX_DEPTH => None,
+            syn::Expr::Path(named) if named.qself.is_none() => self.value_of(&named.path, depth),
+            syn::Expr::Binary(binary) => {
+                let (left, right) = (self.evaluate(&binary.left, depth + 1)?, self.evaluate(&binary.right, depth + 1)?);
+                match binary.op {
+                    syn::BinOp::Add(_) => left.checked_add(right),
+                    syn::BinOp::Sub(_) => left.checked_sub(right),
+                    syn::BinOp::Mul(_) => left.checked_mul(right),
+                    syn::BinOp::BitOr(_) => Some(left | right),
+                    syn::BinOp::BitAnd(_) => Some(left & right),
+                    // A bit that reaches the sign of some type would wrap there.
+                    syn::BinOp::Shl(_) if left == 1 && (0..63).contains(&right) && ![7, 15, 31].contains(&right) => {
+                        Some(1 << right)
+                    }
+                    _ => None,
+                }
             }
-            _ => Ty::Unknown,
+            other => literal_value(other),
         }
+    }
+
+    fn value_of(&self, path: &syn::Path, depth: usize) -> Option<i128> {
+        let found = self.cx.names.resolve(self.scope, path, Namespace::Value);
+        let (Some(Def::Const(id)), None) = (found, self.builtin_name(path)) else { return None };
+        let written = &self.cx.syntax.functions[id.0 as usize];
+        let [syn::Stmt::Expr(value, None)] = &written.body.as_ref().filter(|_| written.obstacle.is_none())?.stmts[..]
+        else {
+            return None;
+        };
+        Types::new(self.cx, written.scope).evaluate(value, depth + 1)
+    }
+}
+
+fn without_braces(expr: &syn::Expr) -> &syn::Expr {
+    match peel(expr) {
+        whole @ syn::Expr::Block(inner) => match &inner.block.stmts[..] {
+            [syn::Stmt::Expr(only, None)] => without_braces(only),
+            _ => whole,
+        },
+        other => other,
     }
 }

@@ -393,14 +393,20 @@ impl<'a> Types<'a> {
                 _ => {}
             }
         }
-        // A projection has no room for arguments of its own.
-        if !segment.arguments.is_empty() {
+        // A projection has no room for arguments of its own. In a trait, where it is not resolved, lifetimes may tag on.
+        let own = self.written_args(segment);
+        if !segment.arguments.is_empty() && !(own.types.is_empty() && matches!(self.owner, Owner::Trait(_))) {
             return Ty::Unknown;
         }
         if let Ty::Projection(id, args) = &of {
             bounds.extend(program[*id].bounds.iter().map(|bound| bound.substitute(args)));
         }
-        self.projection_in(&bounds, &name).unwrap_or_else(|| unread_member(of, &name))
+        match self.projection_in(&bounds, &name) {
+            Some(Ty::Projection(id, args)) => {
+                Ty::Projection(id, Args { lifetimes: [args.lifetimes, own.lifetimes].concat().into(), ..args })
+            }
+            _ => unread_member(of, &name),
+        }
     }
 
     /// An associated type of the impl at hand, with the segment's arguments for its own parameters.
