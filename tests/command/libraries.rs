@@ -215,6 +215,17 @@ fn a_dependency_s_traits_decide_copies_and_method_calls() {
 }
 
 #[test]
+fn a_dependency_s_trait_that_the_crate_implements_is_read() {
+    let dep = "pub use std::ops::Drop as Free; pub trait Finish: Sized { fn finish(self) {} }";
+    let source = "use dep::Finish; struct Job; impl Finish for Job {}
+        impl Job { fn finish(&self) { unsafe { std::hint::unreachable_unchecked() } } }
+        #[slrd_macros::verify] pub fn by_value() { Job.finish() }";
+    project(source, dep).check(&[]).assert_proved(&["by_value"]);
+    let renamed = format!("{OWNER}{}", DROP.replace("impl Drop", "impl dep::Free"));
+    project(&renamed, dep).check(&[]).assert_refuted("run", "double-free");
+}
+
+#[test]
 fn a_dependency_that_cannot_be_read_stays_unknown_code() {
     let source = "#[slrd_macros::verify] pub fn call<T: dep::Word>(x: T) { dep::take(x) }";
     project(source, "fn broken(").check(&[]).assert_proved(&["call"]);
