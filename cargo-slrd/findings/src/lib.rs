@@ -9,8 +9,8 @@ mod picture;
 
 pub use code::Code;
 pub use picture::*;
+pub use slrd_logic::{Queries, Query};
 
-use slrd_core::{SymbolicHeap, System};
 use slrd_program::FnId;
 use slrd_program::Span;
 use std::collections::BTreeSet;
@@ -93,21 +93,6 @@ pub struct InferredInvariant {
     pub attribute: String,
     /// The derived `#[predicate]` functions that it names, to paste beside the others.
     pub predicates: Vec<String>,
-}
-
-/// The entailments that one item's check asked.
-#[derive(Debug)]
-pub struct Queries {
-    pub system: System,
-    pub entailments: Vec<Query>,
-}
-
-#[derive(Debug)]
-pub struct Query {
-    pub left: SymbolicHeap,
-    pub right: Vec<SymbolicHeap>,
-    pub with_leftovers: bool,
-    pub answer: slrd_core::Entailment,
 }
 
 impl Diagnostic {

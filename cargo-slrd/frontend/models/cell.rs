@@ -5,8 +5,8 @@ use crate::ops::{Deref, DerefMut};
 #[opaque] #[shared] pub struct Cell<T: ?Sized>;
 #[opaque] #[shared] pub struct RefCell<T: ?Sized>;
 #[opaque] #[shared] pub struct UnsafeCell<T: ?Sized>;
-#[opaque] pub struct Ref<'a, T: ?Sized>;
-#[opaque] pub struct RefMut<'a, T: ?Sized>;
+#[opaque] #[fixed_target] pub struct Ref<'a, T: ?Sized>;
+#[opaque] #[fixed_target] pub struct RefMut<'a, T: ?Sized>;
 
 impl<T> Cell<T> {
     pub fn new(value: T) -> Self;

@@ -22,6 +22,7 @@ use crate::mem::MaybeUninit;
 #[intrinsic] pub fn observe<T: ?Sized>(value: &T);
 #[intrinsic] pub fn panic() -> !;
 #[intrinsic] pub fn abort() -> !;
+#[intrinsic] pub fn exit() -> !;
 #[intrinsic] pub fn null_fault() -> !;
 #[intrinsic] pub fn unreachable() -> !;
 

@@ -5,6 +5,7 @@
 //! - `#[lang]` marks a type that execution knows, `#[opaque]` one whose fields it does not, and `#[intrinsic]` a
 //!   primitive. A `#[law]` method is one that every impl must obey, so its body stands for impls that are not known.
 //! - A `#[shared]` type is one whose contents can change, or be reached, through another value than its owner.
+//! - A `#[fixed_target]` type dereferences to the same place for as long as the value stays where it is.
 //! - A `#[complete]` trait lists its impls for every type that is built in or modelled, so any other such type lacks it.
 //! - A type with `Deref` declares its traits even where they have no body, or a call would reach its target's.
 
@@ -89,7 +90,7 @@ pub mod hint {
 
 pub mod process {
     pub fn abort() -> ! { crate::intrinsics::abort() }
-    pub fn exit(code: i32) -> ! { crate::intrinsics::abort() }
+    pub fn exit(code: i32) -> ! { crate::intrinsics::exit() }
 }
 
 pub mod thread {

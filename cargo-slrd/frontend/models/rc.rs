@@ -1,7 +1,7 @@
 /// Declares a counted pointer, which is opaque and gives no raw pointer.
 macro_rules! counted_pointer {
     ($name:ident) => {
-        #[opaque] #[shared]
+        #[opaque] #[shared] #[fixed_target]
         pub struct $name<T: ?Sized>;
 
         impl<T> $name<T> {

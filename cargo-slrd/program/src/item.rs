@@ -133,6 +133,8 @@ pub struct Generics {
     pub auto_bounds: Vec<(Ty, super::AutoTrait)>,
     /// The bounds that are left out because their traits are not read: each type, and the trait's path.
     pub unread_bounds: Vec<(Ty, String)>,
+    /// The lifetimes that those bounds name.
+    pub unread_lifetimes: Vec<Lifetime>,
     /// Whether a bound such as `Send` was left out.
     pub has_marker_bounds: bool,
     /// Whether a type is bound by `'static`.
@@ -151,6 +153,8 @@ pub struct Adt {
     pub lang: Option<LangAdt>,
     /// Whether it is a type of std that others may reach the contents of, such as `Cell` or `Rc`.
     pub is_shared_place: bool,
+    /// Whether it is a type of std that always dereferences to the same place, such as `Rc` or `RefMut`.
+    pub has_fixed_target: bool,
     pub generics: Generics,
     /// A struct has one.
     pub variants: Vec<Variant>,
@@ -304,6 +308,8 @@ pub enum Intrinsic {
     Panic,
     /// `abort() -> !`: the path ends, with no fault.
     Abort,
+    /// `exit() -> !`: the process ends, once the destructors of thread-local values have run.
+    Exit,
     /// `null_fault() -> !`: undefined behaviour, because a pointer or `Option` that had to hold something did not.
     NullFault,
     /// `unreachable() -> !`: undefined behaviour of any other kind.

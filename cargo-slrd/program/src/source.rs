@@ -60,6 +60,14 @@ impl SourceMap {
             .get_or_init(|| codespan_reporting::files::line_starts(&self.file(id).text).collect())
     }
 
+    /// The source at a span, on one line and cut short, in backticks.
+    pub fn quote(&self, span: Span) -> String {
+        const WIDTH: usize = 60;
+        let text = self.text(span).split_whitespace().collect::<Vec<_>>().join(" ");
+        let cut = text.char_indices().nth(WIDTH).map(|(at, _)| format!("{}…", &text[..at]));
+        format!("`{}`", cut.unwrap_or(text))
+    }
+
     pub fn text(&self, span: Span) -> &str {
         self.file(span.file).text.get(span.start as usize..span.end as usize).unwrap_or_default()
     }

@@ -1,36 +1,32 @@
-//! Symbolic execution of a program against its specifications.
-//!
-//! `logic`, `state` and `heap` know no statements. On them, `spec`, `exec` and `loops` add methods to one [`run::Run`],
-//! since formulas, code and loops contain each other. `verify` drives it, and `explain` puts the outcome into words.
+//! Everything clever: samples, frames, merging, tactics, loop inference, counter-examples and messages. It proposes, and
+//! the kernel checks, so a fault here can lose a proof but not make one.
 //!
 //! This crate is internal to `cargo-slrd`, and has no stable API.
 #![forbid(unsafe_code)]
 
-mod exec;
+mod attempt;
 mod explain;
 mod heap;
-mod logic;
 mod loops;
-mod run;
-mod spec;
-mod state;
+mod searcher;
 mod system;
-mod types;
-mod verify;
+#[cfg(test)]
+mod tests;
+mod trusted;
 
 pub use system::{Named, PredicateSystem, predicate_system};
 
+use attempt::{Checked, internal_error};
 use rayon::prelude::*;
-use run::{Effects, Setting};
+use searcher::Searcher;
 use slrd_core::Budget;
 use slrd_findings::{Code, Diagnostic, Findings, ItemFinding, Verdict};
-use slrd_program::SourceMap;
+use slrd_kernel::{Effects, Setting};
 use slrd_program::survey::{self, Job, Survey};
-use slrd_program::{Origin, Program};
+use slrd_program::{Origin, Program, SourceMap};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
-use verify::Checked;
 
 pub struct Options<'a> {
     /// For each query to the solver.
@@ -50,8 +46,11 @@ pub struct Options<'a> {
 pub fn check(program: &Program, sources: &SourceMap, options: &Options) -> Findings {
     let survey = Survey::of(program, sources);
     let jobs: Vec<Job> = survey.jobs.iter().copied().filter(|job| (options.selected)(&job.path(program))).collect();
-    let mut checked =
-        check_jobs(Setting { program, sources, survey: &survey, options, effects: &BTreeMap::new() }, &jobs);
+    let mut checked = check_jobs(
+        Setting { program, sources, survey: &survey, effects: &BTreeMap::new(), max_paths: options.max_paths },
+        options,
+        &jobs,
+    );
     let mut items: Vec<_> = jobs.iter().filter_map(|job| checked.remove(job)).map(|each| each.finding).collect();
     // A type is listed only when it has something to answer for.
     let is_fine = |item: &mut ItemFinding| item.function.is_none() && item.verdict == Verdict::Proved;
@@ -69,16 +68,24 @@ pub fn check(program: &Program, sources: &SourceMap, options: &Options) -> Findi
 
 /// A callee is first taken to have no effects. Whoever relied on that is checked again once it is found to have some,
 /// so the callees of the jobs are checked too.
-fn check_jobs(setting: Setting, jobs: &[Job]) -> BTreeMap<Job, Checked> {
+fn check_jobs(setting: Setting, options: &Options, jobs: &[Job]) -> BTreeMap<Job, Checked> {
     let mut effects: BTreeMap<Job, Effects> = BTreeMap::new();
     let mut checked: BTreeMap<Job, Checked> = BTreeMap::new();
     let (done, mut total) = (AtomicUsize::new(0), 0);
-    let mut pending = jobs.to_vec();
+    // Whether a type drops cleanly bears on every function, so the types go first.
+    let (types, mut functions): (Vec<Job>, Vec<Job>) = jobs.iter().partition(|job| matches!(job, Job::Type(_)));
+    let mut pending = if types.is_empty() { std::mem::take(&mut functions) } else { types };
+    total += functions.len();
     while !pending.is_empty() {
         total += pending.len();
         let check = |&job: &Job| {
-            let result = verify::check(Setting { effects: &effects, ..setting }, job);
-            (setting.options.progress)(done.fetch_add(1, Ordering::Relaxed) + 1, total, &result.finding.path);
+            let result = attempt::check(
+                Setting { effects: &effects, ..setting },
+                options,
+                &Searcher::new(options.deadline),
+                job,
+            );
+            (options.progress)(done.fetch_add(1, Ordering::Relaxed) + 1, total, &result.finding.path);
             (job, result)
         };
         let results: Vec<(Job, Checked)> = pending.par_iter().map(check).collect();
@@ -90,9 +97,25 @@ fn check_jobs(setting: Setting, jobs: &[Job]) -> BTreeMap<Job, Checked> {
         let callers = checked.iter().filter(|(_, each)| !each.callees.is_disjoint(&grown)).map(|(job, _)| *job);
         let callees = checked.values().flat_map(|each| &each.callees).copied();
         let next: BTreeSet<Job> = callers.chain(callees.filter(|job| !checked.contains_key(job))).collect();
-        pending = next.into_iter().collect();
+        total -= functions.len();
+        pending = next.into_iter().chain(functions.drain(..)).collect::<BTreeSet<_>>().into_iter().collect();
     }
+    conclude(setting.program, &mut checked, &effects);
     checked
+}
+
+/// The one place where an item is called proved.
+fn conclude(program: &Program, checked: &mut BTreeMap<Job, Checked>, effects: &BTreeMap<Job, Effects>) {
+    let with_proof: BTreeSet<Job> =
+        checked.iter().filter(|(_, each)| each.proof.is_some()).map(|(&job, _)| job).collect();
+    for (&job, Checked { finding, proof, .. }) in checked {
+        let is_trusted = job.function().is_some_and(|id| program[id].contract.trusted.is_some());
+        match proof.as_ref().map(|proof| proof.stands(job, effects, |callee| with_proof.contains(&callee))) {
+            Some(true) => finding.verdict = if is_trusted { Verdict::Trusted } else { Verdict::Proved },
+            Some(false) => finding.diagnostics.push(internal_error(finding.span)),
+            None => {}
+        }
+    }
 }
 
 /// What is wrong with the crate's text, whether or not a check comes upon it.

@@ -384,6 +384,7 @@ fn intrinsic(name: &str) -> Option<Intrinsic> {
         "observe" => Intrinsic::Observe,
         "panic" => Intrinsic::Panic,
         "abort" => Intrinsic::Abort,
+        "exit" => Intrinsic::Exit,
         "null_fault" => Intrinsic::NullFault,
         "unreachable" => Intrinsic::Unreachable,
         _ => return None,

@@ -49,6 +49,7 @@ impl Collector<'_> {
             visibility,
             kind,
             is_shared_place: is_model && attributes::has(&item.attrs, "shared"),
+            has_fixed_target: is_model && attributes::has(&item.attrs, "fixed_target"),
             lang: attributes::value(&item.attrs, "lang").filter(|_| is_model).and_then(|name| lang_adt(&name)),
             generics: Generics::default(),
             variants: Vec::new(),

@@ -119,6 +119,7 @@ impl Types<'_> {
                         _ => String::new(),
                     };
                     self.generics.to_mut().unread_bounds.push((subject.clone(), name));
+                    self.note_unread_lifetimes(path);
                 }
                 _ => {
                     self.generics.to_mut().has_marker_bounds |=
@@ -126,6 +127,20 @@ impl Types<'_> {
                 }
             }
         }
+    }
+
+    fn note_unread_lifetimes(&mut self, path: &syn::Path) {
+        struct Named<'a>(Vec<&'a syn::Lifetime>);
+        impl<'a> syn::visit::Visit<'a> for Named<'a> {
+            fn visit_lifetime(&mut self, lifetime: &'a syn::Lifetime) {
+                self.0.extend((lifetime.ident != "_").then_some(lifetime));
+            }
+        }
+        let (mut named, met) = (Named(Vec::new()), self.lifetimes_met.len());
+        syn::visit::visit_path(&mut named, path);
+        let lifetimes: Vec<_> = named.0.into_iter().map(|each| self.lifetime(Some(each))).collect();
+        self.lifetimes_met.truncate(met);
+        self.generics.to_mut().unread_lifetimes.extend(lifetimes);
     }
 
     /// The trait that the first `length` names of a path stand for. Bounds on its associated types go to `nested`.
@@ -223,7 +238,10 @@ impl Types<'_> {
                     });
                 }
                 let mut named = named.into_iter().filter(|&each| each != Lifetime::Erased);
-                let first = named.next();
+                // With `use<..>` it captures no lifetime but those that are named.
+                let is_precise =
+                    written.bounds.iter().any(|bound| matches!(bound, syn::TypeParamBound::PreciseCapture(_)));
+                let first = named.next().or(is_precise.then_some(Lifetime::Static));
                 self.opaque_types[index].1 =
                     if named.all(|other| Some(other) == first) { first } else { Some(Lifetime::Static) };
                 opaque

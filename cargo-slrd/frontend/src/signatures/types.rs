@@ -94,11 +94,11 @@ impl<'a> Types<'a> {
     fn lower_node(&mut self, ty: &syn::Type) -> Ty {
         match ty {
             syn::Type::Path(ty) => self.path(ty.qself.as_ref(), &ty.path, ty.path.segments.len(), Omitted::Default),
-            syn::Type::Reference(ty) => Ty::Ref(
-                self.lifetime(ty.lifetime.as_ref()),
-                mutability(ty.mutability.is_some()),
-                Arc::new(self.lower(&ty.elem)),
-            ),
+            syn::Type::Reference(ty) => {
+                let (lifetime, to) = (self.lifetime(ty.lifetime.as_ref()), self.lower(&ty.elem));
+                let to = if names_object_lifetime(&ty.elem) { to } else { object_under(lifetime, &to) };
+                Ty::Ref(lifetime, mutability(ty.mutability.is_some()), Arc::new(to))
+            }
             syn::Type::Ptr(ty) => Ty::Ptr(
                 mutability(matches!(ty.mutability, syn::PointerMutability::Mut(_))),
                 Arc::new(self.lower(&ty.elem)),
@@ -167,14 +167,15 @@ impl<'a> Types<'a> {
         }
     }
 
+    /// Its first lifetime is the object's own, which is `'static` unless it is written or lies behind a reference.
     fn trait_object(&mut self, ty: &syn::TypeTraitObject) -> Ty {
-        let (mut lifetimes, mut name, mut types) = (Vec::new(), None, Vec::new());
+        let (mut lifetimes, mut name, mut types) = (vec![Lifetime::Static], None, Vec::new());
         let is_marker =
             |bound: &syn::TypeParamBound| matches!(bound, syn::TypeParamBound::Trait(bound) if is_marker(&bound.path));
         let (markers, others): (Vec<_>, Vec<_>) = ty.bounds.iter().partition(|bound| is_marker(bound));
         for bound in others.into_iter().chain(markers) {
             match bound {
-                syn::TypeParamBound::Lifetime(lifetime) => lifetimes.push(self.lifetime(Some(lifetime))),
+                syn::TypeParamBound::Lifetime(lifetime) => lifetimes[0] = self.lifetime(Some(lifetime)),
                 syn::TypeParamBound::Trait(bound) if name.is_none() => {
                     let Some(last) = bound.path.segments.last() else { continue };
                     if let syn::PathArguments::AngleBracketed(list) = &last.arguments {
@@ -190,10 +191,11 @@ impl<'a> Types<'a> {
                         syn::PathArguments::Parenthesized(call) => {
                             (Some(shape::DYN_FN.into()), self.call_signature(call.inputs.iter(), &call.output).into())
                         }
-                        _ => (
-                            Some(format!("{}{}", shape::DYN, self.trait_name(&bound.path, last))),
-                            self.written_args(last).types.to_vec(),
-                        ),
+                        _ => {
+                            let args = self.written_args(last);
+                            lifetimes.extend(args.lifetimes.iter());
+                            (Some(format!("{}{}", shape::DYN, self.trait_name(&bound.path, last))), args.types.to_vec())
+                        }
                     };
                 }
                 _ => {}
@@ -288,14 +290,20 @@ impl<'a> Types<'a> {
     pub fn adt(&mut self, id: AdtId, segment: &syn::PathSegment, omitted: Omitted) -> Ty {
         let declared = &self.cx.syntax.adts[id.0 as usize];
         let args = self.args(segment, &declared.generics, declared.scope, None, omitted);
-        Ty::Adt(
-            id,
-            if self.cx.syntax.keeps_constants.contains(&id) {
-                args
+        let args = if self.cx.syntax.keeps_constants.contains(&id) {
+            args
+        } else {
+            without_constants(args, &declared.generics)
+        };
+        // In `Ref<'a, dyn Trait>` the default comes from a bound on the parameter, which is not followed.
+        let doubted = |ty: &Ty| {
+            if ty.lifetimes().first() == Some(&Lifetime::Static) {
+                object_under(Lifetime::Erased, ty)
             } else {
-                without_constants(args, &declared.generics)
-            },
-        )
+                ty.clone()
+            }
+        };
+        Ty::Adt(id, if args.lifetimes.is_empty() { args } else { args.map_types(doubted) })
     }
 
     /// Lowers a type that is written in another item, in terms of that item's parameters.
@@ -452,6 +460,28 @@ pub(super) fn without_constants(args: Args, declared: &syn::Generics) -> Args {
         }
     }
     Args { types: types.into(), ..args }
+}
+
+fn names_object_lifetime(ty: &syn::Type) -> bool {
+    match ty {
+        syn::Type::Group(syn::TypeGroup { elem, .. }) | syn::Type::Paren(syn::TypeParen { elem, .. }) => {
+            names_object_lifetime(elem)
+        }
+        syn::Type::TraitObject(ty) => ty.bounds.iter().any(|bound| matches!(bound, syn::TypeParamBound::Lifetime(_))),
+        // An alias has settled its own.
+        _ => true,
+    }
+}
+
+/// A trait object with another lifetime of its own. Any other type is as it was.
+fn object_under(lifetime: Lifetime, ty: &Ty) -> Ty {
+    match ty {
+        Ty::Foreign(name, args) if name.starts_with(shape::DYN) => {
+            let lifetimes = [lifetime].into_iter().chain(args.lifetimes.iter().skip(1).copied()).collect();
+            Ty::Foreign(name.clone(), Args { lifetimes, types: args.types.clone() })
+        }
+        other => other.clone(),
+    }
 }
 
 fn unread_member(of: Ty, name: &str) -> Ty {

@@ -1,19 +1,27 @@
 //! What is worked out once for the whole program, before any function is executed.
 
+mod callees;
 mod calls;
 mod contents;
 mod dispatch;
 mod entries;
 mod plan;
+mod predicates;
+mod privacy;
 mod reach;
 mod reading;
+mod takeover;
 mod walk;
 
+pub use callees::{contract_obstacle, is_better_opaque, may_unwind, parameter_name, parameter_type};
 pub use calls::CallGraph;
 pub use contents::{adts_within, holds_loose_pointers};
 pub use dispatch::UncheckedDispatch;
 pub use plan::{Discipline, Form, Job, Plan, discipline};
+pub use predicates::{is_abbreviation, predicate_obstacle};
+pub use privacy::privacy_problems;
 pub use reach::{Access, Reach};
+pub use takeover::Takeover;
 pub use walk::{addresses, children, expressions, formulas, operands, statements};
 
 use crate::SourceMap;
@@ -42,6 +50,13 @@ pub struct Survey {
 }
 
 impl Survey {
+    /// Whether no checked `Drop::drop` answers for the drop glue of a type with an invariant.
+    pub fn has_unchecked_glue(&self, program: &Program, id: AdtId) -> bool {
+        !program[id]
+            .destructor
+            .is_some_and(|drop| self.checked.contains(&drop) || program.origin(drop) != Origin::Local)
+    }
+
     pub fn contract<'a>(&'a self, program: &'a Program, id: FnId, form: Form) -> &'a Contract {
         self.reading.get(&id).filter(|_| form == Form::Reading).unwrap_or(&program[id].contract)
     }

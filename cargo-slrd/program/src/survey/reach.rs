@@ -1,6 +1,7 @@
 //! Which parts of a value its type's invariant reads.
 
 use super::walk::{addresses, children, formulas, operands};
+use crate::types::Hop;
 use crate::{AdtId, Formula, FormulaKind, LangAdt, Lifetime, Mutability, Program, SpecExpr, SpecExprKind, Ty};
 use std::collections::BTreeSet;
 
@@ -15,6 +16,12 @@ pub enum Access {
     },
     /// Through a reference or a box.
     Deref,
+}
+
+impl From<Hop> for Access {
+    fn from(Hop { variant, field }: Hop) -> Access {
+        Access::Field { variant, field }
+    }
 }
 
 #[derive(Debug, Default)]

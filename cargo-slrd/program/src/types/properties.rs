@@ -4,9 +4,6 @@ use super::Types;
 use crate::{AdtId, AdtKind, Field, LangAdt, Mutability, Origin, Ty, Visibility, shape};
 use rustc_hash::FxHashSet;
 
-/// A type that grows with each level of its own fields is not followed further than this.
-const MAX_DISTINCT_PARTS: usize = 1_000;
-
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Property {
     /// A value must be dropped, or given away, exactly once.
@@ -20,6 +17,8 @@ pub enum Property {
     HasCells,
     /// The same, for cells that are its own.
     OwnsCells,
+    /// The same, for those that opening it brings into sight: not the ones in a `Vec`.
+    ShowsCells,
     /// It has an invariant that speaks of someone else's cells.
     BorrowsCells,
     /// It holds raw pointers that no invariant describes.
@@ -28,7 +27,6 @@ pub enum Property {
     HasUncheckedImpl,
     /// The same, where the value is only behind a `&`, and so cannot be dropped.
     HasUncheckedMethod,
-    MayBorrow,
 }
 
 impl Types<'_> {
@@ -39,20 +37,30 @@ impl Types<'_> {
         if let Some(&known) = self.traits.borrow().get(&(ty.clone(), property)) {
             return known;
         }
-        let found = self.search(ty, property, &mut FxHashSet::default());
+        let found = self.search(ty, property, &mut FxHashSet::default(), &mut Vec::new());
         self.traits.borrow_mut().insert((ty.clone(), property), found);
         found
     }
 
-    fn search(&self, ty: &Ty, property: Property, seen: &mut FxHashSet<Ty>) -> bool {
-        if !seen.insert(ty.clone()) || seen.len() > MAX_DISTINCT_PARTS {
-            return seen.len() > MAX_DISTINCT_PARTS;
+    /// `inside` has the types whose fields are being searched.
+    fn search(&self, ty: &Ty, property: Property, seen: &mut FxHashSet<Ty>, inside: &mut Vec<AdtId>) -> bool {
+        if !seen.insert(ty.clone()) {
+            return false;
         }
         if let Some(answer) = self.decide(ty, property) {
             return answer;
         }
         let asks_for_impls = matches!(property, Property::HasUncheckedImpl | Property::HasUncheckedMethod);
+        let id = if let Ty::Adt(id, _) = ty { Some(*id) } else { None };
         let parts: Vec<Ty> = match self.adt(ty) {
+            // A type may grow with each level of its own fields. Below the first, only its arguments are new.
+            Some(adt) if adt.lang.is_none() && id.is_some_and(|id| inside.contains(&id)) => {
+                let mut fields = adt.variants.iter().flat_map(|variant| &variant.fields);
+                if fields.any(|field| field.ty.mentions(&mut |part| matches!(part, Ty::Projection(..)))) {
+                    return true;
+                }
+                ty.parts().to_vec()
+            }
             // Only checked code reaches its private fields, but for their destructors.
             Some(adt) if asks_for_impls && adt.invariant.is_some() => {
                 let fields = self.fields(ty, 0);
@@ -65,16 +73,18 @@ impl Types<'_> {
                     .map(|(field, _)| field.clone())
                     .collect()
             }
-            Some(adt) if adt.kind != AdtKind::Opaque && adt.lang != Some(LangAdt::Box) => {
-                (0..adt.variants.len() as u32).flat_map(|variant| self.fields(ty, variant).to_vec()).collect()
-            }
+            Some(adt) if adt.kind != AdtKind::Opaque && adt.lang != Some(LangAdt::Box) => self.all_fields(ty),
             _ => ty.parts().to_vec(),
         };
         // The values in its cells are as much a part of it as its fields.
         let has_cells =
             self.adt(ty).is_some_and(|adt| adt.invariant.is_some()) && property != Property::HasLoosePointers;
         let in_cells = if has_cells { ty.parts() } else { &[] };
-        parts.iter().chain(in_cells).any(|part| self.search(part, property, seen))
+        let depth = inside.len();
+        inside.extend(id);
+        let found = parts.iter().chain(in_cells).any(|part| self.search(part, property, seen, inside));
+        inside.truncate(depth);
+        found
     }
 
     /// The answer for the type itself, or `None` if its parts decide.
@@ -86,8 +96,9 @@ impl Types<'_> {
         let is = |lang| self.is_lang(ty, lang);
         let yes_if = |condition: bool| condition.then_some(true);
         match (property, ty) {
+            (ShowsCells, _) if is_abstract || adt.is_some_and(|adt| adt.kind == AdtKind::Opaque) => Some(false),
             (_, Ty::Foreign(..)) if ty.shaped(shape::ARRAY).or(ty.shaped(shape::SLICE)).is_some() => None,
-            (HasLoosePointers, Ty::Ptr(..)) | (MayBorrow, Ty::Ref(..) | Ty::Foreign(..) | Ty::Unknown) => Some(true),
+            (HasLoosePointers, Ty::Ptr(..)) => Some(true),
             (_, Ty::Ptr(..) | Ty::FnItem(..)) | (NeedsDrop | DropMayUnwind | DropIsUnchecked, Ty::Ref(..)) => {
                 Some(false)
             }
@@ -100,9 +111,7 @@ impl Types<'_> {
             }
             (DropMayUnwind, _) => yes_if(is_abstract || destructor.is_some()),
             (DropIsUnchecked, Ty::Adt(id, _)) if has_invariant => {
-                let only_borrows =
-                    self.survey.invariants.get(id).is_some_and(|reach| reach.borrows || reach.takes_over);
-                yes_if(destructor.is_none() && !only_borrows)
+                yes_if(self.survey.has_unchecked_glue(self.program, *id) && !self.drop_cleanly.contains(id))
             }
             (DropIsUnchecked, _) => {
                 let is_tracked = || self.has(ty, HasLoosePointers) || self.has(ty, HasInvariant);
@@ -111,20 +120,20 @@ impl Types<'_> {
                 yes_if(is(LangAdt::ManuallyDrop) || is_unsafe || is_written && is_tracked())
             }
             (HasInvariant, _) => yes_if(has_invariant),
-            (OwnsCells, Ty::Ref(..)) => Some(false),
+            (OwnsCells | ShowsCells, Ty::Ref(..)) => Some(false),
             (OwnsCells, _)
                 if adt.is_some_and(|adt| adt.kind == AdtKind::Opaque && !adt.generics.lifetimes.is_empty()) =>
             {
                 Some(false)
             }
-            (HasCells | OwnsCells, _) => yes_if(has_invariant || is(LangAdt::Box)),
+            (HasCells | OwnsCells | ShowsCells, _) => yes_if(has_invariant || is(LangAdt::Box)),
             (BorrowsCells, Ty::Adt(id, _)) => yes_if(self.survey.invariants.get(id).is_some_and(|reach| reach.borrows)),
             (HasLoosePointers, _) if has_invariant => Some(false),
             (HasUncheckedImpl, Ty::Ref(_, Mutability::Shared, target)) => Some(self.has(target, HasUncheckedMethod)),
             (HasUncheckedImpl | HasUncheckedMethod, Ty::Adt(id, _)) => {
                 yes_if(self.has_unchecked_impl(*id, ty, property == HasUncheckedImpl))
             }
-            (MayBorrow, Ty::Adt(id, _)) => yes_if(!self.program[*id].generics.lifetimes.is_empty()),
+
             _ => None,
         }
     }

@@ -1,18 +1,21 @@
 //! A witness as boxes and arrows, in the source's own names.
 
+use super::log::{Blame, Shown};
 use crate::heap::Flaw;
-use crate::logic::Linear;
-use crate::run::{Blame, Run, Shown};
-use crate::state::{Absence, Base, Cell, Event, Freed, Hop, Pointer, RegionId, Slot, SlotId, State, Token, Value};
+use crate::loops::tag_name;
 use slrd_core::Term;
 use slrd_findings::{CellName, CellStatus, Content, Entry, Picture, PictureCell};
+use slrd_kernel::Context;
+use slrd_logic::{
+    Absence, Base, Cell, Event, Freed, Hop, Linear, Location, Pointer, RegionId, Slot, SlotId, State, Token, Value,
+};
 use slrd_program::{LangAdt, Origin, Ty};
 use std::rc::Rc;
 
 const MAX_DEPTH: usize = 5;
 
 pub struct Painter<'a, 'p> {
-    run: &'a Run<'p>,
+    cx: &'a Context<'p>,
     shown: &'a Shown,
     /// Locations in the order of their numbers.
     locations: Vec<Term>,
@@ -37,8 +40,8 @@ struct Scene<'a> {
 }
 
 impl<'a, 'p> Painter<'a, 'p> {
-    pub fn new(run: &'a Run<'p>, shown: &'a Shown) -> Self {
-        Painter { run, shown, locations: Vec::new(), folded: Vec::new() }
+    pub fn new(cx: &'a Context<'p>, shown: &'a Shown) -> Self {
+        Painter { cx, shown, locations: Vec::new(), folded: Vec::new() }
     }
 
     fn state(&self) -> &'a State {
@@ -106,7 +109,7 @@ impl<'a, 'p> Painter<'a, 'p> {
     /// The named variables of the function under check and of the innermost one that the user wrote.
     fn variables<'s>(&self, scene: &Scene<'s>) -> Vec<(&'s Slot, String)> {
         let stack = &self.shown.stack;
-        let innermost = stack.iter().rposition(|active| self.run.program.origin(active.function) != Origin::Model);
+        let innermost = stack.iter().rposition(|active| self.cx.program.origin(active.function) != Origin::Model);
         let is_shown = |id: SlotId| {
             let frame = stack.iter().rposition(|active| active.first_slot <= id);
             frame == Some(0) || frame == innermost
@@ -143,7 +146,7 @@ impl<'a, 'p> Painter<'a, 'p> {
             (None, Some(_)) => CellStatus::Freed,
             (None, None) => CellStatus::NotOwned,
         };
-        let ty = found.map(|cell| self.run.prover.layout(cell.kind).ty.clone());
+        let ty = found.map(|cell| self.cx.prover.layout(cell.kind).ty.clone());
         if let (Some(cell), Some(ty)) = (found, &ty) {
             let first = rows.len();
             self.rows(scene, (&cell.value, ty), String::new(), Some((address, Vec::new())), rows);
@@ -152,7 +155,7 @@ impl<'a, 'p> Painter<'a, 'p> {
             rows.extend(kept);
         }
         let type_name = ty.map_or(String::new(), |ty| {
-            self.run.types.adt(&ty).map_or_else(|| self.run.types.show(&ty), |adt| adt.name.clone())
+            self.cx.types.adt(&ty).map_or_else(|| self.cx.types.show(&ty), |adt| adt.name.clone())
         });
         PictureCell { name: self.name(address), type_name, status, fields: Vec::new() }
     }
@@ -166,13 +169,13 @@ impl<'a, 'p> Painter<'a, 'p> {
         owner: Option<(Term, Vec<Hop>)>,
         rows: &mut Vec<Row>,
     ) {
-        let (state, types) = (self.state(), &self.run.types);
+        let (state, types) = (self.state(), &self.cx.types);
         let value = state.resolve(value);
         let is_constrained =
             |int: &Linear| int.vars().all(|var| state.facts.ints().iter().any(|fact| fact.expr.coefficient(var) != 0));
         let content = match value {
             _ if name.matches('.').count() > MAX_DEPTH => return,
-            Value::Pointer(Pointer { base: Base::Slot(id), path, .. }) => {
+            Value::Pointer(Pointer { location: Location { base: Base::Slot(id), path }, .. }) => {
                 let Some(slot) = scene.slots.iter().find(|slot| slot.id == *id) else {
                     return rows.push(row(name, Content::Text("a variable that has ended".into()), value, owner));
                 };
@@ -192,11 +195,11 @@ impl<'a, 'p> Painter<'a, 'p> {
                     _ => return,
                 }
             }
-            Value::Pointer(Pointer { base: Base::Heap(address), path, .. }) => {
+            Value::Pointer(Pointer { location: Location { base: Base::Heap(address), path }, .. }) => {
                 match (state.find(*address), state.cell_at(*address)) {
                     (Term::Null, _) => Content::Null,
                     (address, Some(cell)) if !path.is_empty() => {
-                        let field = types.path_name(&self.run.prover.layout(cell.kind).ty, path);
+                        let field = types.path_name(&self.cx.prover.layout(cell.kind).ty, path);
                         Content::Text(format!("&#{}{field}", self.name(address).0))
                     }
                     (address, _) => Content::Cell(self.name(address)),
@@ -206,9 +209,10 @@ impl<'a, 'p> Painter<'a, 'p> {
                 Content::Text(self.shown.witness.ints.evaluate(int).map_or("?".into(), |each| each.to_string()))
             }
             Value::Tag(tag) if matches!(state.find(*tag), Term::Tag(_)) => {
-                Content::Text(self.run.tag_name(state.find(*tag), ty))
+                Content::Text(tag_name(self.cx, state.find(*tag), ty))
             }
             Value::Empty(Absence::Moved) if owner.is_some() => Content::Text("moved out".into()),
+            Value::Empty(Absence::Dropped) if owner.is_some() => Content::Text("dropped".into()),
             Value::Empty(_) if owner.is_some() => Content::Text("uninitialised".into()),
             Value::Sealed(seal) if matches!(self.shown.fault.blame, Blame::Token(id, _) if id == seal.id) => {
                 let is_spent = scene.is_at_fault && matches!(state.tokens.get(&seal.id), Some(Token::Spent(_)));
@@ -244,7 +248,7 @@ impl<'a, 'p> Painter<'a, 'p> {
                 why.into(),
             ),
             Blame::Pointer(term, why) => {
-                let source = self.run.setting.sources.text(self.shown.fault.primary.span);
+                let source = self.cx.setting.sources.text(self.shown.fault.primary.span);
                 let is_mentioned = |row: &Row| source.contains(row.entry.name.rsplit('.').next().unwrap_or_default());
                 let candidates = (0..rows.len()).filter(|&at| holds(&rows[at], term));
                 (
@@ -257,7 +261,7 @@ impl<'a, 'p> Painter<'a, 'p> {
             Blame::Flaw(Flaw::Field { address, leaf, expected }) => {
                 let path = state
                     .cell_at(address)
-                    .map(|cell| self.run.prover.layout(cell.kind).leaves[leaf].path.clone())
+                    .map(|cell| self.cx.prover.layout(cell.kind).leaves[leaf].path.clone())
                     .unwrap_or_default();
                 let is_leaf = |row: &Row| {
                     row.owner.as_ref().is_some_and(|(owner, held)| *owner == address && held.starts_with(&path))

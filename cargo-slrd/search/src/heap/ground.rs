@@ -1,9 +1,6 @@
 //! Instances of a state with no atoms left. In these, terms that are not known to be equal differ.
 
-use super::Prover;
-use crate::logic::{Constraint, IntAnswer, IntModel, IntSolver, Linear};
-use crate::state::{PieceId, State};
-use slrd_core::{Predicate, SymbolicHeap};
+use slrd_logic::{Constraint, IntAnswer, IntModel, IntSolver, Linear, PieceId, Prover, State};
 use std::collections::VecDeque;
 use std::rc::Rc;
 
@@ -26,95 +23,76 @@ pub enum Witnessed {
     Undecided,
 }
 
-impl Prover {
-    /// A small witness.
-    pub fn witness(&mut self, state: &State) -> Witnessed {
-        if !self.may_hold(state) || matches!(IntSolver::solve(state.facts.ints()), IntAnswer::Infeasible) {
-            return Witnessed::Impossible;
+/// A small witness.
+pub fn witness(prover: &mut Prover, state: &State) -> Witnessed {
+    if !prover.may_hold(state) || matches!(IntSolver::solve(state.facts.ints()), IntAnswer::Infeasible) {
+        return Witnessed::Impossible;
+    }
+    if let Some(witness) = witness_of_size(prover, state, &|_| 0) {
+        return Witnessed::Found(Box::new(witness));
+    }
+    let mut queue = VecDeque::from([with_sources(state)]);
+    let mut gave_up = false;
+    for _ in 0..MAX_CANDIDATES {
+        let Some(mut candidate) = queue.pop_front() else {
+            return if gave_up { Witnessed::Undecided } else { Witnessed::Impossible };
+        };
+        if candidate.cells.len() > state.cells.len() + MAX_COUNTED_CELLS {
+            gave_up = true;
+            continue;
         }
-        if let Some(witness) = self.witness_of_size(state, &|_| 0) {
-            return Witnessed::Found(Box::new(witness));
+        if prover.settle(&mut candidate).is_err() {
+            continue;
         }
-        let mut queue = VecDeque::from([with_sources(state)]);
-        let mut gave_up = false;
-        for _ in 0..MAX_CANDIDATES {
-            let Some(mut candidate) = queue.pop_front() else {
-                return if gave_up { Witnessed::Undecided } else { Witnessed::Impossible };
-            };
-            if candidate.cells.len() > state.cells.len() + MAX_COUNTED_CELLS {
-                gave_up = true;
-                continue;
-            }
-            if self.settle(&mut candidate).is_err() {
-                continue;
-            }
-            let Some(at) = candidate.atoms.iter().position(|atom| atom.count.is_some()) else {
-                match (IntSolver::solve(candidate.facts.ints()), self.unfold_all(candidate, &|_| 0)) {
-                    (IntAnswer::Feasible(ints), Some(state)) => {
-                        return Witnessed::Found(Box::new(Witness { state, ints }));
-                    }
-                    (IntAnswer::Infeasible, _) => {}
-                    _ => gave_up = true,
+        let Some(at) = candidate.atoms.iter().position(|atom| atom.count.is_some()) else {
+            match (IntSolver::solve(candidate.facts.ints()), unfold_all(prover, candidate, &|_| 0)) {
+                (IntAnswer::Feasible(ints), Some(state)) => {
+                    return Witnessed::Found(Box::new(Witness { state, ints }));
                 }
-                continue;
-            };
-            for rule in self.viable_rules(&candidate, at) {
-                let mut case = candidate.clone();
-                if self.unfold(&mut case, at, &rule).is_ok() {
-                    queue.push_back(case);
-                }
+                (IntAnswer::Infeasible, _) => {}
+                _ => gave_up = true,
+            }
+            continue;
+        };
+        for rule in prover.viable_rules(&candidate, at) {
+            let mut case = candidate.clone();
+            if prover.unfold(&mut case, at, &rule).is_ok() {
+                queue.push_back(case);
             }
         }
-        Witnessed::Undecided
     }
+    Witnessed::Undecided
+}
 
-    /// A witness in which each atom has about as many cells as `size` asks, if the counts allow that.
-    pub fn witness_of_size(&mut self, state: &State, size: &dyn Fn(PieceId) -> usize) -> Option<Witness> {
-        let ground = self.ground(state, size)?;
-        with_counts(state, ground)
-    }
+/// A witness in which each atom has about as many cells as `size` asks, if the counts allow that.
+pub fn witness_of_size(prover: &mut Prover, state: &State, size: &dyn Fn(PieceId) -> usize) -> Option<Witness> {
+    let ground = ground(prover, state, size)?;
+    with_counts(state, ground)
+}
 
-    /// Unfolds each atom to about as many cells as `size` asks, whatever its count.
-    pub fn ground(&mut self, state: &State, size: &dyn Fn(PieceId) -> usize) -> Option<State> {
-        let mut state = with_sources(state);
-        Rc::make_mut(&mut state.atoms).iter_mut().for_each(|atom| atom.count = None);
-        self.unfold_all(state, size)
-    }
+/// Unfolds each atom to about as many cells as `size` asks, whatever its count.
+pub fn ground(prover: &mut Prover, state: &State, size: &dyn Fn(PieceId) -> usize) -> Option<State> {
+    let mut state = with_sources(state);
+    Rc::make_mut(&mut state.atoms).iter_mut().for_each(|atom| atom.count = None);
+    unfold_all(prover, state, size)
+}
 
-    fn unfold_all(&mut self, mut state: State, size: &dyn Fn(PieceId) -> usize) -> Option<State> {
-        for _ in 0..MAX_UNFOLDINGS {
-            let lacking = |source| size(source).saturating_sub(cells_from(&state, source));
-            let needs = state.atoms.iter().map(|atom| lacking(atom.piece.source)).enumerate();
-            let Some((at, need)) = needs.min_by_key(|&(_, need)| need == 0) else {
-                return self.may_hold(&state).then_some(state);
-            };
-            let rules = self.viable_rules(&state, at);
-            let rule = rules.iter().min_by_key(|rule| {
-                let falls_short = rule.calls.is_empty() && rule.cells.len() < need;
-                let stalls = need > 0 && rule.cells.is_empty();
-                (falls_short, stalls, self.least_cells_by(rule), rule.calls.len())
-            })?;
-            self.unfold(&mut state, at, rule).ok()?;
-        }
-        None
+fn unfold_all(prover: &mut Prover, mut state: State, size: &dyn Fn(PieceId) -> usize) -> Option<State> {
+    for _ in 0..MAX_UNFOLDINGS {
+        let lacking = |source| size(source).saturating_sub(cells_from(&state, source));
+        let needs = state.atoms.iter().map(|atom| lacking(atom.piece.source)).enumerate();
+        let Some((at, need)) = needs.min_by_key(|&(_, need)| need == 0) else {
+            return prover.may_hold(&state).then_some(state);
+        };
+        let rules = prover.viable_rules(&state, at);
+        let rule = rules.iter().min_by_key(|rule| {
+            let falls_short = rule.calls.is_empty() && rule.cells.len() < need;
+            let stalls = need > 0 && rule.cells.is_empty();
+            (falls_short, stalls, prover.theory.least_cells_by(rule), rule.calls.len())
+        })?;
+        prover.unfold(&mut state, at, rule).ok()?;
     }
-
-    fn least_cells_by(&mut self, rule: &SymbolicHeap) -> usize {
-        rule.calls.iter().fold(rule.cells.len(), |sum, call| sum.saturating_add(self.least_cells(call.predicate)))
-    }
-
-    /// The fewest cells in an unfolding, pure facts aside.
-    fn least_cells(&mut self, predicate: Predicate) -> usize {
-        if !self.least_cells.contains_key(&predicate) {
-            let family = self.theory.reachable(predicate);
-            family.iter().for_each(|&member| _ = self.least_cells.entry(member).or_insert(usize::MAX));
-            for member in family.iter().flat_map(|_| &family) {
-                let least = self.theory.rules(*member).iter().map(|rule| self.least_cells_by(rule)).min();
-                self.least_cells.insert(*member, least.unwrap_or(usize::MAX));
-            }
-        }
-        self.least_cells[&predicate]
-    }
+    None
 }
 
 pub(super) fn with_sources(state: &State) -> State {

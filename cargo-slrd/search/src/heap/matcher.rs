@@ -1,9 +1,7 @@
 //! Parsing a ground heap by a clause. A parse is never a proof: it guesses one, or its absence shows a fault.
 
-use super::{Clause, Goal, GroupId, Layer, Literal, Prover};
-use crate::logic::Theory;
-use crate::state::{Cell, INITIALISED, LeafKind, Piece, Rights, State, UNINITIALISED, Value};
 use slrd_core::{CellKind, Predicate, Term, Var};
+use slrd_logic::{Clause, Goal, GoalCell, GroupId, Layer, Literal, Piece, Prover, Rights, State, Theory};
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
@@ -79,73 +77,45 @@ struct Matcher<'a> {
     flaw: Option<((usize, u8), Flaw)>,
 }
 
-impl Prover {
-    pub fn sample(&self, state: State) -> Sample {
-        let cells = state.cells.iter().map(|cell| (cell.piece, self.flatten(&state, cell))).collect();
-        Sample { state, cells }
-    }
-
-    /// A leaf that the logic cannot express, such as a pointer into a field, becomes a variable of its own.
-    pub fn flatten(&self, state: &State, cell: &Cell) -> slrd_core::Cell {
-        let layout = self.layout(cell.kind);
-        let fields = layout.leaves.iter().zip(0..).map(|(leaf, index)| {
-            let is_other_variant = |depth: usize| matches!(state.part(&cell.value, &leaf.path[..depth]), Some(Value::Variant(held, _)) if *held != leaf.path[depth].variant);
-            let term = match (leaf.kind, state.part(&cell.value, &leaf.path)) {
-            (_, None) if (0..leaf.path.len()).any(is_other_variant) => Some(Term::Null),
-            (LeafKind::Variant, Some(Value::Variant(variant, _))) => Some(Term::Tag(slrd_core::Tag(*variant))),
-                (LeafKind::Initialised { .. }, Some(value)) if state.is_whole(value) => Some(INITIALISED),
-                (LeafKind::Initialised { .. }, _) => Some(UNINITIALISED),
-                (_, Some(Value::Pointer(pointer))) => pointer.term(),
-                (_, Some(Value::Tag(tag))) => Some(*tag),
-                _ => None,
-            };
-            term.map_or(Term::Var(Var(FIRST_STAND_IN | cell.piece.id.0 << 8 | index)), |term| state.find(term))
-        });
-        slrd_core::Cell { address: state.find(cell.address), kind: cell.kind, fields: fields.collect() }
-    }
-
-    /// Visits the parses of the sample, leftovers allowed and arithmetic aside. Larger ones tend to come first.
-    pub fn parse(
-        &self,
-        sample: &Sample,
-        goal: &Goal,
-        clause: &Clause,
-        visit: &mut dyn FnMut(Parse) -> ControlFlow<()>,
-    ) -> Search {
-        let arg = |term: Term| match clause.exists.iter().position(|&var| Term::Var(var) == term) {
-            Some(index) => Arg::Open(index),
-            None => Arg::Known(sample.state.find(term)),
-        };
-        let args = |terms: &[Term]| terms.iter().map(|&term| arg(term)).collect();
-        let mut start = Partial { bindings: vec![None; clause.exists.len()], ..Partial::default() };
-        start.cells = vec![0; clause.cells.len()];
-        for (index, super::GoalCell { cell, group, .. }) in clause.cells.iter().enumerate() {
-            let (address, fields) = (arg(cell.address), args(&cell.fields));
-            start.pending.push((Item::Cell { address, kind: cell.kind, fields, index: Some(index) }, *group));
-        }
-        let calls =
-            clause.calls.iter().map(|each| (Item::Call(each.call.predicate, args(&each.call.args)), each.group));
-        start.pending.extend(calls);
-        let (theory, rights) = (&self.theory, goal.rights);
-        let mut matcher = Matcher { theory, sample, clause, rights, visit, steps: 0, is_complete: true, flaw: None };
-        let consistent = clause.literals.iter().all(|(literal, _)| match *literal {
-            Literal::Equal(a, b, true) => matcher.equate(&mut start, arg(a), arg(b)),
-            Literal::Equal(a, b, false) => {
-                start.distinct.push((arg(a), arg(b)));
-                true
-            }
-            Literal::Int(_) => true,
-            Literal::False => false,
-        });
-        let finished = !consistent || matcher.search(start).is_continue();
-        Search { is_complete: finished && matcher.is_complete, flaw: matcher.flaw.map(|(_, flaw)| flaw) }
-    }
+pub fn sample(prover: &Prover, state: State) -> Sample {
+    let cells = state.cells.iter().map(|cell| (cell.piece, prover.flatten(&state, cell))).collect();
+    Sample { state, cells }
 }
 
-const FIRST_STAND_IN: u32 = 1 << 31;
-
-pub(super) fn is_stand_in(term: Term) -> bool {
-    matches!(term, Term::Var(Var(id)) if id >= FIRST_STAND_IN)
+/// Visits the parses of the sample, leftovers allowed and arithmetic aside. Larger ones tend to come first.
+pub fn parse(
+    prover: &Prover,
+    sample: &Sample,
+    goal: &Goal,
+    clause: &Clause,
+    visit: &mut dyn FnMut(Parse) -> ControlFlow<()>,
+) -> Search {
+    let arg = |term: Term| match clause.exists.iter().position(|&var| Term::Var(var) == term) {
+        Some(index) => Arg::Open(index),
+        None => Arg::Known(sample.state.find(term)),
+    };
+    let args = |terms: &[Term]| terms.iter().map(|&term| arg(term)).collect();
+    let mut start = Partial { bindings: vec![None; clause.exists.len()], ..Partial::default() };
+    start.cells = vec![0; clause.cells.len()];
+    for (index, GoalCell { cell, group, .. }) in clause.cells.iter().enumerate() {
+        let (address, fields) = (arg(cell.address), args(&cell.fields));
+        start.pending.push((Item::Cell { address, kind: cell.kind, fields, index: Some(index) }, *group));
+    }
+    let calls = clause.calls.iter().map(|each| (Item::Call(each.call.predicate, args(&each.call.args)), each.group));
+    start.pending.extend(calls);
+    let (theory, rights) = (&prover.theory, goal.rights);
+    let mut matcher = Matcher { theory, sample, clause, rights, visit, steps: 0, is_complete: true, flaw: None };
+    let consistent = clause.literals.iter().all(|(literal, _)| match *literal {
+        Literal::Equal(a, b, true) => matcher.equate(&mut start, arg(a), arg(b)),
+        Literal::Equal(a, b, false) => {
+            start.distinct.push((arg(a), arg(b)));
+            true
+        }
+        Literal::Int(_) => true,
+        Literal::False => false,
+    });
+    let finished = !consistent || matcher.search(start).is_continue();
+    Search { is_complete: finished && matcher.is_complete, flaw: matcher.flaw.map(|(_, flaw)| flaw) }
 }
 
 impl Partial {

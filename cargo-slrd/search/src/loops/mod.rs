@@ -1,51 +1,28 @@
-//! Loops. Every invariant, written or inferred, goes through the one rule in [`rule`].
+//! Proposals for loops: what each changes, where its cells lie, and an invariant if none is written.
 
 mod abstraction;
-mod changes;
 mod fold;
 mod frame;
 mod infer;
-mod kept;
 mod names;
 mod numeric;
 mod print;
 mod print_numbers;
-mod ranges;
 mod regions;
-mod rule;
-mod sealing;
 mod text;
-mod written;
 
 pub use print::Printed;
+pub use text::tag_name;
 
-use super::exec::{Flow, Frame, Jump};
-use super::run::Run;
-use super::state::State;
-use changes::Changes;
-use rule::Invariant;
-use slrd_program::Span;
-use slrd_program::{Label, Local, Spec, Stmt, StmtKind};
-use std::collections::BTreeMap;
+use crate::searcher::Searcher;
+use regions::Regions;
+use slrd_kernel::loops::{Exits, Head, Invariant, Plan, Revision, induct};
+use slrd_kernel::{Context, Stop};
+use slrd_logic::Changes;
+use slrd_program::SpecExprKind;
+use slrd_program::survey::expressions;
 
-/// How many paths at once the search for a fault without abstraction follows.
-const MAX_UNROLLED_PATHS: usize = 48;
-
-#[derive(Default)]
-pub struct Loops {
-    pub tactic: Tactic,
-    /// Whether a loop without an invariant has been met.
-    pub has_inferred: bool,
-    /// The solver's work past which no search goes on.
-    pub work_limit: u64,
-    /// Whether [`Tactic::Sealing`] has made a difference.
-    pub has_sealed: bool,
-    /// Whether [`Tactic::Unroll`] has left a path out.
-    pub is_cut_short: bool,
-    pub printed: Vec<Printed>,
-    /// For a loop whose search met a fault, the last states that it had reached.
-    pub reached: BTreeMap<Span, Vec<String>>,
-}
+const MAX_REVISIONS: usize = 64;
 
 /// What to do with a loop that has no invariant.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -63,56 +40,55 @@ pub enum Tactic {
     Unroll { rounds: usize },
 }
 
-#[derive(Clone, Copy)]
-struct Loop<'a, 'p> {
-    frame: &'a Frame<'p>,
-    statement: &'p Stmt,
-    label: Label,
-    iterator: Option<Local>,
-    body: &'p [Stmt],
-    span: Span,
+pub fn close<'p>(searcher: &Searcher, cx: &mut Context<'p>, head: &Head<'_, 'p>) -> Option<Exits> {
+    let site = head.site();
+    if site.written.is_empty() {
+        return if matches!(searcher.tactic.get(), Tactic::Unroll { .. }) {
+            None
+        } else {
+            infer::infer(searcher, cx, head)
+        };
+    }
+    let all = site.written.iter().flat_map(|spec| &spec.formula).flat_map(expressions);
+    let named = all.filter_map(|expr| {
+        if let SpecExprKind::Variable(place) = &expr.kind { Some(site.frame.slot(place.local)) } else { None }
+    });
+    submit(searcher, cx, head, Invariant::Written, Changes { described: Some(named.collect()), ..Changes::default() })
 }
 
-impl<'p> Run<'p> {
-    pub fn run_loop(&mut self, frame: &Frame<'p>, statement: &'p Stmt, states: Vec<State>) -> Flow {
-        let StmtKind::Loop { label, invariants, iterator, body } = &statement.kind else { return Flow::default() };
-        let this = Loop { frame, statement, label: *label, iterator: *iterator, body, span: self.span };
-        let invariants: &'p [Spec] = invariants;
-        if let ([], Tactic::Unroll { rounds }) = (invariants, self.loops.tactic) {
-            return self.unroll(this, states, rounds);
+/// Gives the kernel a plan, and revises it until the rounds show nothing new.
+fn submit<'p>(
+    searcher: &Searcher,
+    cx: &mut Context<'p>,
+    head: &Head<'_, 'p>,
+    invariant: Invariant,
+    mut changes: Changes,
+) -> Option<Exits> {
+    let mut regions = Regions::scouted(searcher, cx, head, &changes);
+    let (mark, mut stop) = (searcher.mark(), Stop::limit("cannot tell what this loop changes"));
+    for _ in 0..MAX_REVISIONS {
+        let plan = Plan { invariant, changes: &changes, regions: &|site| regions.of(site) };
+        #[cfg(test)]
+        if let Some(exits) = searcher.saboteur.as_ref().and_then(|saboteur| saboteur.submit(cx, head, &plan)) {
+            return Some(exits);
         }
-        self.loops.has_inferred |= invariants.is_empty();
-        let mut flow = Flow::default();
-        for state in states {
-            flow.absorb(match invariants {
-                [] => self.infer_and_check(this, &state, false),
-                written => self.check_loop(this, &state, &Invariant::Written(written), Changes::under(this, written)),
-            });
+        let revision = match induct(cx, head, &plan) {
+            Ok(exits) => return Some(exits),
+            Err(revision) => revision,
+        };
+        searcher.rewind(mark);
+        match revision {
+            Revision::Changes(more) => changes = more,
+            Revision::Regions(found) if regions.learn(&found, false) => {}
+            Revision::Regions(_) => {
+                stop = Stop::unsupported(
+                    "an invariant that describes owned cells in one round and borrowed ones in another",
+                );
+                break;
+            }
         }
-        flow
     }
-
-    /// One round: the paths that come back to the head, and those that leave.
-    fn round(&mut self, this: Loop<'_, 'p>, states: Vec<State>) -> (Vec<State>, Flow) {
-        let mut flow = self.block(this.frame, this.body, states);
-        self.span = this.span;
-        let mut again = flow.take(Jump::Continue(this.label));
-        again.append(&mut flow.next);
-        flow.next = flow.take(Jump::Break(this.label));
-        (again, flow)
-    }
-
-    fn unroll(&mut self, this: Loop<'_, 'p>, mut states: Vec<State>, rounds: usize) -> Flow {
-        let mut exits = Flow::default();
-        for _ in 0..rounds {
-            self.loops.is_cut_short |= states.len() > MAX_UNROLLED_PATHS;
-            states.truncate(MAX_UNROLLED_PATHS);
-            let (again, flow) = self.round(this, states);
-            exits.absorb(flow);
-            states = again;
-        }
-        self.loops.is_cut_short |= !states.is_empty() || exits.next.len() > MAX_UNROLLED_PATHS * 2;
-        exits.next.truncate(MAX_UNROLLED_PATHS * 2);
-        exits
-    }
+    cx.span = head.site().span;
+    searcher.give_up(cx, head.state(), &stop, Vec::new());
+    None
 }

@@ -1,13 +1,11 @@
 //! The values that the code after a loop's head can still name.
 
-use super::Loop;
-use super::changes::Changes;
-use crate::logic::Linear;
-use crate::run::Run;
-use crate::state::{Base, Hop, Pointer, Slot, SlotId, State, Value};
-use crate::types::Property;
 use slrd_core::Term;
+use slrd_kernel::Context;
+use slrd_kernel::loops::Loop;
+use slrd_logic::{Base, Changes, Hop, Linear, Pointer, Slot, SlotId, State, Value};
 use slrd_program::survey::{expressions, statements};
+use slrd_program::types::Property;
 use slrd_program::{Callee, Local, Operand, Rvalue, SpecExprKind, Stmt, StmtKind};
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -19,78 +17,74 @@ pub struct Names {
     pub ints: Vec<Linear>,
 }
 
-impl Run<'_> {
-    pub(super) fn names(&self, this: Loop, framed: &State, changes: &Changes) -> Names {
-        let mut names = Names { live: self.live_slots(this, framed), terms: Vec::new(), ints: Vec::new() };
-        let (mut terms, mut ints) = (BTreeSet::new(), BTreeSet::new());
-        let mut note = |value: &Value, base: Option<Base>| {
-            framed.each_scalar(value, &mut |path: &[Hop], scalar| {
-                let is_changed =
-                    base.is_some_and(|base| changes.contains(&Pointer { path: path.into(), ..Pointer::to(base) }));
-                match scalar {
-                    Value::Int(int) if int.as_constant().is_none() => _ = ints.insert(Linear::clone(int)),
-                    Value::Pointer(Pointer { base: Base::Heap(term), .. }) | Value::Tag(term) if !is_changed => {
-                        _ = terms.insert(framed.find(*term))
-                    }
-                    _ => {}
-                }
-            });
-        };
-        framed
-            .slots
-            .iter()
-            .filter(|slot| names.live.contains(&slot.id))
-            .for_each(|slot| note(&slot.value, Some(Base::Slot(slot.id))));
-        for cell in framed.cells.iter() {
-            note(&Value::address(cell.address), None);
-            note(&cell.value, Some(Base::Heap(cell.address)));
-        }
-        if let (Some(entry), Some(outermost)) = (&self.entry, self.stack.first()) {
-            let ensures =
-                self.program[outermost.function].contract.ensures.iter().filter_map(|spec| spec.formula.as_ref().ok());
-            for expr in ensures.flat_map(expressions) {
-                match &expr.kind {
-                    SpecExprKind::Variable(place) => {
-                        entry
-                            .env
-                            .variables
-                            .get(place.local.0 as usize)
-                            .into_iter()
-                            .flatten()
-                            .for_each(|each| note(&each.value, None));
-                    }
-                    SpecExprKind::Old(_) => entry.memory.values().for_each(|value| note(value, None)),
-                    _ => {}
-                }
+pub(super) fn names(cx: &Context, this: Loop, framed: &State, changes: &Changes) -> Names {
+    let mut names = Names { live: live_slots(cx, this, framed), terms: Vec::new(), ints: Vec::new() };
+    let (mut terms, mut ints) = (BTreeSet::new(), BTreeSet::new());
+    let mut note = |value: &Value, base: Option<Base>| {
+        framed.each_scalar(value, &mut |path: &[Hop], scalar| {
+            let is_changed = base.is_some_and(|base| changes.contains(&Pointer::inside(base, path)));
+            match scalar {
+                Value::Int(int) if int.as_constant().is_none() => _ = ints.insert(Linear::clone(int)),
+                Value::Pointer(to) if !is_changed => terms.extend(to.address().map(|term| framed.find(term))),
+                Value::Tag(term) if !is_changed => _ = terms.insert(framed.find(*term)),
+                _ => {}
             }
-            entry.env.ghosts.iter().for_each(|ghost| note(ghost, None));
-        }
-        (names.terms, names.ints) =
-            (terms.into_iter().filter(|term| matches!(term, Term::Var(_))).collect(), ints.into_iter().collect());
-        names
+        });
+    };
+    framed
+        .slots
+        .iter()
+        .filter(|slot| names.live.contains(&slot.id))
+        .for_each(|slot| note(&slot.value, Some(Base::Slot(slot.id))));
+    for cell in framed.cells.iter() {
+        note(&Value::address(cell.address), None);
+        note(&cell.value, Some(Base::Heap(cell.address)));
     }
+    if let (Some(entry), Some(outermost)) = (cx.entry(), cx.stack().first()) {
+        let ensures =
+            cx.program[outermost.function].contract.ensures.iter().filter_map(|spec| spec.formula.as_ref().ok());
+        for expr in ensures.flat_map(expressions) {
+            match &expr.kind {
+                SpecExprKind::Variable(place) => {
+                    entry
+                        .env
+                        .variables
+                        .get(place.local.0 as usize)
+                        .into_iter()
+                        .flatten()
+                        .for_each(|each| note(&each.value, None));
+                }
+                SpecExprKind::Old(_) => {
+                    entry.env.old.iter().flat_map(|old| old.1.values()).for_each(|(_, value)| note(value, None))
+                }
+                _ => {}
+            }
+        }
+        entry.env.ghosts.iter().for_each(|ghost| note(ghost, None));
+    }
+    (names.terms, names.ints) =
+        (terms.into_iter().filter(|term| matches!(term, Term::Var(_))).collect(), ints.into_iter().collect());
+    names
+}
 
-    /// The variables that may be used again, and what they point to. In a caller, any may be.
-    fn live_slots(&self, this: Loop, state: &State) -> BTreeSet<SlotId> {
-        let used: BTreeSet<SlotId> = used_later(this).into_iter().map(|local| this.frame.slot(local)).collect();
-        let first = this.frame.slot(Local(0));
-        let is_live = |slot: &&Rc<Slot>| match slot.id {
-            SlotId::Outside(_) => true,
-            id => used.contains(&id) || id <= first || self.types.has(&slot.ty, Property::NeedsDrop),
-        };
-        let mut pending: Vec<SlotId> = state.slots.iter().filter(is_live).map(|slot| slot.id).collect();
-        let mut live = BTreeSet::new();
-        while let Some(id) = pending.pop() {
-            if let Some(slot) = state.slot(id).filter(|_| live.insert(id)) {
-                state.each_scalar(&slot.value, &mut |_, scalar| {
-                    if let Value::Pointer(Pointer { base: Base::Slot(target), .. }) = scalar {
-                        pending.push(*target);
-                    }
-                });
-            }
+/// The variables that may be used again, and what they point to. In a caller, any may be.
+fn live_slots(cx: &Context, this: Loop, state: &State) -> BTreeSet<SlotId> {
+    let used: BTreeSet<SlotId> = used_later(this).into_iter().map(|local| this.frame.slot(local)).collect();
+    let first = this.frame.slot(Local(0));
+    let is_live = |slot: &&Rc<Slot>| match slot.id {
+        SlotId::Outside(_) => true,
+        id => used.contains(&id) || id <= first || cx.types.has(&slot.ty, Property::NeedsDrop),
+    };
+    let mut pending: Vec<SlotId> = state.slots.iter().filter(is_live).map(|slot| slot.id).collect();
+    let mut live = BTreeSet::new();
+    while let Some(id) = pending.pop() {
+        if let Some(slot) = state.slot(id).filter(|_| live.insert(id)) {
+            state.each_scalar(&slot.value, &mut |_, scalar| {
+                pending.extend(scalar.pointer().and_then(|to| to.slot()));
+            });
         }
-        live
     }
+    live
 }
 
 /// The locals that are read in the loop, after it, or in a loop around it that they outlive.

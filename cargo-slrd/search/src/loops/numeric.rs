@@ -1,8 +1,6 @@
 //! The linear facts that hold of every state seen so far: Karr's affine hull, and the simple bounds that survive.
 
-use crate::heap::Prover;
-use crate::logic::{Constraint, IntRange, IntVar, Linear, Relation};
-use crate::state::State;
+use slrd_logic::{Constraint, IntRange, IntVar, Linear, Prover, Relation, State};
 
 /// Facts over dimensions, each of which is written as the variable [`dimension`].
 #[derive(Clone, Default)]

@@ -1,112 +1,68 @@
 //! Which region each part of a written invariant describes.
 
-use crate::heap::Stop;
-use crate::spec::{Holding, Part, Proof};
-use crate::state::{PieceId, Region, RegionId, Rights, State};
-use slrd_program::Mutability;
-use slrd_program::Span;
+use crate::searcher::Searcher;
+use slrd_kernel::Context;
+use slrd_kernel::loops::{Head, regions_found, rehearse_round};
+use slrd_logic::{Changes, RegionId, Site};
 use std::collections::BTreeMap;
 
-/// The region of each part of a written invariant. One that has only been empty has none yet.
-#[derive(Clone, Default)]
+const SCOUTED_ROUNDS: usize = 2;
+const SCOUTED_PATHS: usize = 8;
+
+/// A part that has only been empty has no region of its own yet.
+#[derive(Default)]
 pub(super) struct Regions {
-    learnt: BTreeMap<(Span, Span), RegionId>,
-    guessed: BTreeMap<(Span, Span), RegionId>,
+    learnt: BTreeMap<Site, RegionId>,
+    guessed: BTreeMap<Site, RegionId>,
     fallback: Option<RegionId>,
+    /// Only so many regions outlast a round.
+    known: usize,
 }
 
 impl Regions {
-    pub(super) fn of(&self, site: (Span, Span)) -> RegionId {
+    /// Learns from the state on entry, and from the first rounds where the parts lie that begin empty.
+    pub fn scouted<'p>(searcher: &Searcher, cx: &mut Context<'p>, head: &Head<'_, 'p>, changes: &Changes) -> Regions {
+        let (site, mark) = (head.site(), searcher.mark());
+        let mut regions = Regions { known: head.state().regions.len(), ..Regions::default() };
+        if site.written.is_empty() || regions.known == 1 {
+            return regions;
+        }
+        let mut states = vec![head.state().clone()];
+        for _ in 0..SCOUTED_ROUNDS {
+            states = states.iter().flat_map(|state| rehearse_round(cx, site, state)).take(SCOUTED_PATHS).collect();
+            let found: Vec<_> =
+                states.iter().flat_map(|state| regions_found(cx, site, state, &Changes::default())).flatten().collect();
+            let older = found
+                .into_iter()
+                .filter_map(|(site, region)| Some((site, region.filter(|id| (id.0 as usize) < regions.known)?)));
+            regions.guessed.extend(older.collect::<Vec<_>>());
+        }
+        regions_found(cx, site, head.state(), changes).iter().for_each(|found| _ = regions.learn(found, true));
+        searcher.rewind(mark);
+        regions
+    }
+
+    pub fn of(&self, site: Site) -> RegionId {
         self.learnt.get(&site).or(self.guessed.get(&site)).copied().or(self.fallback).unwrap_or(RegionId::OWN)
     }
 
-    /// Takes the regions in which a proof found cells as guesses.
-    pub(super) fn prefer(&mut self, state: &State, proof: &Proof, known: usize) {
-        for (group, pieces) in &proof.groups {
-            let piece = state.pieces().find(|piece| pieces.contains(&piece.id) && (piece.region.0 as usize) < known);
-            self.guessed.extend(piece.map(|piece| (group.site, piece.region)));
-        }
-    }
-
-    /// Whether a guess was wrong; an error if what was learnt is. Only the first `known` regions outlast a round.
-    pub(super) fn learn(
-        &mut self,
-        state: &State,
-        proof: &Proof,
-        known: usize,
-        copies: &[(RegionId, RegionId)],
-    ) -> Result<bool, ()> {
-        // A copy of cells cannot stand for more than it allows.
-        let is_upgraded = |holding: &Holding| {
-            let region = state.pieces().find(|piece| piece.id == holding.piece).map(|piece| piece.region);
-            region.filter(|&region| copies.iter().any(|&(copy, source)| copy == region && copy != source)).is_some_and(
-                |region| {
-                    holding.part.borrow.is_none()
-                        || is_lent_on(&holding.part) && state.region(region).rights == Rights::Read
-                },
-            )
-        };
-        if proof.holdings.iter().any(is_upgraded) {
-            return Err(());
-        }
-        let source =
-            |region: RegionId| copies.iter().find(|(copy, _)| *copy == region).map_or(region, |&(_, source)| source);
-        let region_of = |pieces: &[PieceId]| {
-            state.pieces().find(|piece| pieces.contains(&piece.id)).map(|piece| source(piece.region))
-        };
-        let found: Vec<_> = proof
-            .groups
-            .iter()
-            .filter(|(group, _)| group.region.is_none())
-            .map(|(group, pieces)| (group.site, region_of(pieces)))
-            .collect();
-        if proof.groups.is_empty() && !proof.holdings.is_empty() {
-            // All the pieces were owned, so no part may be taken to be borrowed.
-            let is_owned = |region: &RegionId| *region == RegionId::OWN;
-            return if self.learnt.values().chain(&self.fallback).all(is_owned) { Ok(false) } else { Err(()) };
-        }
-        let mut was_wrong = false;
+    /// False if a part lies in two regions, or in one that a round made. On entry, an empty part is guessed to lie where
+    /// its neighbour does.
+    pub fn learn(&mut self, found: &[(Site, Option<RegionId>)], is_entry: bool) -> bool {
         for (at, &(site, region)) in found.iter().enumerate() {
             let Some(region) = region else {
                 let neighbour = found[at..].iter().chain(found[..at].iter().rev()).find_map(|&(_, region)| region);
-                if copies.is_empty() {
-                    neighbour.into_iter().for_each(|region| _ = self.guessed.entry(site).or_insert(region));
-                }
+                neighbour
+                    .filter(|_| is_entry)
+                    .into_iter()
+                    .for_each(|region| _ = self.guessed.entry(site).or_insert(region));
                 continue;
             };
-            was_wrong |= self.of(site) != region;
-            if region.0 as usize >= known || *self.learnt.entry(site).or_insert(region) != region {
-                return Err(());
+            if region.0 as usize >= self.known || *self.learnt.entry(site).or_insert(region) != region {
+                return false;
             }
-            if copies.is_empty() {
-                self.fallback.get_or_insert(region);
-            }
+            self.fallback = self.fallback.or(is_entry.then_some(region));
         }
-        Ok(was_wrong)
+        true
     }
-}
-
-/// Cells that we have by `borrowed_mut` are moved into an invariant that says so, not copied.
-pub(super) fn is_lent_on(part: &Part) -> bool {
-    matches!(part.borrow, Some((Mutability::Mut, _)))
-}
-
-pub(super) fn copy_of(state: &State, source: RegionId, mutability: Mutability) -> Region {
-    let region = state.region(source).clone();
-    match region.rights {
-        Rights::Read => region,
-        _ => {
-            let rights = if mutability == Mutability::Mut { Rights::Values } else { Rights::Read };
-            Region {
-                rights,
-                lifetimes: vec![Region::BRIEFLY],
-                copy_of: region.copy_of.or(Some(source)),
-                is_loop_copy: true,
-            }
-        }
-    }
-}
-
-pub(super) fn mixed_regions() -> Stop {
-    Stop::unsupported("an invariant that describes owned cells in one round and borrowed ones in another")
 }

@@ -1,0 +1,16 @@
+//! Symbolic states, and what follows from them. It knows no statements, and makes no proof: a [`State`] is plain data,
+//! and only one that the kernel holds as an obligation means anything.
+//!
+//! This crate is internal to `cargo-slrd`, and has no stable API.
+#![forbid(unsafe_code)]
+
+mod prover;
+mod state;
+mod theory;
+mod types;
+
+pub use prover::*;
+pub use slrd_program::types::Hop;
+pub use state::*;
+pub use theory::*;
+pub use types::ValueTypes;
