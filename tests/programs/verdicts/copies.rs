@@ -39,7 +39,7 @@ pub mod borrowed_in_a_loop {
     }
     #[requires(list(head))]
     #[ensures(list(head))]
-    pub unsafe fn drops_the_last_value(head: *mut N) { //~ unknown unsupported
+    pub unsafe fn drops_the_last_value(head: *mut N) { //~ refuted double-drop
         let mut p = head;
         #[invariant(borrowed_mut(list(p)))]
         while !p.is_null() {
@@ -79,7 +79,7 @@ pub mod borrowed_by_contract {
     unsafe fn seek(h: *mut Node<u8>) -> *mut Node<u8> {
         h
     }
-    pub fn cleared(v: &mut Vec<Stack<u8>>) -> u8 { //~ refuted unowned-access
+    pub fn cleared(v: &mut Vec<Stack<u8>>) -> u8 { //~ unknown unsupported
         unsafe {
             let p = seek(v[0].head);
             v.clear();

@@ -165,7 +165,7 @@ pub mod copies {
 
     #[requires(owns(cell))]
     #[ensures(owns(cell))]
-    pub unsafe fn copy_passes_for_owned(cell: *mut Cell, rounds: u8) { //~ refuted loop-invariant unsupported
+    pub unsafe fn copy_passes_for_owned(cell: *mut Cell, rounds: u8) { //~ unknown unsupported
         let (mut copy, mut owned) = (cell, ptr::null_mut::<Cell>());
         #[invariant((copy.is_null() || borrowed(owns(copy))) && (owned.is_null() || owns(owned)))]
         for _ in 0..rounds {

@@ -103,7 +103,7 @@ pub mod recalled_in_a_loop {
         unsafe { *p }
     }
     #[verify]
-    pub fn written(v: &mut Vec<Stack<u8>>, n: u8) -> u8 { //~ unknown unsupported
+    pub fn written(v: &mut Vec<Stack<u8>>, n: u8) -> u8 { //~ refuted unowned-access
         let p = v[0].head;
         if p.is_null() {
             return 0;

@@ -97,7 +97,7 @@ pub mod containers {
         all[0].0 = 1
     }
 
-    pub fn each_element(all: &mut Vec<Zero>) { //~ unknown limit
+    pub fn each_element(all: &mut Vec<Zero>) { //~ refuted type-invariant
         all.iter_mut().for_each(spoil)
     }
 
@@ -109,7 +109,7 @@ pub mod containers {
         zero.map(spoil);
     }
 
-    pub fn ref_cell(zero: &RefCell<Zero>) { //~ unknown unsupported
+    pub fn ref_cell(zero: &RefCell<Zero>) { //~ refuted type-invariant
         zero.borrow_mut().0 = 1
     }
 

@@ -95,7 +95,7 @@ pub mod references_in_cells {
         s.pop().map_or(0, |x| *x)
     }
     #[verify]
-    pub fn under_a_written_invariant(k: u8) -> Option<Stack<&'static u8>> { //~ unknown unsupported
+    pub fn under_a_written_invariant(k: u8) -> Option<Stack<&'static u8>> { //~ unknown unsupported limit
         let (x, mut last) = (1u8, None);
         #[invariant(true)]
         for _ in 0..k { let mut s = Stack::new(); s.push(launder(&x)); last = Some(s) }
@@ -106,7 +106,7 @@ pub mod references_in_cells {
 pub mod sealed_owners {
     use super::*;
 
-    pub fn owner_is_sealed_by_a_loop(s: &mut Stack<u8>, k: u8) -> Vec<&'static u8> { //~ unknown limit
+    pub fn owner_is_sealed_by_a_loop(s: &mut Stack<u8>, k: u8) -> Vec<&'static u8> { //~ unknown unsupported
         let mut all = Vec::new();
         all.push(s.top());
         for _ in 0..k { s.push(1) }

@@ -42,12 +42,12 @@ pub mod coercions {
     use super::*;
     type Bytes = Stack<u8>;
 
-    pub fn temporary(m: &Mutex<Bytes>) { miscount(&mut m.lock().unwrap()) } //~ unknown unsupported
-    pub fn variable(m: &Mutex<Bytes>) { let mut guard = m.lock().unwrap(); miscount(&mut guard) } //~ unknown unsupported
-    pub fn annotated(m: &Mutex<Bytes>) { let s: &mut Bytes = &mut m.lock().unwrap(); s.len = 7 } //~ unknown unsupported
-    pub fn matched(m: &Mutex<Bytes>) { if let Ok(mut guard) = m.lock() { miscount(&mut guard) } } //~ unknown unsupported
-    pub fn tried(m: &Mutex<Bytes>) -> Option<()> { let mut guard = m.lock().ok()?; miscount(&mut guard); None } //~ unknown unsupported
-    pub fn iterated(m: &Mutex<Bytes>) { for mut guard in m.lock() { miscount(&mut guard) } } //~ unknown unsupported
+    pub fn temporary(m: &Mutex<Bytes>) { miscount(&mut m.lock().unwrap()) } //~ refuted type-invariant
+    pub fn variable(m: &Mutex<Bytes>) { let mut guard = m.lock().unwrap(); miscount(&mut guard) } //~ refuted type-invariant
+    pub fn annotated(m: &Mutex<Bytes>) { let s: &mut Bytes = &mut m.lock().unwrap(); s.len = 7 } //~ refuted type-invariant
+    pub fn matched(m: &Mutex<Bytes>) { if let Ok(mut guard) = m.lock() { miscount(&mut guard) } } //~ refuted type-invariant
+    pub fn tried(m: &Mutex<Bytes>) -> Option<()> { let mut guard = m.lock().ok()?; miscount(&mut guard); None } //~ refuted type-invariant
+    pub fn iterated(m: &Mutex<Bytes>) { for mut guard in m.lock() { miscount(&mut guard) } } //~ refuted type-invariant
     pub fn in_closure(m: &Mutex<Bytes>) { let _ = m.lock().map(|mut guard| miscount(&mut guard)); } //~ unknown unsupported
     pub fn named(guard: &mut MutexGuard<Bytes>) { miscount(guard) } //~ refuted type-invariant
     pub fn reference(m: &mut Mutex<Bytes>) { let s: &mut Bytes = m.get_mut().unwrap(); s.len = 7 } //~ refuted type-invariant
