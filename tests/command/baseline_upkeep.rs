@@ -40,6 +40,23 @@ fn only_as_many_faults_pass_as_are_recorded() {
 }
 
 #[test]
+fn faults_that_share_a_message_are_counted_apart() {
+    let source = "\
+        use slrd_macros::*;
+        unsafe fn free(p: *mut u8) { drop(Box::from_raw(p)) }
+        #[requires(owns(p))] pub unsafe fn calls(p: *mut u8, c: bool) { free(p); if c { free(p) } /*free(p);*/ }
+        #[verify] pub fn made() { Box::into_raw(Box::new(1)); /*Box::into_raw(Box::new(2));*/ }
+        #[requires(owns(p) && owns(q))] pub unsafe fn given(p: *mut u8, q: *mut u8) { /*return;*/ free(q) }
+        #[ensures(result)] pub fn exits(c: bool) -> bool { if c { return false; } true /*== false*/ }";
+    let project = recorded(Project::library(source));
+    project.check(&["--exact-baseline"]).assert_status(0);
+    let run = project.file("src/lib.rs", &source.replace("/*", "").replace("*/", "")).check(&[]);
+    let verdicts = run.assert_status(1).records("slrd-verdict");
+    assert_eq!(Vec::from_iter(verdicts.iter().map(|verdict| verdict["in_baseline"] == true)), [false; 4]);
+    assert!(errors(&run).iter().all(|error| !error.starts_with("changed-spec")));
+}
+
+#[test]
 fn a_fixed_fault_is_a_note_and_with_the_flag_an_error() {
     let project = recorded(Project::library(SOURCE));
     assert!(!project.check(&["--exact-baseline"]).assert_status(0).stderr.contains("out of date"));

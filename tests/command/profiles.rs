@@ -95,3 +95,20 @@ fn a_feature_that_a_build_script_spells_out_is_undecided() {
         assert_eq!(text.contains("`cfg(feature)` is undecided"), status == 1, "{text}");
     }
 }
+
+#[test]
+fn nothing_unwinds_where_panics_abort() {
+    let source = "\
+        #[slrd_macros::invariant(owns(self.cell))] pub struct Slot { cell: *mut u8 }
+        impl Slot {
+            pub fn renew(&mut self, notify: impl FnOnce()) {
+                drop(unsafe { Box::from_raw(self.cell) });
+                notify();
+                self.cell = Box::into_raw(Box::new(0));
+            }
+        }";
+    let project = Project::library(source).with_manifest(&format!("[profile.release]\n{ABORT}"));
+    project.check(&[]).assert_refuted("renew", "panic-safety");
+    assert!(project.check(&["--release"]).assert_proved(&["renew"]).stderr.contains("(nothing unwinds)"));
+    project.check(&["--release", "--tests"]).assert_refuted("renew", "panic-safety");
+}

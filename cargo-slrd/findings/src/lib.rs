@@ -62,6 +62,8 @@ pub struct Diagnostic {
     pub path: Vec<Step>,
     /// The smallest heap found that shows the fault, as it is at the fault.
     pub heap: Option<Picture>,
+    /// How many faults it stands for: one for each call or way out that leads to it, and for each cell that leaks.
+    pub occurrences: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,6 +109,7 @@ impl Diagnostic {
             help: None,
             path: Vec::new(),
             heap: None,
+            occurrences: 1,
         }
     }
 

@@ -14,7 +14,7 @@ use crate::coverage::{Callee, UnsafeFunction};
 use crate::workspace::{Target, Workspace};
 use slrd_findings::{Code, Diagnostic, InferredInvariant, Picture, Queries, Remark, Severity, Verdict};
 use slrd_program::{Problem, SourceMap, Span};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 pub struct Outcome<'a> {
@@ -133,7 +133,9 @@ impl<'a> Crate<'a> {
                     (old.code, old.severity, &old.message) == (new.code, new.severity, &new.message)
                         && place(old.primary.span) == place(new.primary.span)
                 };
-                if !known.iter().any(is_same) {
+                if let Some(old) = known.iter_mut().find(|old| is_same(old)) {
+                    old.occurrences = old.occurrences.max(new.occurrences);
+                } else {
                     new.notes.push(format!("this happens {configuration}"));
                     known.push(new);
                 }
@@ -204,8 +206,13 @@ impl Item {
         let is_fault = |d: &&Diagnostic| d.severity == Severity::Error || self.excused && d.is_excused();
         let place =
             |d: &Diagnostic| (d.code != Code::Limit).then(|| (d.primary.span, d.secondary.first().map(|s| s.span)));
-        let faults: BTreeSet<_> = self.diagnostics.iter().filter(is_fault).map(|d| (d.code, place(d))).collect();
-        faults.into_iter().map(|(code, _)| code).collect()
+        let count = |d: &Diagnostic| if d.code == Code::Limit { 1 } else { d.occurrences };
+        let mut faults = BTreeMap::new();
+        for diagnostic in self.diagnostics.iter().filter(is_fault) {
+            let most = faults.entry((diagnostic.code, place(diagnostic))).or_default();
+            *most = count(diagnostic).max(*most);
+        }
+        faults.into_iter().flat_map(|((code, _), count)| std::iter::repeat_n(code, count)).collect()
     }
 }
 

@@ -3,6 +3,7 @@
 mod failure;
 mod log;
 mod picture;
+mod site;
 mod words;
 
 pub use log::{Logged, Undecided, logged};
@@ -11,12 +12,13 @@ use crate::searcher::Notes;
 use crate::system::rule_sources;
 use log::{Shown, Words};
 use picture::Painter;
+use site::Site;
 use slrd_findings::fragment::first_rule_outside;
 use slrd_findings::{Code, Diagnostic, Remark, Step};
 use slrd_kernel::{Activation, Context, Doubt, DoubtKind};
 use slrd_logic::{Blur, Event, EventKind};
 use slrd_program::{FnKind, Origin, Problem, Span};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use words::guess_words;
 
 /// A path longer than this is shown from its end.
@@ -29,6 +31,7 @@ pub fn problem(code: Code, problem: &Problem) -> Diagnostic {
 /// One diagnostic for each fault, with the smallest heap that was found for it.
 pub fn diagnostics(cx: &Context, notes: &Notes) -> Vec<Diagnostic> {
     let mut smallest: BTreeMap<_, &Shown> = BTreeMap::new();
+    let mut sites: BTreeMap<_, BTreeSet<Site>> = BTreeMap::new();
     let mut diagnostics = Vec::new();
     for logged in &notes.log {
         match logged {
@@ -47,6 +50,7 @@ pub fn diagnostics(cx: &Context, notes: &Notes) -> Vec<Diagnostic> {
                 let Words { code, primary, secondary, .. } = &shown.fault;
                 let is_formula = matches!(code, Code::Postcondition | Code::TypeInvariant | Code::LoopInvariant);
                 let span = secondary.first().filter(|_| is_formula).unwrap_or(primary).span;
+                sites.entry((span, *code)).or_default().extend(Site::all(shown));
                 let best = smallest.entry((span, *code)).or_insert(shown);
                 *best = if cost(shown) < cost(best) { shown } else { best };
             }
@@ -56,7 +60,9 @@ pub fn diagnostics(cx: &Context, notes: &Notes) -> Vec<Diagnostic> {
     let is_plain = |shown: &&Shown| shown.witness.state.unwinding.is_none() && shown.witness.state.blurred.is_none();
     let has_plain = smallest.values().any(is_plain);
     let is_worth = |shown: &&Shown| !has_plain || shown.witness.state.blurred.is_none();
-    diagnostics.extend(smallest.into_values().filter(is_worth).map(|shown| fault(cx, notes, shown)));
+    for (key, shown) in smallest.into_iter().filter(|(_, shown)| is_worth(shown)) {
+        diagnostics.push(Diagnostic { occurrences: sites[&key].len().max(1), ..fault(cx, notes, shown) });
+    }
     if diagnostics.iter().any(|each| each.code == Code::Spec) {
         diagnostics.retain(|each| each.code != Code::Limit);
     }
