@@ -131,6 +131,8 @@ pub struct Generics {
     pub implied: Vec<TraitBound>,
     /// The `Send` and `Sync` bounds, as they are written.
     pub auto_bounds: Vec<(Ty, super::AutoTrait)>,
+    /// Each `dyn Trait + Send` or `+ Sync` that the item's types spell out.
+    pub object_markers: Vec<(Ty, super::AutoTrait)>,
     /// The bounds that are left out because their traits are not read: each type, and the trait's path.
     pub unread_bounds: Vec<(Ty, String)>,
     /// The lifetimes that those bounds name.

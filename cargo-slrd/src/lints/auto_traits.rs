@@ -88,7 +88,7 @@ impl<'a> Needs<'a> {
             | (_, Some("Rc" | "Ref" | "RefMut"), _)
             | (_, Some("Cell" | "RefCell" | "OnceCell" | "Receiver"), Sync)
             | (_, Some("MutexGuard" | "RwLockReadGuard" | "RwLockWriteGuard"), Send) => return self.note(ty, of),
-            _ if is_local_count => return self.note(ty, of),
+            _ if is_local_count || self.is_unmarked_object(ty, of) => return self.note(ty, of),
             (Ty::Adt(id, args), None, _) => return self.add_declared(*id, args, of),
             (Ty::Ptr(..) | Ty::FnItem(..), ..) | (_, Some("NonNull" | "AtomicPtr" | "PhantomData"), _) => &[],
             (Ty::Foreign(form, _), None, _) if ![shape::SLICE, shape::ARRAY].contains(&&**form) => &[],
@@ -101,6 +101,24 @@ impl<'a> Needs<'a> {
         for part in ty.parts() {
             of_parts.iter().for_each(|&each| self.add(part, each));
         }
+    }
+
+    /// Whether it is a `dyn` of a trait that lacks the marker, and that no type or impl names along with it.
+    fn is_unmarked_object(&self, ty: &Ty, marker: AutoTrait) -> bool {
+        let (program, Ty::Foreign(form, _)) = (self.program, ty) else { return false };
+        let Some(name) = form.strip_prefix(shape::DYN) else { return false };
+        let mut traits = program.traits.iter().filter(|each| each.name == name).peekable();
+        let is_read = &**form == shape::DYN_FN || traits.peek().is_some();
+        let implies = |generics: &Generics| {
+            generics.has_unread_bounds() || declared(program, generics).contains(&(Ty::Param(0), marker))
+        };
+        let items = program.adts.iter().map(|adt| &adt.generics).chain(program.impls.iter().map(|each| &each.generics));
+        let is_this =
+            |(object, of): &(Ty, AutoTrait)| *of == marker && matches!(object, Ty::Foreign(other, _) if other == form);
+        is_read
+            && AutoTrait::named(name) != Some(marker)
+            && !traits.any(|each| implies(&each.generics))
+            && !items.flat_map(|generics| &generics.object_markers).any(is_this)
     }
 
     fn is_shared_view(&self, id: AdtId, name: &str) -> bool {

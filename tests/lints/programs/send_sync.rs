@@ -127,3 +127,10 @@ unsafe impl<T: Send> Sync for Copied<T> {} //~ send-sync
 pub struct Boxed<T>(Stack<T>);
 impl<T> Boxed<T> { pub fn it(&self) -> Box<dyn Iterator<Item = &T> + '_> { Box::new(self.0.top().into_iter()) } }
 unsafe impl<T> Sync for Boxed<T> {} //~ send-sync
+
+pub struct Jobs(Stack<Box<dyn FnOnce()>>);
+unsafe impl Send for Jobs {} //~ send-sync
+type Item = Box<dyn std::fmt::Debug + Send>;
+pub trait Task: Send {}
+pub struct Items(Stack<(Item, Box<dyn Task>)>);
+unsafe impl Send for Items {}

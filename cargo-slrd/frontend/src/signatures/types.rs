@@ -118,10 +118,23 @@ impl<'a> Types<'a> {
                 let name = if ty.unsafety.is_some() { shape::UNSAFE_FN_POINTER } else { shape::FN_POINTER };
                 Ty::foreign(name, self.call_signature(ty.inputs.iter(), &ty.output))
             }
-            syn::Type::TraitObject(ty) => self.trait_object(ty),
+            syn::Type::TraitObject(ty) => self.marked_object(ty),
             syn::Type::ImplTrait(ty) => self.impl_trait(ty),
             _ => Ty::Unknown,
         }
+    }
+
+    /// `Send` and `Sync` are no part of an object's type here, so they are noted beside it.
+    fn marked_object(&mut self, written: &syn::TypeTraitObject) -> Ty {
+        let object = self.trait_object(written);
+        for bound in &written.bounds {
+            if let syn::TypeParamBound::Trait(bound) = bound
+                && let Some(marker) = bound.path.segments.last().and_then(|last| AutoTrait::named(&text(&last.ident)))
+            {
+                self.generics.to_mut().object_markers.push((object.clone(), marker));
+            }
+        }
+        object
     }
 
     pub fn fresh(&mut self) -> Ty {
@@ -319,6 +332,9 @@ impl<'a> Types<'a> {
         let lowered = there.lower(ty);
         self.nodes = there.nodes;
         self.fixes_constant |= there.fixes_constant;
+        for marker in &there.generics.object_markers {
+            self.generics.to_mut().object_markers.push(marker.clone());
+        }
         lowered
     }
 
