@@ -15,7 +15,7 @@ pub struct Method<'a> {
     id: FnId,
     subject: Local,
     /// The type's arguments there.
-    args: &'a Args,
+    pub args: &'a Args,
     pub function: &'a Function,
     /// Whether it takes the value by `&`.
     pub is_shared: bool,

@@ -7,11 +7,11 @@ use super::parameter::{Parameter, Parameters};
 use super::subtyping::{Variance, variance};
 use super::writes::Writes;
 use slrd_findings::{Code, Diagnostic, Remark};
-use slrd_program::{AdtId, Program, Ty};
+use slrd_program::{AdtId, Lifetime, Mutability, Program, Ty};
 
 pub fn check(program: &Program, id: AdtId) -> Vec<Diagnostic> {
     let check = |parameter| match variance(program, id, parameter) {
-        Variance::Covariant => covariant(program, id, parameter),
+        Variance::Covariant => covariant(program, id, parameter).or_else(|| shortened(program, id, parameter)),
         Variance::Contravariant if !cells::targets(program, id).is_empty() => contravariant(program, id, parameter),
         Variance::Contravariant | Variance::Invariant | Variance::Unused => None,
     };
@@ -47,6 +47,51 @@ fn covariant(program: &Program, id: AdtId, parameter: Parameter) -> Option<Diagn
     warning.notes.push("safe code can shorten the lifetime, write a short-lived reference, and read it later".into());
     warning.help = Some(format!("make it invariant with a field of type `PhantomData<{marker}>`"));
     Some(warning)
+}
+
+/// A covariant pointer lets a body do the shortening itself: `&mut &'short str` out of cells of `&'long str`.
+fn shortened(program: &Program, id: AdtId, parameter: Parameter) -> Option<Diagnostic> {
+    let Parameter::Type(index) = parameter else { return None };
+    if cells::targets(program, id).is_empty() || !is_in_cells(program, id, parameter) {
+        return None;
+    }
+    let method = methods(program, id).into_iter().find(|method| {
+        method
+            .args
+            .types
+            .get(index as usize)
+            .is_some_and(|stored| lends_altered(program, &method.function.result, stored))
+    })?;
+    let (adt, name) = (&program[id], parameter.name(&program[id].generics));
+    let message =
+        format!("`{}` is covariant in `{name}`, and lends a `{name}` mutably under other lifetimes", adt.name);
+    let mut warning = Diagnostic::error(Code::Variance, message, adt.span, format!("covariant in `{name}`"));
+    warning
+        .secondary
+        .push(Remark { span: method.function.span, text: "the result renames a lifetime of the values".into() });
+    warning.help = Some("give the values in the result the lifetimes that they have in the cells".into());
+    Some(warning)
+}
+
+/// Whether `result` lets a value be written whose type differs from `stored` in its lifetimes alone.
+fn lends_altered(program: &Program, result: &Ty, stored: &Ty) -> bool {
+    // The type behind an `impl Trait` does not keep its lifetimes apart.
+    let is_hidden =
+        |ty: &Ty| program.assoc_types.iter().flat_map(|each| &each.hidden).any(|each| each.erased() == ty.erased());
+    let is_altered = |ty: &Ty| {
+        ty != stored
+            && ty.erased() == stored.erased()
+            && !ty.mentions(&mut |part| part.lifetimes().contains(&Lifetime::Erased))
+    };
+    let lends = &mut |ty: &Ty| match ty {
+        Ty::Ref(_, Mutability::Mut, to) => is_altered(to),
+        Ty::Adt(view, args) if library_name(program, ty).is_none() && cells::is_view(program, *view) => {
+            let admits = |index| Entrances::new(program).find(*view, Parameter::Type(index), |_| true).is_some();
+            (0..).zip(&*args.types).any(|(index, arg)| is_altered(arg) && admits(index))
+        }
+        _ => false,
+    };
+    result.mentions(lends) && !result.mentions(&mut |part| is_hidden(part))
 }
 
 /// A parameter that can be lengthened must bound neither a borrow nor anything that comes out.

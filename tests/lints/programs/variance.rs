@@ -146,3 +146,14 @@ impl<T> SafeView<'_, T> { pub fn mine(&mut self) -> Option<&mut T> { self.1.as_m
 
 pub struct Window<'a>(&'a mut String);
 impl<'a> Window<'a> { pub fn or(&mut self, _: &'a mut String) -> &mut String { unsafe { &mut *(self.0 as *mut String) } } }
+
+#[invariant(owns(self.at))]
+pub struct Renamed<T> { at: NonNull<T> } //~ variance
+impl Renamed<&'static str> { pub fn get(&mut self) -> &mut &str { unsafe { let at: NonNull<&str> = self.at; &mut *at.as_ptr() } } }
+#[invariant(list(self.head))]
+pub struct Relent<T> { head: Link<T> } //~ variance
+impl<'p> Relent<&'p str> { pub fn all(&mut self) -> MutMarker<'_, &str> { MutMarker { at: self.head, marker: PhantomData } } }
+impl<'p> Stack<&'p str> {
+    pub fn all(&mut self) -> MutMarker<'_, &'p str> { MutMarker { at: self.head, marker: PhantomData } }
+    pub fn read(&self) -> Reader<'_, &str> { Reader { at: self.head, marker: PhantomData } }
+}
