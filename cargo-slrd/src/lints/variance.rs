@@ -13,7 +13,8 @@ pub fn check(program: &Program, id: AdtId) -> Vec<Diagnostic> {
     let check = |parameter| match variance(program, id, parameter) {
         Variance::Covariant => covariant(program, id, parameter).or_else(|| shortened(program, id, parameter)),
         Variance::Contravariant if !cells::targets(program, id).is_empty() => contravariant(program, id, parameter),
-        Variance::Contravariant | Variance::Invariant | Variance::Unused => None,
+        Variance::Invariant => shortened(program, id, parameter),
+        Variance::Contravariant | Variance::Unused => None,
     };
     Parameter::all(&program[id].generics).filter_map(check).collect()
 }
@@ -63,9 +64,8 @@ fn shortened(program: &Program, id: AdtId, parameter: Parameter) -> Option<Diagn
             .is_some_and(|stored| lends_altered(program, &method.function.result, stored))
     })?;
     let (adt, name) = (&program[id], parameter.name(&program[id].generics));
-    let message =
-        format!("`{}` is covariant in `{name}`, and lends a `{name}` mutably under other lifetimes", adt.name);
-    let mut warning = Diagnostic::error(Code::Variance, message, adt.span, format!("covariant in `{name}`"));
+    let message = format!("`{}` lends a `{name}` mutably under other lifetimes than it has in the cells", adt.name);
+    let mut warning = Diagnostic::error(Code::Variance, message, adt.span, "its pointers let the lifetimes change");
     warning
         .secondary
         .push(Remark { span: method.function.span, text: "the result renames a lifetime of the values".into() });

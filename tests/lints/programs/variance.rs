@@ -157,3 +157,9 @@ impl<'p> Stack<&'p str> {
     pub fn all(&mut self) -> MutMarker<'_, &'p str> { MutMarker { at: self.head, marker: PhantomData } }
     pub fn read(&self) -> Reader<'_, &str> { Reader { at: self.head, marker: PhantomData } }
 }
+
+#[invariant(borrowed_mut(owns(self.at)))]
+pub struct Marked<'a, T> { at: NonNull<T>, marker: PhantomData<&'a mut T> } //~ variance
+impl<'a> Marked<'a, &'static str> {
+    pub fn into_mut(self) -> &'a mut &'a str { let at: NonNull<&str> = self.at; unsafe { &mut *at.as_ptr() } }
+}
