@@ -75,7 +75,7 @@ impl Record {
             package: krate.target.name.package.clone(),
             target: krate.target.name.target.clone(),
             from_version_1: false,
-            features: krate.target.features.clone(),
+            features: krate.features.clone(),
             proved: sorted(proved.map(|item| &*item.path)),
             trusted: sorted(krate.trusted().into_iter().map(|(path, _)| path)),
             unchecked: sorted(unchecked.map(|(path, _)| path)),

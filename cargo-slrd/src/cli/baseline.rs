@@ -31,7 +31,8 @@ pub fn run(args: Args) -> Result<Status> {
         check::require_work(&outcome, &[])?;
     }
     let mut baseline = existing.map(|(baseline, _)| baseline).unwrap_or_default();
-    if let Some(objection) = baseline.objection(&outcome, started.elapsed()) {
+    if let Some(objection) = baseline.objection(&outcome, started.elapsed().saturating_sub(workspace.compiler.waited()))
+    {
         let place = report::place(&outcome, objection.span);
         bail!("the baseline is left as it was, because the code could not be read\n{place}: {}", objection.text);
     }

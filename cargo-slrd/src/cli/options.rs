@@ -110,9 +110,8 @@ impl Common {
         request.settings = Settings { budget, max_paths, timeout, deny, ..request.settings };
         request.settings.exact_baseline = self.exact_baseline.then_some(true);
         request.settings.cross_check = self.cross_check.then_some(true);
-        let mut workspace = workspace::discover(&request)?;
+        let workspace = workspace::discover(&request)?;
         workspace.warnings.iter().for_each(|warning| terminal.warning(warning));
-        workspace.configure_as_built()?;
         Ok(workspace)
     }
 

@@ -52,12 +52,45 @@ impl Driver<'_> {
     fn check_target<'w>(&self, target: &'w Target, compiler: &Compiler, sources: &mut SourceMap) -> Result<Crate<'w>> {
         let mut units = target.units.iter().filter(|_| target.annotated || self.surveys(target));
         let Some(first) = units.next() else { return Ok(Crate::empty(target)) };
-        let mut krate = self.check_unit(target, first, compiler, sources)?;
+        let mut krate = self.check_as_built(target, first, compiler, sources)?;
         for unit in units {
-            let in_tests = self.check_unit(target, unit, compiler, sources)?;
+            let in_tests = self.check_as_built(target, unit, compiler, sources)?;
             krate.merge(in_tests, "under `cfg(test)`", sources);
         }
         krate.suggest_flags();
+        Ok(krate)
+    }
+
+    /// A cross-check takes its configuration from the build. Where that is easy to foresee, the two run side by side.
+    fn check_as_built<'w>(
+        &self,
+        target: &'w Target,
+        unit: &Unit,
+        compiler: &Compiler,
+        sources: &mut SourceMap,
+    ) -> Result<Crate<'w>> {
+        if !target.settings.cross_checks() {
+            return self.check_unit(target, unit, compiler, sources);
+        }
+        let is_foreseen = unit.libraries.is_empty() && unit.crates.iter().all(|input| !input.cfg.open);
+        let early = std::thread::scope(|scope| {
+            is_foreseen.then(|| {
+                scope.spawn(|| compiler.prepare(unit));
+                self.check_unit(target, unit, compiler, sources)
+            })
+        });
+        let (early, built) = (early.transpose()?, compiler.configure(unit)?);
+        let has_same_options = unit.crates.iter().zip(&built.crates).all(|(ours, built)| ours.cfg.set == built.cfg.set);
+        // The build's variables can only help with an `include!` that was not read.
+        let has_same_variables =
+            unit.crates.iter().zip(&built.crates).all(|(ours, built)| ours.environment == built.environment);
+        let mut krate = match early.filter(|krate| has_same_options && (krate.unread.is_empty() || has_same_variables))
+        {
+            Some(krate) => krate,
+            None => self.check_unit(target, &built, compiler, sources)?,
+        };
+        let options = built.crates.last().into_iter().flat_map(|own| &own.cfg.set);
+        krate.features = options.filter(|(name, _)| name == "feature").filter_map(|(_, on)| on.clone()).collect();
         Ok(krate)
     }
 
@@ -86,7 +119,7 @@ impl Driver<'_> {
     ) -> Result<(Crate<'w>, bool)> {
         let known = sources.ids().len();
         let program = &slrd_frontend::load(unit, sources);
-        let mut findings = self.prove(target, program, sources);
+        let mut findings = self.prove(target, program, sources, compiler.waited());
         let mut compared = Tally::default();
         if target.settings.cross_checks() {
             let files = &Vec::from_iter(sources.ids().skip(known));
@@ -98,13 +131,13 @@ impl Driver<'_> {
         Ok((Crate { samples, compared, ..describe(target, program, findings) }, program.reads_debug_cfg))
     }
 
-    fn prove(&self, target: &Target, program: &Program, sources: &SourceMap) -> Findings {
+    fn prove(&self, target: &Target, program: &Program, sources: &SourceMap, waited: Duration) -> Findings {
         let settings = &target.settings;
         let time_limit = settings.timeout.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let options = slrd_search::Options {
             budget: settings.budget.map_or_else(Budget::default, |steps| Budget::steps(steps.get())),
             max_paths: settings.max_paths.map_or(DEFAULT_MAX_PATHS, usize::from),
-            deadline: time_limit.and_then(|limit| self.started.checked_add(limit)),
+            deadline: time_limit.and_then(|limit| (self.started + waited).checked_add(limit)),
             keep_queries: self.keep_queries,
             selected: &|path| self.surveys(target) || (self.selected)(path),
             progress: self.progress,
@@ -137,6 +170,7 @@ fn describe<'w>(target: &'w Target, program: &Program, findings: Findings) -> Cr
     let unread = unread.map(|item| Remark { span: item.problem.span, text: item.name.clone() });
     Crate {
         target,
+        features: target.features.clone(),
         items: items.collect(),
         diagnostics: findings.diagnostics,
         unsafe_functions,

@@ -28,6 +28,8 @@ pub struct Outcome<'a> {
 
 pub struct Crate<'a> {
     pub target: &'a Target,
+    /// The target's, or those of its build if it is cross-checked.
+    pub features: BTreeSet<String>,
     /// In source order.
     pub items: Vec<Item>,
     /// What belongs to no checked item.
@@ -100,6 +102,7 @@ impl<'a> Crate<'a> {
     pub fn empty(target: &'a Target) -> Self {
         Crate {
             target,
+            features: target.features.clone(),
             items: Vec::new(),
             diagnostics: Vec::new(),
             unsafe_functions: Vec::new(),

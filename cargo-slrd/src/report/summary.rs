@@ -79,7 +79,7 @@ pub fn configuration(outcome: &Outcome) -> String {
         crates.extend(&outcome.crates);
     }
     let names = crates.iter().map(|krate| {
-        let features: Vec<_> = krate.target.features.iter().map(String::as_str).collect();
+        let features: Vec<_> = krate.features.iter().map(String::as_str).collect();
         match features.as_slice() {
             [] if krate.target.package.features.is_empty() => krate.target.name.to_string(),
             [] => format!("{} [no features]", krate.target.name),

@@ -4,7 +4,7 @@
 
 use super::wrapper::{self, Record};
 use super::{CfgSet, CrateInput, Unit, platform};
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use cargo_metadata::Message;
 use cargo_metadata::diagnostic::DiagnosticLevel;
 use slrd_crosscheck::Build;
@@ -13,7 +13,8 @@ use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
 
 pub struct Compiler {
     /// The `cargo check` that selects what the run does.
@@ -21,7 +22,8 @@ pub struct Compiler {
     arguments: Vec<OsString>,
     folder: PathBuf,
     /// With debug assertions off, and on. Each is built when it is first needed.
-    artifacts: [OnceLock<Vec<Artifact>>; 2],
+    artifacts: [OnceLock<Result<Vec<Artifact>, String>>; 2],
+    waited: Mutex<Duration>,
 }
 
 /// One crate in one configuration.
@@ -40,7 +42,24 @@ impl Compiler {
             arguments: check.get_args().map(OsString::from).collect(),
             folder: target_directory.join("slrd").join("cross-check"),
             artifacts: Default::default(),
+            waited: Mutex::default(),
         }
+    }
+
+    /// Runs the unit's build, or waits for it if that has begun. A failure is kept for those that need the build.
+    pub fn prepare(&self, unit: &Unit) {
+        self.artifacts(unit);
+    }
+
+    fn artifacts(&self, unit: &Unit) -> &Result<Vec<Artifact>, String> {
+        let asserts = unit.crates.last().is_some_and(|own| own.cfg.set.contains(&("debug_assertions".into(), None)));
+        let run = || self.run(if asserts { "on" } else { "off" }).map_err(|error| format!("{error:#}"));
+        self.artifacts[usize::from(asserts)].get_or_init(run)
+    }
+
+    /// How long the check has stood still for builds. That does not count against its time limit.
+    pub fn waited(&self) -> Duration {
+        *self.waited.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The unit with the features, other `cfg` options and variables that rustc was given.
@@ -78,13 +97,11 @@ impl Compiler {
         let value = |options: &BTreeSet<(String, Option<String>)>, name: &str| {
             options.iter().find(|(each, _)| each == name).map(|(_, value)| value.clone())
         };
-        let asserts = unit.crates.last().is_some_and(|target| value(&target.cfg.set, "debug_assertions").is_some());
-        let built = &self.artifacts[usize::from(asserts)];
-        if built.get().is_none() {
-            _ = built.set(self.run(if asserts { "on" } else { "off" })?);
-        }
+        let started = Instant::now();
+        let built = self.artifacts(unit).as_ref().map_err(|failure| anyhow!("{failure}"))?;
+        *self.waited.lock().unwrap_or_else(PoisonError::into_inner) += started.elapsed();
         let shares = |artifact: &Artifact, name| value(&artifact.options, name) == value(&input.cfg.set, name);
-        let candidates = built.get().into_iter().flatten().filter(|each| each.root == input.root);
+        let candidates = built.iter().filter(|each| each.root == input.root);
         Ok(candidates.max_by_key(|each| (shares(each, "test"), shares(each, "panic"))))
     }
 

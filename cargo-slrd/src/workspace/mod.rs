@@ -167,18 +167,6 @@ fn activate(
     Ok(Activation::new(graph, &demand))
 }
 
-impl Workspace {
-    /// Builds the targets that are cross-checked, and gives them the features and options of that build.
-    pub fn configure_as_built(&mut self) -> Result<()> {
-        for target in self.targets.iter_mut().filter(|target| target.settings.cross_checks()) {
-            target.units = target.units.iter().map(|unit| self.compiler.configure(unit)).collect::<Result<_>>()?;
-            let options = target.units.iter().filter_map(|unit| unit.crates.last()).flat_map(|own| &own.cfg.set);
-            target.features = options.filter(|(name, _)| name == "feature").filter_map(|(_, on)| on.clone()).collect();
-        }
-        Ok(())
-    }
-}
-
 impl TargetName {
     fn new(package: &cargo_metadata::Package, target: &cargo_metadata::Target) -> Self {
         let target = match target.kind.first() {
