@@ -2,6 +2,9 @@ pub trait Borrow<Borrowed: ?Sized> { fn borrow(&self) -> &Borrowed; }
 pub trait BorrowMut<Borrowed: ?Sized>: Borrow<Borrowed> { fn borrow_mut(&mut self) -> &mut Borrowed; }
 pub trait ToOwned { type Owned; fn to_owned(&self) -> Self::Owned; fn clone_into(&self, target: &mut Self::Owned); }
 
+/// What a key can be borrowed as. No impl is listed, so a literal that stands for a key gets no type by default.
+pub trait Key {}
+
 impl<T: ?Sized> Borrow<T> for T { fn borrow(&self) -> &T { self } }
 impl<T: ?Sized> Borrow<T> for &T { fn borrow(&self) -> &T { &**self } }
 impl<T: ?Sized> Borrow<T> for &mut T { fn borrow(&self) -> &T { &**self } }

@@ -31,12 +31,12 @@ macro_rules! map {
 
         impl<$($parameters),*> $name<$($parameters),*> {
             pub fn insert(&mut self, key: K, value: V) -> Option<V>;
-            pub fn contains_key<Q: ?Sized>(&self, key: &Q) -> bool;
-            pub fn get<Q: ?Sized>(&self, key: &Q) -> Option<&V>;
-            pub fn get_mut<Q: ?Sized>(&mut self, key: &Q) -> Option<&mut V>;
-            pub fn get_key_value<Q: ?Sized>(&self, key: &Q) -> Option<(&K, &V)>;
-            pub fn remove<Q: ?Sized>(&mut self, key: &Q) -> Option<V>;
-            pub fn remove_entry<Q: ?Sized>(&mut self, key: &Q) -> Option<(K, V)>;
+            pub fn contains_key<Q: ?Sized + crate::borrow::Key>(&self, key: &Q) -> bool;
+            pub fn get<Q: ?Sized + crate::borrow::Key>(&self, key: &Q) -> Option<&V>;
+            pub fn get_mut<Q: ?Sized + crate::borrow::Key>(&mut self, key: &Q) -> Option<&mut V>;
+            pub fn get_key_value<Q: ?Sized + crate::borrow::Key>(&self, key: &Q) -> Option<(&K, &V)>;
+            pub fn remove<Q: ?Sized + crate::borrow::Key>(&mut self, key: &Q) -> Option<V>;
+            pub fn remove_entry<Q: ?Sized + crate::borrow::Key>(&mut self, key: &Q) -> Option<(K, V)>;
             pub fn retain<F: FnMut(&K, &mut V) -> bool>(&mut self, keep: F);
             pub fn entry(&mut self, key: K) -> Entry<'_, K, V>;
             pub fn iter(&self) -> Iter<'_, K, V>;
@@ -46,7 +46,7 @@ macro_rules! map {
             pub fn values_mut(&mut self) -> ValuesMut<'_, K, V>;
         }
 
-        impl<$($parameters,)* Q: ?Sized> crate::ops::Index<&Q> for $name<$($parameters),*> {
+        impl<$($parameters,)* Q: ?Sized + crate::borrow::Key> crate::ops::Index<&Q> for $name<$($parameters),*> {
             type Output = V;
             fn index(&self, key: &Q) -> &V;
         }
@@ -133,8 +133,8 @@ pub mod hash_set {
 
     impl<T, S> HashSet<T, S> {
         pub fn insert(&mut self, value: T) -> bool;
-        pub fn contains<Q: ?Sized>(&self, value: &Q) -> bool;
-        pub fn remove<Q: ?Sized>(&mut self, value: &Q) -> bool;
+        pub fn contains<Q: ?Sized + crate::borrow::Key>(&self, value: &Q) -> bool;
+        pub fn remove<Q: ?Sized + crate::borrow::Key>(&mut self, value: &Q) -> bool;
         pub fn iter(&self) -> Iter<'_, T>;
     }
 

@@ -11,6 +11,7 @@ impl String {
     pub fn len(&self) -> usize { any() }
     pub fn is_empty(&self) -> bool { any() }
     pub fn as_str(&self) -> &str;
+    pub fn as_bytes(&self) -> &[u8];
     pub fn push(&mut self, character: char);
     pub fn push_str(&mut self, text: &str);
     pub fn pop(&mut self) -> Option<char>;

@@ -30,6 +30,8 @@ impl<T> Vec<T> {
     pub fn reserve(&mut self, additional: usize);
     pub fn shrink_to_fit(&mut self);
 
+    pub unsafe fn as_ptr(&self) -> *const T;
+    pub unsafe fn as_mut_ptr(&mut self) -> *mut T;
     pub unsafe fn set_len(&mut self, length: usize);
     pub unsafe fn from_raw_parts(data: *mut T, length: usize, capacity: usize) -> Self;
 }
