@@ -165,7 +165,8 @@ impl Inference<'_> {
             if self.solver.table.is_free(step) || *step == Ty::Unknown {
                 break;
             }
-            let mut receivers = vec![(Adjustment::None, step.clone())];
+            // What has no size cannot be passed by value.
+            let mut receivers = Vec::from_iter((!step.is_unsized()).then(|| (Adjustment::None, step.clone())));
             receivers.extend(
                 [Mutability::Shared, Mutability::Mut]
                     .map(|by| (Adjustment::Borrow(by), Ty::reference(by, step.clone()))),
