@@ -4,6 +4,7 @@ use super::Inference;
 use super::lookup::{Adjustment, Miss, Pick};
 use super::mistakes::does_not_compile;
 use super::paths::Value;
+use super::unread::sequence;
 use crate::Edition;
 use crate::names::text;
 use crate::source::locate;
@@ -151,7 +152,11 @@ impl Inference<'_> {
         };
         match &steps[depth] {
             Ty::Foreign(name, _) if &**name == shape::UNSAFE_FN_POINTER => {
-                self.after(callee, "a call through a pointer to an `unsafe fn`".into())
+                // A closure around the call still captures what the arguments name.
+                let args: Vec<_> = written.iter().map(|argument| self.unread_argument(argument)).collect();
+                let refusal = self.unsupported("a call through a pointer to an `unsafe fn`");
+                let call = ExprKind::Unread("a function value".into(), [callee].into_iter().chain(args).collect());
+                sequence(refusal, self.make(Ty::Unknown, call))
             }
             ty => {
                 let params: Vec<_> = written.iter().map(|_| self.fresh()).collect();

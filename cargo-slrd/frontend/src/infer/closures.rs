@@ -53,7 +53,14 @@ impl Inference<'_> {
         let is_for_unread = expected.is_some_and(|ty| self.head(ty).is_unread());
         let params = match params {
             Some(Ty::Tuple(params)) if params.len() == closure.inputs.len() => params.to_vec(),
-            _ if is_for_unread => closure.inputs.iter().map(|_| self.unread_type()).collect(),
+            // A pattern that takes a value apart also fits a reference to one, so it does not tell the type.
+            _ if is_for_unread => {
+                let ty = |input: &syn::Pat| match input {
+                    syn::Pat::Tuple(_) | syn::Pat::TupleStruct(_) | syn::Pat::Struct(_) => Ty::Unknown,
+                    _ => self.unread_type(),
+                };
+                closure.inputs.iter().map(ty).collect()
+            }
             _ => closure.inputs.iter().map(|_| self.fresh()).collect(),
         };
         let result = match &closure.output {

@@ -186,7 +186,7 @@ impl Inference<'_> {
 }
 
 /// Evaluates `first` and keeps it alive, without a move from it, while `rest` is evaluated.
-fn sequence(first: Expr, rest: Expr) -> Expr {
+pub fn sequence(first: Expr, rest: Expr) -> Expr {
     let pattern = Pattern { span: first.span, ty: first.ty.clone(), kind: PatternKind::Wild };
     let (ty, arm) = (rest.ty.clone(), Arm { pattern, guard: None, body: rest });
     Expr { span: arm.body.span, edition: arm.body.edition, ty, kind: ExprKind::Match(Box::new(first), vec![arm]) }
