@@ -72,12 +72,24 @@ pub mod prelude {
         pub use crate::iter::FromIterator;
     }
 
-    pub use self::{v1 as rust_2015, v1 as rust_2018, rust_2021 as rust_2024};
+    pub mod rust_2024 {
+        pub use super::rust_2021::*;
+        pub use crate::future::Future;
+    }
+
+    pub use self::{v1 as rust_2015, v1 as rust_2018};
 }
 
 pub mod default {
     pub trait Default {
         fn default() -> Self;
+    }
+}
+
+pub mod future {
+    pub trait Future {
+        type Output;
+        fn poll(self: crate::pin::Pin<&mut Self>, context: &mut crate::task::Context<'_>) -> crate::task::Poll<Self::Output>;
     }
 }
 

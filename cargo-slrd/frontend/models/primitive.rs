@@ -79,6 +79,9 @@ macro_rules! floats {
 
 floats!(f32 f64);
 
+impl f32 { pub fn to_bits(self) -> u32; pub fn from_bits(bits: u32) -> Self; }
+impl f64 { pub fn to_bits(self) -> u64; pub fn from_bits(bits: u64) -> Self; }
+
 impl Step for char {
     fn successor(value: char) -> char;
     fn predecessor(value: char) -> char;

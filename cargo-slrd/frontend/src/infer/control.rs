@@ -132,7 +132,13 @@ impl Inference<'_> {
     pub(super) fn for_expr(&mut self, repeat: &syn::ExprForLoop) -> Expr {
         self.span = self.place(locate(repeat.for_token.span).to(spans::of_expr(&repeat.expr)));
         let values = self.listed(&repeat.expr).unwrap_or_else(|| self.expr(&repeat.expr, None));
-        let start = self.std_call("iter::IntoIterator", "into_iter", values);
+        // A `&mut` to a type that is not read may be an iterator, or a collection that makes one.
+        let start = match self.known(&values.ty) {
+            Ty::Ref(_, Mutability::Mut, target) if self.head(&target).is_unread() => {
+                self.unread_value("into_iter", vec![values])
+            }
+            _ => self.std_call("iter::IntoIterator", "into_iter", values),
+        };
         let (iterator, binding) = self.hidden_variable(start.ty.clone());
         let counter = if let syn::Pat::Ident(name) = &*repeat.pat { Some(text(&name.ident)) } else { None };
         let spec = self.loop_spec(&repeat.attrs).map(|spec| LoopSpec { iterator: Some(iterator), counter, ..spec });
