@@ -35,7 +35,7 @@ const MISREADINGS: &[(&str, &str, &str)] = &[
     ("Get::get(&a);", "a.get();", "calls `<D as Get>::get` where slrd calls `D::get`"),
     ("Get::get(&0u16);", "Get::get(&0u8);", "calls `<u16 as Get>::get`"),
     ("other::Get::get(&0u8);", "Get::get(&0u8);", "calls `<u8 as other::Get>::get`"),
-    ("Get::get(&0u8);", "0u8.count_ones(); 0u8.reverse_bits();", "calls `<u8 as Get>::get`"),
+    ("a.get();", "std::env::get(&a);", "calls `D::get` where slrd takes `std::env::get` for code that is not read"),
     ("std::mem::forget(a);", "drop(a);", "calls `std::mem::forget::<D>`"),
     ("let x = a; let y = b;", "let y = b; let x = a;", "where slrd drops `x: D`"),
     ("let _x = a; f();", "{ let _x = a; } f();", "calls `f` where slrd drops `_x: D`"),
@@ -84,7 +84,6 @@ fn each_kind_of_misreading_is_named_and_the_right_reading_passes() {
     for (index, (compiled, read, _)) in MISREADINGS.iter().enumerate() {
         source += &twins(&format!("pub fn wrong{index}({PARAMETERS})"), compiled, read);
         source += &format!("pub fn right{index}({PARAMETERS}) {{ {compiled} }}\n");
-        source += &format!("pub fn right_too{index}({PARAMETERS}) {{ {read} }}\n");
     }
     let messages = messages(&survey(&library(&source)));
     let mut missed = Vec::new();

@@ -3,7 +3,7 @@
 use crate::mir::{Path, Shape};
 use crate::pairing::Pairing;
 use crate::types::Types;
-use slrd_program::{Args, FnId, FnKind, ImplOf, Origin, Owner, TraitId, Ty};
+use slrd_program::{Args, FnId, FnKind, ImplOf, Origin, Owner, Selection, TraitId, Ty};
 
 /// The functions of std that its macros and loops call, each with the functions of the models that stand for it.
 const MACRO_CALLS: [(&[&str], &[&str]); 4] = [
@@ -31,6 +31,7 @@ pub struct Callees<'a> {
     pub types: Types<'a>,
     /// Of the crate that makes the calls.
     pub pairing: &'a Pairing<'a>,
+    pub is_unguarded: &'a dyn Fn(FnId) -> bool,
 }
 
 impl Callees<'_> {
@@ -49,6 +50,12 @@ impl Callees<'_> {
         let qualified = theirs.owner().and_then(|owner| owner.as_qualified());
         let (inherited, is_owner) = match (function.owner, qualified) {
             (Owner::Trait(of), Some((ty, of_trait))) => {
+                if self.is_unresolved(id, args)
+                    && !matches!(ty.shape(), Shape::Object)
+                    && self.may_run_unguarded(theirs)
+                {
+                    return false;
+                }
                 let theirs = [&[ty], &of_trait.last().args[..]].concat();
                 let count = program[of].generics.types.len().min(args.types.len());
                 (count, self.is_trait(of, id, &of_trait) && self.types.all_agree(&args.types[..count], &theirs))
@@ -123,7 +130,32 @@ impl Callees<'_> {
             ("indexing", "index" | "index_mut") | ("a dereference", "deref" | "deref_mut") => true,
             (ours, theirs) => ours.rsplit("::").next() == Some(theirs),
         };
-        is_same && !self.is_read(theirs)
+        is_same && (!self.is_read(theirs) || theirs.trait_name().is_some() && !self.may_run_unguarded(theirs))
+    }
+
+    /// Whether the types are all known to the compiler, and yet we cannot tell which impl they select.
+    fn is_unresolved(&self, id: FnId, args: &Args) -> bool {
+        let program = self.types.program;
+        program.origin(id) != Origin::Model
+            && !args.types.iter().any(|ty| ty.mentions(&mut |part| matches!(part, Ty::Param(_))))
+            && matches!(program.select(id, args, self.types.scope), Selection::Unknown)
+    }
+
+    /// Whether the trait's method that `theirs` calls may be one that must not pass for unknown safe code.
+    fn may_run_unguarded(&self, theirs: &Path) -> bool {
+        let program = self.types.program;
+        let Some((ty, of_trait)) = theirs.owner().and_then(|owner| owner.as_qualified()) else { return false };
+        let header = [&[ty], &of_trait.last().args[..]].concat();
+        program.impls.iter().any(|block| {
+            let ImplOf::Trait(bound) = &block.of else { return false };
+            let mut functions = block.functions.iter().chain(&program[bound.id].functions);
+            // With no arguments, each parameter of the impl stands for any type.
+            program[bound.id].name == of_trait.last().name
+                && self.types.all_agree(&bound.args.substitute(&Args::default()).types, &header)
+                && functions
+                    .find(|&&id| program[id].name == theirs.last().name)
+                    .is_some_and(|&id| (self.is_unguarded)(id))
+        })
     }
 
     /// Whether it is a free function, an inherent method or a trait's method of a crate that is read.

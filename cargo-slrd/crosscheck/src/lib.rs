@@ -91,7 +91,9 @@ impl<'a> CrossCheck<'a> {
     }
 
     /// Compares a function of this crate. Its closures are functions of their own.
-    pub fn compare(&self, id: FnId) -> Comparison {
+    ///
+    /// A call of a trait's method may be left unresolved, unless it can run a function that `is_unguarded`.
+    pub fn compare(&self, id: FnId, is_unguarded: &dyn Fn(FnId) -> bool) -> Comparison {
         let function = &self.program[id];
         let (Code::Body(body), FnKind::Written | FnKind::Const | FnKind::Closure) = (&function.code, function.kind)
         else {
@@ -111,7 +113,7 @@ impl<'a> CrossCheck<'a> {
         match refusal {
             Some(refusal) => Comparison::Refused(placed(refusal)),
             None => self
-                .compare_body(id, body)
+                .compare_body(id, body, is_unguarded)
                 .map_or_else(|found| Comparison::Differs(placed(found)), |()| Comparison::Agrees),
         }
     }
@@ -129,7 +131,7 @@ impl<'a> CrossCheck<'a> {
         }
     }
 
-    fn compare_body(&self, id: FnId, ours: &Body) -> Result<(), Difference> {
+    fn compare_body(&self, id: FnId, ours: &Body, is_unguarded: &dyn Fn(FnId) -> bool) -> Result<(), Difference> {
         let function = &self.program[id];
         let at_name = |message: &str| Difference::new(function.span, message);
         let unparsed = |Unparsed(line): Unparsed| at_name(&format!("slrd cannot parse this line of its MIR: `{line}`"));
@@ -154,7 +156,8 @@ impl<'a> CrossCheck<'a> {
         }
         let graph = Graph::of(ours, function.params.len(), function.span);
         let drops = Drops::new(types, ours, &graph, &theirs);
-        let machine = Machine { types, body: ours, graph: &graph, drops, callees: Callees { types, pairing } };
+        let machine =
+            Machine { types, body: ours, graph: &graph, drops, callees: Callees { types, pairing, is_unguarded } };
         walk::walk(&machine, &theirs, function.params.len())
     }
 

@@ -21,8 +21,9 @@ const CONSTRUCTS: [&str; 6] =
     ["a dereference", "a pattern", "a range", "a struct that is not read", "an array", "indexing"];
 
 /// The models that stand for syntax, for the workings of a macro, or for what the compiler computes itself.
-const SYNTAX_MODELS: [&str; 8] = [
+const SYNTAX_MODELS: [&str; 9] = [
     "intrinsics::arguments",
+    "intrinsics::flag",
     "intrinsics::null",
     "intrinsics::observe",
     "mem::transmute",
@@ -82,7 +83,7 @@ pub fn is_glue(pairing: &Pairing, callee: &Path) -> bool {
     };
     match (of_trait.last().name, ty.shape()) {
         ("Try", _) => true,
-        ("FromResidual", _) => ty.name() == Some("Option"),
+        ("FromResidual", _) => matches!(ty.name(), Some("Option" | "ControlFlow")),
         // On the way to a method that is not read.
         ("Deref" | "DerefMut", Shape::Named(path)) => !pairing.is_read_type(&path, path.last().name),
         // Patterns of strings.

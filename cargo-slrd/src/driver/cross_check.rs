@@ -6,7 +6,9 @@ use anyhow::{Context, Result};
 use rustc_hash::FxHashMap;
 use slrd_crosscheck::{Comparison, CrossCheck, Difference};
 use slrd_findings::{Code, Diagnostic, Findings, ItemFinding, Severity, Verdict};
+use slrd_program::survey::Survey;
 use slrd_program::{FileId, FnId, ModuleId, Origin, Program, SourceMap, Span};
+use std::cell::LazyCell;
 use std::collections::BTreeSet;
 
 const HELP_WITH_DIFFERENCE: &str = "this is a gap in slrd, worth a report. Spell the code out (with types, full paths \
@@ -26,7 +28,16 @@ impl Reading<'_> {
     /// Makes each item unknown that rests on a difference. With `compares_all`, the other bodies are compared too.
     pub fn cross_check(&self, compiler: &Compiler, findings: &mut Findings, compares_all: bool) -> Result<Tally> {
         let program = self.program;
-        let mut wanted: BTreeSet<FnId> = findings.items.iter().flat_map(executed).collect();
+        let relied_on: BTreeSet<FnId> = findings.items.iter().flat_map(executed).collect();
+        let survey = LazyCell::new(|| Survey::of(program, self.sources));
+        // A proof must not take unsafe code that nothing checks for unknown safe code.
+        let is_unguarded = |caller: FnId, callee: FnId| {
+            relied_on.contains(&caller)
+                && program.origin(callee) == Origin::Local
+                && survey.reaches_unsafe.contains(&callee)
+                && !survey.checked.contains(&callee)
+        };
+        let mut wanted = relied_on.clone();
         let has_code =
             |&id: &FnId| program.origin(id) == Origin::Local && matches!(program[id].code, slrd_program::Code::Body(_));
         wanted.extend(program.function_ids().filter(|id| compares_all && has_code(id)));
@@ -43,11 +54,11 @@ impl Reading<'_> {
             let build = build
                 .with_context(|| format!("cargo did not build `{}`, so it cannot be cross-checked", input.name))?;
             let check = CrossCheck::new(program, root, &build, self.sources, self.files.iter().copied());
-            comparisons.extend(functions.into_iter().map(|&id| (id, check.compare(id))));
+            comparisons
+                .extend(functions.into_iter().map(|&id| (id, check.compare(id, &|callee| is_unguarded(id, callee)))));
             unseen.extend(self.unseen(&check, is_target));
         }
 
-        let mut reported = BTreeSet::new();
         let hidden_destructor = unseen.iter().find(|(_, is_destructor)| *is_destructor).map(|(item, _)| item);
         for item in &mut findings.items {
             let mut found = Vec::new();
@@ -61,7 +72,6 @@ impl Reading<'_> {
                     None => found
                         .push(unseen_error(format!("`{}` is in no crate that was built", program[id].path), item.span)),
                 }
-                reported.insert(id);
             }
             if let Some(hidden) = hidden_destructor.filter(|_| item.verdict == Verdict::Proved) {
                 let message =
@@ -87,7 +97,7 @@ impl Reading<'_> {
                     tally.differing += 1;
                     let warning =
                         Diagnostic { severity: Severity::Warning, ..self.diagnostic(id, "is not read as by", why) };
-                    findings.diagnostics.extend((!reported.contains(&id)).then_some(warning));
+                    findings.diagnostics.extend((!relied_on.contains(&id)).then_some(warning));
                 }
             }
         }
