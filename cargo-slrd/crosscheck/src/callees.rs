@@ -80,8 +80,14 @@ impl Callees<'_> {
             _ => return false,
         };
         let (ours, theirs) = (args.types.get(inherited..).unwrap_or_default(), &theirs.last().args);
+        // The parameters that `impl Trait`s stand for come last, and the compiler numbers nested ones in its own order.
+        let unnamed = function.generics.types.iter().rev().take_while(|name| name.starts_with("impl ")).count();
+        let named = ours.len().saturating_sub(unnamed);
+        let has_match = |ours: &Ty| theirs[named..].iter().any(|&theirs| self.types.agree(ours, theirs));
         // A model need not have the parameters that std has.
-        is_owner && (ours.len() != theirs.len() || self.types.all_agree(ours, theirs))
+        is_owner
+            && (ours.len() != theirs.len()
+                || self.types.all_agree(&ours[..named], theirs) && ours[named..].iter().all(has_match))
     }
 
     fn is_trait(&self, id: TraitId, function: FnId, theirs: &Path) -> bool {
