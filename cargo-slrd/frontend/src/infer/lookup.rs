@@ -301,16 +301,17 @@ impl Inference<'_> {
                     if let Some(presumed) = presumed.filter(|_| is_in_doubt(program, of, &outcome)) {
                         return presumed;
                     }
+                    let copies_target =
+                        matches!(&*program[id].name, "clone" | "to_owned") && !matches!(subject, Ty::Ref(..));
                     match outcome {
                         Outcome::Holds(_, Certainty::IfAtAll) => {
-                            program[id].name == "clone" && !matches!(subject, Ty::Ref(..))
-                                || !is_forwarded_in_doubt(program, solver, of, &args)
+                            copies_target || !is_forwarded_in_doubt(program, solver, of, &args)
                         }
                         Outcome::Holds(..) => true,
                         // Of a type that is not known, nothing says that it has this trait rather than a method.
                         Outcome::Ambiguous => !solver.table.is_free(&subject) || solver.table.is_free(actual),
                         // Without this, the lookup would go on to clone the reference.
-                        Outcome::Unknown => program[id].name == "clone" && !matches!(subject, Ty::Ref(..)),
+                        Outcome::Unknown => copies_target,
                         Outcome::Fails => false,
                     }
                 }
