@@ -7,7 +7,7 @@ use crate::holdings::{Holdings, Part};
 use crate::mir::{Path, Slot};
 use crate::silent::is_built_in;
 use crate::types::{Glue, Types};
-use slrd_program::{Body, Callee, Local, Operand, Place, Projection, Ty};
+use slrd_program::{Body, Callee, FnKind, Local, Operand, Place, Projection, Ty};
 use std::collections::BTreeSet;
 
 /// Where one path of our body stands.
@@ -197,6 +197,10 @@ impl Machine<'_, '_> {
         }
         let mut returned = unwound.at(call.next);
         self.fill(&mut returned.holdings, call.result, result);
+        // The value of a static is never dropped, nor that of a constant that is promoted.
+        if matches!(call.callee, Callee::Function(id, _) if self.types.program[*id].kind == FnKind::Const) {
+            returned.holdings.make_optional(&[call.result]);
+        }
         (returned, unwound)
     }
 
