@@ -145,28 +145,29 @@ impl<'a> Proofs<'a> {
         is_default || self.program.linked.contains(&id)
     }
 
-    /// For each function, those that call it on a path that no check has executed.
+    /// For each inlined function and each closure, those that call it on a path that no check has executed.
     fn unchecked_callers(&self) -> BTreeMap<FnId, BTreeSet<FnId>> {
-        let is_root = |id: &FnId| {
-            (!self.hosts.contains_key(id) || self.is_open_to_others(*id)) && self.program[*id].kind != FnKind::Closure
-        };
-        let graph = CallGraph::of(self.program);
-        let mut pending: Vec<_> = self.local_functions().filter(is_root).collect();
-        let mut callers = BTreeMap::<FnId, BTreeSet<FnId>>::new();
-        while let Some(caller) = pending.pop() {
-            if self.own.contains_key(&caller) {
-                continue;
-            }
-            for callee in graph.callees(caller) {
-                if callee != caller
-                    && self.program.origin(callee) == Origin::Local
-                    && callers.entry(callee).or_default().insert(caller)
-                {
-                    pending.push(callee);
-                }
-            }
+        let mut unchecked = BTreeMap::<FnId, BTreeSet<FnId>>::new();
+        if self.hosts.is_empty() {
+            return unchecked;
         }
-        callers
+        let is_part = |id: &FnId| self.hosts.contains_key(id) || self.program[*id].kind == FnKind::Closure;
+        let graph = CallGraph::of(self.program);
+        let mut calls: Vec<(FnId, FnId)> = self
+            .local_functions()
+            .filter(is_part)
+            .flat_map(|id| graph.callers(id).map(move |caller| (caller, id)))
+            .collect();
+        calls.retain(|(caller, _)| !self.own.contains_key(caller) && self.program.origin(*caller) == Origin::Local);
+        loop {
+            let is_unchecked =
+                |caller: FnId| !is_part(&caller) || self.is_open_to_others(caller) || unchecked.contains_key(&caller);
+            let found: Vec<_> = calls.extract_if(.., |(caller, _)| is_unchecked(*caller)).collect();
+            if found.is_empty() {
+                return unchecked;
+            }
+            found.into_iter().for_each(|(caller, callee)| _ = unchecked.entry(callee).or_default().insert(caller));
+        }
     }
 
     fn local_functions(&self) -> impl Iterator<Item = FnId> {

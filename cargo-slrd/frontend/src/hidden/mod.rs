@@ -111,9 +111,7 @@ impl Hidden {
     fn is_harmless(&self, cx: Context, unchecked: &BTreeSet<AdtId>) -> bool {
         let is_plain = |id: AdtId| {
             let ty = Ty::Adt(id, cx.program[id].generics.identity());
-            cx.program[id].invariant.is_none()
-                && !holds_loose_pointers(cx.program, &ty)
-                && adts_within(cx.program, [&ty], false).is_disjoint(unchecked)
+            cx.program[id].invariant.is_none() && !holds_loose_pointers(cx.program, &ty) && !unchecked.contains(&id)
         };
         matches!(self.hider, Hider::Derive(_) | Hider::Attribute)
             && !self.words.all.contains("unsafe")

@@ -25,9 +25,12 @@ pub struct UncheckedDispatch {
 
 /// Adds the impls that can be checked, and returns the calls of those that cannot.
 pub(super) fn add(program: &Program, graph: &CallGraph, checked: &mut BTreeSet<FnId>) -> Vec<UncheckedDispatch> {
+    if checked.is_empty() {
+        return Vec::new();
+    }
     let reaches_unsafe = graph.reaching_unsafe(program, checked);
     let touches_fields = graph.reaching(checked, |id| {
-        guarding_module(program, program[id].module).is_some() && makes_guarded_values(program, id)
+        makes_guarded_values(program, id) && guarding_module(program, program[id].module).is_some()
     });
     let is_risky = |id: &FnId| {
         let function = &program[*id];

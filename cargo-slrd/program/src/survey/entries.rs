@@ -30,15 +30,17 @@ pub(super) fn add(program: &Program, graph: &CallGraph, checked: &mut BTreeSet<F
     };
     let is_wanted = |id: FnId| {
         let function = &program[id];
-        let is_at_root = guarding_module(program, function.module).is_some_and(|guard| program[guard].parent.is_none());
+        let is_at_root =
+            || guarding_module(program, function.module).is_some_and(|guard| program[guard].parent.is_none());
         program.marked.contains(&id)
             || has_invariant_loop(function)
-            || !function.is_unsafe && function.is_published && is_at_root && touches_tracked_values(program, id)
+            || !function.is_unsafe && function.is_published && is_at_root() && touches_tracked_values(program, id)
             || !function.is_unsafe && function.contract.verify && !has_checked_sibling(id)
     };
     let mut left: Vec<FnId> = functions.into_iter().filter(|id| !reached.contains(id) && is_wanted(*id)).collect();
     // Callers come first, since they may cover the rest.
-    let below = graph.reached_from(left.iter().flat_map(|&id| graph.callees(id).filter(move |&callee| callee != id)));
+    let below = graph
+        .reached_from(left.iter().flat_map(|&id| graph.callees(id).into_iter().filter(move |&callee| callee != id)));
     left.sort_by_key(|id| below.contains(id));
     let mut covered = BTreeSet::new();
     for id in left {
