@@ -228,5 +228,6 @@ fn a_dependency_s_trait_that_the_crate_implements_is_read() {
 #[test]
 fn a_dependency_that_cannot_be_read_stays_unknown_code() {
     let source = "#[slrd_macros::verify] pub fn call<T: dep::Word>(x: T) { dep::take(x) }";
-    project(source, "fn broken(").check(&[]).assert_proved(&["call"]);
+    let twice = "#[slrd_macros::verify] pub fn twice<T: dep::Word>(x: T) -> (T, T) { (x, x) }";
+    project(&format!("{source}{twice}"), "fn broken(").check(&[]).assert_proved(&["call", "twice"]);
 }

@@ -21,8 +21,9 @@ const CONSTRUCTS: [&str; 6] =
     ["a dereference", "a pattern", "a range", "a struct that is not read", "an array", "indexing"];
 
 /// The models that stand for syntax, for the workings of a macro, or for what the compiler computes itself.
-const SYNTAX_MODELS: [&str; 9] = [
+const SYNTAX_MODELS: [&str; 10] = [
     "intrinsics::arguments",
+    "intrinsics::constant",
     "intrinsics::flag",
     "intrinsics::null",
     "intrinsics::observe",

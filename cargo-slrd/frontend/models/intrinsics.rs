@@ -19,6 +19,7 @@ use crate::mem::MaybeUninit;
 #[intrinsic] pub fn null<T>() -> *mut T;
 #[intrinsic] pub fn dangling<T>() -> *mut T;
 #[intrinsic] pub fn any<T>() -> T;
+#[intrinsic] pub fn constant<const N: i128, T>(otherwise: T) -> T;
 #[intrinsic] pub fn observe<T: ?Sized>(value: &T);
 #[intrinsic] pub fn panic() -> !;
 #[intrinsic] pub fn abort() -> !;

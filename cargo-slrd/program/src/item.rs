@@ -304,6 +304,8 @@ pub enum Intrinsic {
     Dangling,
     /// `any<T>() -> T`: any value of a type of plain data.
     Any,
+    /// `constant<const N, T>(otherwise: T) -> T`: the integer `N`, where its value is followed.
+    Constant,
     /// `observe<T: ?Sized>(&T)`: hands the reference to unknown safe code, which may unwind.
     Observe,
     /// `panic() -> !`.

@@ -130,6 +130,11 @@ impl Ty {
         Ty::Scalar(names.entry(value).or_insert_with(|| format!("const {value}").leak()))
     }
 
+    /// The inverse of [`Ty::constant`].
+    pub fn constant_value(&self) -> Option<i128> {
+        if let Ty::Scalar(name) = self { name.strip_prefix("const ")?.parse().ok() } else { None }
+    }
+
     /// Whether it is the argument of a const parameter, followed or not.
     pub fn is_constant(&self) -> bool {
         matches!(self, Ty::Scalar(name) if name.starts_with("const"))

@@ -63,6 +63,11 @@ pub mod through_std {
     impl IntoIterator for Outer { type Item = u8; type IntoIter = Items; fn into_iter(self) -> Items { Items } }
     #[verify] pub fn associated_type(all: &mut Vec<u8>) { all.extend(Outer) } //~ unknown unsupported
 
+    struct Made;
+    impl Default for Made { fn default() -> Self { never(); Made } }
+    struct Maker<T>(std::marker::PhantomData<T>);
+    impl<T: Default> Iterator for Maker<T> { type Item = u8; fn next(&mut self) -> Option<u8> { T::default(); None } }
+    #[verify] pub fn phantom(all: &mut Vec<u8>) { all.extend(Maker::<Made>(std::marker::PhantomData)) } //~ unknown unsupported
 }
 
 pub mod guarded {

@@ -19,6 +19,8 @@ pub mod constants {
     pub fn enums() { assume(Side::Left as u8 == 0 && Side::Middle as usize == 5) }
     pub fn any_enum(side: Side) { assume(side as u8 != 4) } //~ refuted precondition
     pub fn flags() { assume(flag::<true>() && !flag::<OFF>()) }
+    fn number<const N: i8>() -> i8 { N }
+    pub fn numbers() { assume(number::<3>() == 3 && number::<{ -2 }>() == -2) }
     pub fn any_flag<const SET: bool>() { assume(flag::<SET>()) } //~ refuted precondition
     pub fn one_value<const SET: bool, const N: u8>() { assume(SET == SET && N == N) }
 
@@ -57,6 +59,19 @@ pub mod copies {
         call(move || guard.plain);
         drop(guard);
         unsafe { drop(Box::from_raw(cell)) }
+    }
+    #[derive(Clone, Copy)]
+    struct Wrapper<T>(T);
+    pub fn used_twice(plain: std::fs::FileType) { let wrapper = Wrapper(plain); let _both = (wrapper, wrapper); }
+    pub fn dropped_after_a_move(mut path: std::path::PathBuf) { //~ unknown unsupported
+        let pointer = &raw mut path;
+        drop(path);
+        unsafe { pointer.drop_in_place() }
+    }
+    pub fn assigned_after_a_move(mut path: std::path::PathBuf, other: std::path::PathBuf) { //~ unknown unsupported
+        let pointer = &raw mut path;
+        drop(path);
+        unsafe { *pointer = other }
     }
     pub fn in_doubt(plain: std::fs::FileType) { //~ unknown unsupported
         let guard = Guard { cell: cell(), plain };

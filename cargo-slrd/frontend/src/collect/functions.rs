@@ -381,6 +381,7 @@ fn intrinsic(name: &str) -> Option<Intrinsic> {
         "null" => Intrinsic::Null,
         "dangling" => Intrinsic::Dangling,
         "any" => Intrinsic::Any,
+        "constant" => Intrinsic::Constant,
         "observe" => Intrinsic::Observe,
         "panic" => Intrinsic::Panic,
         "abort" => Intrinsic::Abort,

@@ -27,8 +27,13 @@ impl<'a> Inference<'a> {
             Some(param) => self.written_type(&param.ty),
             None => self.unread_type(),
         };
-        let kind = match self.cx.names.model("intrinsics::flag", Namespace::Value) {
-            Some(Def::Fn(flag)) if ty == Ty::Bool => ExprKind::Call(flag, Args::of([Ty::Param(index)]), Vec::new()),
+        let model = |path| self.cx.names.model(path, Namespace::Value);
+        let kind = match (&ty, model("intrinsics::flag"), model("intrinsics::constant")) {
+            (Ty::Bool, Some(Def::Fn(flag)), _) => ExprKind::Call(flag, Args::of([Ty::Param(index)]), Vec::new()),
+            (Ty::Int(_), _, Some(Def::Fn(constant))) => {
+                let otherwise = self.make(ty.clone(), ExprKind::Any);
+                ExprKind::Call(constant, Args::of([Ty::Param(index), ty.clone()]), vec![otherwise])
+            }
             _ => ExprKind::Any,
         };
         let value = self.make(ty.clone(), kind);

@@ -4,6 +4,7 @@ use super::Ends;
 use super::call::call_destructor;
 use super::intrinsic::panic;
 use super::memory::{claim, free, load};
+use super::place::check_not_leftover;
 use crate::loans::check_usable;
 use crate::loans::end::{Use, touch, touch_copies};
 use crate::obligation::{by_cases, give_up};
@@ -97,6 +98,7 @@ fn glue(cx: &mut Context, state: &mut State, Dropped { at, ty, by_pointer, .. }:
             };
         }
         Value::Record(_) | Value::Variant(..) => return Ok(Glue::Parts),
+        value if by_pointer => check_not_leftover(state, at, &value)?,
         Value::Sealed(_) | Value::Int(_) | Value::Tag(_) | Value::Pointer(_) | Value::Layout(_) => {}
     }
     Ok(Glue::Done(Some(Value::unit())))

@@ -98,6 +98,7 @@ fn primitive(
             Value::address(address)
         }
         Intrinsic::Any => any(cx, state, ty),
+        Intrinsic::Constant => ty.constant_value().map_or(argument(args, 0)?.clone(), Value::int),
         Intrinsic::Observe => return call_unknown(cx, state, args, &Ty::unit(), None, true),
         Intrinsic::Panic => return panic(cx, state, "panics"),
         Intrinsic::Abort => return Err(Stop::Closed(Rule::Abort)),

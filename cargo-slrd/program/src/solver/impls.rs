@@ -55,10 +55,13 @@ impl Solver<'_> {
         }
     }
 
-    /// Whether a trait that is not read bounds the type, and so may bring any supertraits.
+    /// Whether a trait that is not read bounds the type, and so may bring any supertraits. Those of std bring none that matter.
     fn has_unread_bound(&self, ty: &Ty) -> bool {
         let is_on = |generics: &Generics, ty: &Ty| {
-            generics.unread_bounds.iter().any(|(subject, _)| subject.erased() == ty.erased())
+            generics
+                .unread_bounds
+                .iter()
+                .any(|(subject, path)| subject.erased() == ty.erased() && !path.starts_with("std::"))
         };
         let through_traits = self.bounds_on(ty, |id| is_on(&self.program[id].generics, &Ty::Param(0)));
         is_on(self.scope, ty)

@@ -195,16 +195,7 @@ impl<'p> Types<'p> {
 
     /// Whether too little is known of the type to say that it is not `Copy`.
     pub fn may_be_copy(&self, ty: &Ty) -> bool {
-        let is_transparent = matches!(ty, Ty::Tuple(_))
-            || ty.shaped(shape::ARRAY).is_some()
-            || self
-                .adt(ty)
-                .is_some_and(|adt| adt.kind == AdtKind::Enum && self.program[adt.module].origin == Origin::Model);
-        if is_transparent {
-            ty.parts().iter().all(|part| self.may_be_copy(part))
-        } else {
-            ty.is_unread() || self.is_copy(ty)
-        }
+        self.program.copies(ty, self.scope) != Some(false)
     }
 
     /// False only for what is known to take up room.

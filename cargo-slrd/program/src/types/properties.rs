@@ -79,7 +79,9 @@ impl Types<'_> {
         // The values in its cells are as much a part of it as its fields.
         let has_cells =
             self.adt(ty).is_some_and(|adt| adt.invariant.is_some()) && property != Property::HasLoosePointers;
-        let in_cells = if has_cells { ty.parts() } else { &[] };
+        let is_read = self.adt(ty).is_some_and(|adt| self.program[adt.module].origin != Origin::Model);
+        // An impl can run those of its type's arguments without holding a value of them.
+        let in_cells = if has_cells || asks_for_impls && is_read { ty.parts() } else { &[] };
         let depth = inside.len();
         inside.extend(id);
         let found = parts.iter().chain(in_cells).any(|part| self.search(part, property, seen, inside));
