@@ -17,6 +17,7 @@ mod lower;
 mod names;
 mod operators;
 mod signatures;
+mod single;
 pub mod source;
 mod spans;
 mod syntax;
@@ -25,6 +26,7 @@ mod tests;
 mod tree;
 mod unit;
 
+pub use single::load_file;
 pub use unit::{CfgSet, CrateInput, Edition, Extern, Unit};
 
 use context::Context;

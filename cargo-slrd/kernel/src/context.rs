@@ -4,7 +4,7 @@ use crate::Search;
 use crate::item::Entry;
 use crate::spec::Instance;
 use slrd_core::CellKind;
-use slrd_logic::{Location, Mould, Prover, Root, SlotId, State, Theory, Value, ValueTypes};
+use slrd_logic::{Location, Mould, Prover, SlotId, State, Theory, Value, ValueTypes};
 use slrd_program::survey::{Job, Survey};
 use slrd_program::types::Types;
 use slrd_program::{FnId, Generics, Program, SourceMap, Span, Ty};
@@ -164,19 +164,13 @@ impl<'p> Context<'p> {
         self.prover.kind_of(&self.types, ty, &self.inputs)
     }
 
+    pub fn type_at(&self, state: &State, at: &Location) -> Ty {
+        self.prover.type_at(&self.types, state, at)
+    }
+
     /// Any value of the type.
     pub fn fresh(&self, state: &mut State, ty: &Ty, like: &Mould) -> Value {
         self.types.blueprint(ty).build(state, &mut std::iter::empty(), like)
-    }
-
-    /// Unknown, if the location is not in sight.
-    pub fn type_at(&self, state: &State, at: &Location) -> Ty {
-        let whole = match state.root(at.base) {
-            Some(Root::Slot(id)) => state.slot(id).map(|slot| slot.ty.clone()),
-            Some(Root::Cell(id)) => state.cell(id).map(|cell| self.prover.layout(cell.kind).ty.clone()),
-            None => None,
-        };
-        self.types.at_path(&whole.unwrap_or(Ty::Unknown), &at.path)
     }
 }
 

@@ -4,11 +4,15 @@
 //! This crate is internal to `cargo-slrd`, and has no stable API.
 #![forbid(unsafe_code)]
 
+pub mod borrowed;
+mod machine;
 mod prover;
 mod state;
 mod theory;
 mod types;
+pub mod values;
 
+pub use machine::{Computed, Machine};
 pub use prover::*;
 pub use slrd_program::types::Hop;
 pub use state::*;

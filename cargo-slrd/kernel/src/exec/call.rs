@@ -7,7 +7,6 @@ use super::place::{operand, place, pointer_at, read};
 use super::statement::{block, drop_locals, enter_scope};
 use super::unknown::{call_unknown, fixed_target, hand_out};
 use super::{Ends, Frame, Jump};
-use crate::loans::end::end_variables;
 use crate::obligation::{by_cases, give_up};
 use crate::spec::{check_no_rivals, check_not_spent};
 use crate::{Activation, Context, DoubtKind, Obligation, Step, Stop};
@@ -178,7 +177,7 @@ fn inline(cx: &mut Context, id: FnId, args: &Args, calls: Calls) -> Ends {
     let frame = Frame::new(cx, id, body, args, false);
     let mut ends = run_body(cx, &frame, calls);
     let paths = ends.returned.iter_mut().map(|(path, _)| path).chain(&mut ends.unwound);
-    paths.for_each(|path| end_variables(&mut path.state, |id| id >= frame.slot(Local(0))));
+    paths.for_each(|path| path.state.end_variables(|id| id >= frame.slot(Local(0))));
     ends
 }
 

@@ -1,14 +1,15 @@
 //! The primitives: locate, load, store, allocate and free, each with the faults that it can have.
 
-use crate::loans::end::{Use, touch};
+use crate::loans::end::touch;
 use crate::loans::{check_usable, hide, of_root};
 use crate::spec::unsealed;
 use crate::stop::{fail_if, refuse_if};
 use crate::{Context, Fault, Step, Stop};
 use slrd_core::Term;
+use slrd_logic::values::forget_spare_copies;
 use slrd_logic::{
-    Absence, Base, Blueprint, Cell, EventKind, Freed, Hop, LeafKind, PieceId, Pointer, RegionId, Rights, Root, Seal,
-    SlotId, State, Value, possible,
+    Absence, Base, Blueprint, Cell, EventKind, Freed, Hop, PieceId, Pointer, RegionId, Rights, Root, SlotId, State,
+    Use, Value, possible,
 };
 use slrd_program::types::{Property, same_type};
 use slrd_program::{AdtKind, Ty};
@@ -59,33 +60,18 @@ pub(super) fn write(cx: &mut Context, state: &mut State, at: &Pointer, mut value
         at.unchecked && at.slot().is_some() && matches!(state.held_at(at), Some(Value::Empty(Absence::Moved)));
     refuse_if(is_vacated, "a write through a pointer to a variable that has been moved out of")?;
     if at.address().is_some() {
-        forget_spare_copies(cx, state, &state.seals_in(&value), Some(at));
+        forget_spare_copies(&cx.prover, state, &state.seals_in(&value), Some(at));
     }
     let cell = at.address().and_then(|address| state.cell_at(address));
     let is_raw = is_users && at.unchecked || cell.is_some_and(|cell| !cx.prover.layout(cell.kind).leaves.is_empty());
     if is_raw && cx.types.can_borrow(&cx.type_at(state, at)) {
-        value = hide(cx, state, &value);
+        value = hide(&cx.types, state, &value);
     }
     store(cx, state, at, value)?;
     if is_link {
         state.record(cx.span, EventKind::Wrote);
     }
     Ok(())
-}
-
-/// Values that were read out of a `MaybeUninit`, and now lie elsewhere or go to `target`, have left their old place.
-pub fn forget_spare_copies(cx: &Context, state: &mut State, seals: &[Rc<Seal>], target: Option<&Pointer>) {
-    for cell in state.cells.clone().iter().filter(|cell| cell.piece.region == RegionId::OWN) {
-        let layout = cx.prover.layout(cell.kind);
-        for leaf in layout.leaves.iter().filter(|leaf| leaf.kind == LeafKind::Initialised { needs_drop: true }) {
-            let held = state.part(&cell.value, &leaf.path).map(|held| state.seals_in(held)).unwrap_or_default();
-            let is_target =
-                target.is_some_and(|at| state.overlap(at, &Pointer::inside(Base::Heap(cell.address), &leaf.path)));
-            if !is_target && held.iter().any(|seal| seal.needs_drop && seals.contains(seal)) {
-                state.put(Root::Cell(cell.piece.id), &leaf.path, Value::Empty(Absence::Moved).wrapped());
-            }
-        }
-    }
 }
 
 pub fn store(cx: &mut Context, state: &mut State, at: &Pointer, value: Value) -> Step<()> {

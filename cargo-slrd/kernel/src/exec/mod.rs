@@ -4,7 +4,7 @@ mod call;
 mod contract;
 mod drop;
 mod flow;
-mod integers;
+
 mod intrinsic;
 mod memory;
 mod place;
@@ -16,6 +16,6 @@ pub(crate) use call::{Arguments, run_body};
 pub(crate) use drop::{drop_at, drop_parts, then};
 pub use flow::Frame;
 pub(crate) use flow::{Ends, Flow, Jump};
-pub(crate) use memory::{claim, forget_spare_copies, load, locate};
+pub(crate) use memory::{claim, load, locate};
 pub(crate) use statement::block;
 pub(crate) use unknown::hand_out;

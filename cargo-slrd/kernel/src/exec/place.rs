@@ -2,14 +2,14 @@
 
 use super::Frame;
 use super::memory::{load, locate, store};
-use crate::loans::end::{Use, touch};
+use crate::loans::end::touch;
 use crate::spec::unsealed;
 use crate::stop::refuse_if;
 use crate::{Context, Fault, Step, Stop};
-use slrd_logic::{Absence, Borrower, Guess, Hop, Loans, Mould, Pointer, Seal, State, TokenId, Value};
+use slrd_logic::values::weightless;
+use slrd_logic::{Absence, Guess, Hop, Loans, Mould, Pointer, State, Use, Value};
 use slrd_program::types::{Property, same_type};
 use slrd_program::{IntTy, Local, Mutability, Operand, Place, Projection, Ty};
-use std::rc::Rc;
 
 pub fn place(cx: &mut Context, frame: &Frame, state: &mut State, place: &Place) -> Step<(Pointer, Ty)> {
     let (at, ty) = projected(cx, frame, state, place.local, &place.projections)?;
@@ -146,18 +146,5 @@ fn absence_in(cx: &Context, value: &Value, ty: &Ty) -> Option<Absence> {
         _ if !has_gap(value) || cx.types.is_always_there(ty) => None,
         Value::Empty(absence) => Some(*absence),
         _ => value.hops().find_map(|(hop, part)| absence_in(cx, part, &cx.types.field(ty, hop))),
-    }
-}
-
-/// A copy that owns nothing.
-fn weightless(state: &mut State, value: &Value, is_leftover: bool) -> Value {
-    match state.resolve(value).clone() {
-        Value::Sealed(seal) if seal.needs_drop || seal.is_leftover => {
-            let (id, loans) =
-                (TokenId(state.fresh_id()), Vec::from_iter(state.loans_of(Borrower::Value(seal.id)).cloned()));
-            state.lend(Borrower::Value(id), loans);
-            Value::Sealed(Rc::new(Seal { id, needs_drop: false, is_leftover, ..Seal::clone(&seal) }))
-        }
-        value => value.with_fields(value.fields().iter().map(|field| weightless(state, field, is_leftover)).collect()),
     }
 }

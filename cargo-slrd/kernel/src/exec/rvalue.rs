@@ -1,7 +1,7 @@
 //! Computing values. `None` is a panic.
 
 use super::Frame;
-use super::integers::{guessed_int, int_binary, int_cast, int_unary};
+
 use super::intrinsic::panic;
 use super::memory::{check_writable, load};
 use super::place::{any, check_not_leftover, operand, place, pointer_at, pointer_in, projected};
@@ -10,7 +10,7 @@ use crate::spec::{check_not_spent, unsealed};
 use crate::stop::fail_if;
 use crate::{Context, Fault, Step, Stop};
 use slrd_core::Term;
-use slrd_logic::{Base, Constraint, Guess, Pointer, Root, SlotId, State, Token, Value};
+use slrd_logic::{Base, Computed, Constraint, Guess, Machine, Narrowed, Pointer, State, Token, Value};
 use slrd_program::types::{Property, same_type};
 use slrd_program::{BinaryOp, Comparison, Mutability, Operand, Place, Projection, Rvalue, Ty, UnaryOp};
 use std::rc::Rc;
@@ -39,7 +39,9 @@ pub fn rvalue(cx: &mut Context, frame: &Frame, state: &mut State, rvalue: &Rvalu
         }
         Rvalue::Unary(op, ty, source) => match (op, instance(cx, ty), operand(cx, frame, state, source)?.0) {
             (UnaryOp::Not, Ty::Bool, value) => Value::bool(!truth(cx, state, &value)?),
-            (_, Ty::Int(int), Value::Int(value)) => return int_unary(cx, state, *op, int, &value),
+            (_, Ty::Int(int), Value::Int(value)) => {
+                return computed(cx, state, |machine| machine.int_unary(*op, int, &value));
+            }
             (_, ty, _) => any(cx, state, &ty),
         },
         Rvalue::Cast(source, from, to) => {
@@ -102,7 +104,7 @@ pub(super) fn variant_of(cx: &mut Context, state: &mut State, value: &Value, ty:
         (Value::Empty(absence), _) => Err(Fault::Reads(absence).into()),
         (link, _) if cx.types.is_link(ty) => {
             let pointer = pointer_in(cx, state, &link)?;
-            Ok((!are_equal(cx, state, &pointer, &Pointer::to(Base::Heap(Term::Null)), ty)?).into())
+            Ok((!machine(cx, state).are_equal(&pointer, &Pointer::to(Base::Heap(Term::Null)), ty)?).into())
         }
         _ => Err(Stop::unsupported(format!("a test of a value of type `{}`", cx.types.show(ty)))),
     }
@@ -110,7 +112,9 @@ pub(super) fn variant_of(cx: &mut Context, state: &mut State, value: &Value, ty:
 
 fn binary(cx: &mut Context, state: &mut State, op: BinaryOp, ty: &Ty, a: &Value, b: &Value) -> Step<Option<Value>> {
     Ok(Some(match (op, ty, a, b) {
-        (_, Ty::Int(int), Value::Int(a), Value::Int(b)) => return int_binary(cx, state, op, *int, a, b),
+        (_, Ty::Int(int), Value::Int(a), Value::Int(b)) => {
+            return computed(cx, state, |machine| machine.int_binary(op, *int, a, b));
+        }
         (_, Ty::Bool, ..) => {
             let (a, b) = (truth(cx, state, a)?, truth(cx, state, b)?);
             Value::bool(match op {
@@ -124,7 +128,7 @@ fn binary(cx: &mut Context, state: &mut State, op: BinaryOp, ty: &Ty, a: &Value,
         }
         (BinaryOp::Compare(comparison @ (Comparison::Eq | Comparison::Ne)), Ty::Ptr(_, pointee), ..) => {
             let (a, b) = (pointer_in(cx, state, a)?, pointer_in(cx, state, b)?);
-            Value::bool(are_equal(cx, state, &a, &b, pointee)? == (comparison == Comparison::Eq))
+            Value::bool(machine(cx, state).are_equal(&a, &b, pointee)? == (comparison == Comparison::Eq))
         }
         (BinaryOp::Compare(_), Ty::Scalar(_), ..) => any(cx, state, &Ty::Bool),
         (BinaryOp::Compare(_), ..) => {
@@ -136,50 +140,6 @@ fn binary(cx: &mut Context, state: &mut State, op: BinaryOp, ty: &Ty, a: &Value,
     }))
 }
 
-/// Whether two pointers have the same address, by cases.
-fn are_equal(cx: &mut Context, state: &mut State, a: &Pointer, b: &Pointer, pointee: &Ty) -> Step<bool> {
-    let is_null = |pointer: &Pointer| pointer.term().is_some_and(|term| state.find(term) == Term::Null);
-    let has_null = is_null(a) || is_null(b);
-    let is_empty = |pointer: &Pointer| {
-        let cell = pointer.address().and_then(|address| state.cell_at(address));
-        cx.types.may_be_zero_sized(&cell.map_or(pointee.clone(), |cell| cx.prover.layout(cell.kind).ty.clone()))
-    };
-    match (a.base, b.base) {
-        (x, y) if state.same_base(x, y) && a.path == b.path => Ok(true),
-        (Base::Heap(x), Base::Heap(y)) if a.path == b.path && (has_null || !is_empty(a) && !is_empty(b)) => {
-            // Fields at the same path of two live cells of one type are equal just when the cells are.
-            if a.path.is_empty() || state.cell_at(x).zip(state.cell_at(y)).is_some_and(|(x, y)| x.kind == y.kind) {
-                return Ok(cx.prover.test_equal(state, x, y)?);
-            }
-            Ok(guess_equality(cx, state))
-        }
-        _ if has_null => Ok(false),
-        _ if are_apart(cx, state, a, b) => Ok(false),
-        _ => Ok(guess_equality(cx, state)),
-    }
-}
-
-/// Whether two places that take up room are known not to overlap.
-fn are_apart(cx: &Context, state: &State, a: &Pointer, b: &Pointer) -> bool {
-    let Some((x, y)) = state.root(a.base).zip(state.root(b.base)) else { return false };
-    let has_room = |at: &Pointer| !cx.types.may_be_zero_sized(&cx.type_at(state, at));
-    // What a shared reference points to, or one that unknown code made, may be anywhere.
-    let is_exclusive = |root| match root {
-        Root::Slot(id @ SlotId::Outside(_)) => state.slot(id).is_some_and(|slot| slot.is_owed && !slot.is_lent),
-        _ => state.region(state.region_of(root)).is_exclusive(),
-    };
-    let diverge = || a.path.iter().zip(&b.path).find(|(x, y)| x != y).is_some_and(|(x, y)| x.variant == y.variant);
-    has_room(a) && has_room(b) && if x == y { diverge() } else { is_exclusive(x) && is_exclusive(y) }
-}
-
-fn guess_equality(cx: &mut Context, state: &mut State) -> bool {
-    let equal = cx.prover.flip();
-    if equal {
-        state.guess(cx.span, Guess::Addresses);
-    }
-    equal
-}
-
 fn cast(cx: &mut Context, state: &mut State, value: Value, from: &Ty, to: &Ty) -> Step<Value> {
     // What can be cast to a number has nothing to drop, even if its type is not known.
     if let (Value::Sealed(seal), Ty::Int(_) | Ty::Scalar(_)) = (&value, to)
@@ -188,14 +148,26 @@ fn cast(cx: &mut Context, state: &mut State, value: Value, from: &Ty, to: &Ty) -
         state.set_token(seal.id, Token::Spent(cx.span));
     }
     match (from, to, &value) {
-        (_, Ty::Int(int), Value::Int(value)) => int_cast(cx, state, value, *int),
+        (_, Ty::Int(int), Value::Int(value)) => Ok(machine(cx, state).int_cast(value, *int)?),
         (Ty::Bool, Ty::Int(_), _) => Ok(Value::int(i128::from(truth(cx, state, &value)?))),
         (Ty::Ptr(..) | Ty::Ref(..), Ty::Ptr(..), _) => pointer_in(cx, state, &value).map(Value::Pointer),
         (_, Ty::Ptr(..), Value::Int(address)) if address.as_constant() == Some(0) => Ok(Value::address(Term::Null)),
         (_, Ty::Ptr(..), _) => Err(Stop::unsupported("a pointer that is made from an integer")),
-        (_, Ty::Int(int), _) => Ok(guessed_int(cx, state, *int)),
+        (_, Ty::Int(int), _) => Ok(machine(cx, state).guessed_int(*int)),
         (_, Ty::Scalar(_), _) => Ok(any(cx, state, to)),
         _ if same_type(from, to) => Ok(value),
         _ => convert_opaquely(cx, state, value, from, to),
     }
+}
+
+fn machine<'a, 'p>(cx: &'a mut Context<'p>, state: &'a mut State) -> Machine<'a, 'p> {
+    Machine { prover: &mut cx.prover, types: &cx.types, state, span: cx.span }
+}
+
+fn computed(
+    cx: &mut Context,
+    state: &mut State,
+    step: impl Fn(&mut Machine) -> Narrowed<Computed>,
+) -> Step<Option<Value>> {
+    step(&mut machine(cx, state))?.map_or_else(|why| panic(cx, state, why), |value| Ok(Some(value)))
 }

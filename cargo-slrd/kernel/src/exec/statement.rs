@@ -6,7 +6,6 @@ use super::memory::write;
 use super::place::{operand, place};
 use super::rvalue::{rvalue, truth};
 use super::{Ends, Flow, Frame, Jump};
-use crate::loans::end::end_variables;
 use crate::loops::run_loop;
 use crate::obligation::{by_cases, give_up};
 use crate::{Context, Obligation, Rule, Stop};
@@ -113,7 +112,7 @@ fn statement<'p>(cx: &mut Context<'p>, frame: &Frame<'p>, statement: &'p Stmt, m
             let mut flow = drop_locals(cx, frame, locals, flow);
             let gone: Vec<_> = locals.iter().map(|&local| frame.slot(local)).collect();
             let all = flow.next.iter_mut().chain(flow.jumps.iter_mut().map(|(_, path)| path));
-            all.for_each(|path| end_variables(&mut path.state, |id| gone.contains(&id)));
+            all.for_each(|path| path.state.end_variables(|id| gone.contains(&id)));
             flow
         }
         StmtKind::If { condition, source, then, otherwise } => {

@@ -177,8 +177,8 @@ pub(super) fn fixed_target(cx: &mut Context, state: &mut State, this: &Value, re
         None => {
             let is_ours = state.root(at.base).is_some_and(|root| state.rights(root) != Rights::Read);
             let is_unique = is_ours && cx.types.std_name(&guard.ty).is_some_and(|name| name.ends_with("Mut"));
-            let mut loans = of_reference(cx, state, &at, Mutability::Shared);
-            loans.extend(state.loans_of(Borrower::Value(guard.id)).cloned().chain(implied_by(cx, &guard)));
+            let mut loans = of_reference(&cx.prover, &cx.types, state, &at, Mutability::Shared);
+            loans.extend(state.loans_of(Borrower::Value(guard.id)).cloned().chain(implied_by(&cx.types, &guard)));
             let ty = Ty::reference(if is_unique { Mutability::Mut } else { Mutability::Shared }, Ty::clone(target));
             let reference = made_elsewhere(cx, state, &ty, &Mould::traced(loans, cx.span))?;
             let id = unsealed(cx, state, &reference)?.pointer().and_then(|to| to.slot()).unwrap_or(SlotId::DEAD);

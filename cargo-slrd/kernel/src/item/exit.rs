@@ -7,9 +7,10 @@ use crate::loans::leave::check_leaving;
 use crate::obligation::{discharge, holds};
 use crate::spec::{
     Conjunct, Demand, Holder, Holding, Packer, Position, Proved, Purpose, Reference, Role, Variable,
-    check_values_dropped, holds_cells, open_mentioned, prove, return_lent_cells,
+    check_values_dropped, open_mentioned, prove, return_lent_cells,
 };
 use crate::{Context, Obligation, Rule, Step, Stop};
+use slrd_logic::values::holds_cells;
 use slrd_logic::{Absence, Base, Borrower, EventKind, Pointer, Rights, State, Value};
 use slrd_program::survey::parameter_name;
 use slrd_program::types::Property;
@@ -42,10 +43,9 @@ fn leave(cx: &mut Context, state: &mut State, entry @ Entry { subject, env }: &E
     let mut packer = returned(cx, state, entry, Some((result, &ty)), subject.has_invariants)?;
     packer.conjuncts.extend(Conjunct::all(ensures, &after, &Role::Postcondition));
     // The values in lent cells take their own cells last.
-    let is_nested = state
-        .cells
-        .iter()
-        .any(|cell| state.region(cell.piece.region).rights == Rights::Values && holds_cells(cx, state, cell));
+    let is_nested = state.cells.iter().any(|cell| {
+        state.region(cell.piece.region).rights == Rights::Values && holds_cells((&cx.prover, &cx.types), state, cell)
+    });
     let needs_footprints = has_claims(state, &packer) || is_nested;
     let proved = prove(cx, state, &mut packer, Demand { exact: !is_nested, needs_footprints, ..Demand::new(RETURNS) })?;
     check_loans(cx, state, entry, (packer, proved), RETURNS)?;

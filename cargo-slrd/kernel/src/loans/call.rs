@@ -1,12 +1,12 @@
 //! What a callee returns, or can store into, inherits the loans of the arguments that its signature ties to it.
 
-use super::end::{Use, pass_to_lenders, touch, touch_copies, touch_pieces};
-use super::{check_usable, of_cells, of_reference};
+use super::end::{touch, touch_copies, touch_pieces};
+use super::{check_usable, of_cells, of_reference, pass_to_lenders};
 use crate::exec::{Arguments, locate};
 use crate::spec::{Packer, Proved};
 use crate::stop::refuse_if;
 use crate::{Context, Step};
-use slrd_logic::{Borrower, Lent, Loan, Loans, Location, PieceId, RegionId, Rights, Root, State};
+use slrd_logic::{Borrower, Lent, Loan, Loans, Location, PieceId, RegionId, Rights, Root, State, Use};
 use slrd_program::types::{Property, Signature};
 use slrd_program::{LangAdt, Lifetime, Mutability, Ty};
 use std::collections::BTreeSet;
@@ -27,7 +27,8 @@ pub struct Call<'a, 'p> {
 
 /// All that the values which were packed borrow. They are of these types.
 pub fn gather(cx: &Context, state: &State, packer: &Packer, proved: &Proved, types: &[&Ty]) -> Loans {
-    let references = packer.references.iter().flat_map(|each| of_reference(cx, state, &each.to, each.mutability));
+    let references =
+        packer.references.iter().flat_map(|each| of_reference(&cx.prover, &cx.types, state, &each.to, each.mutability));
     let carried = packer.carriers.iter().flat_map(|each| each.loans(state));
     references.chain(carried).chain(of_holdings(cx, state, proved, types)).collect()
 }
@@ -61,7 +62,11 @@ pub fn lend(cx: &mut Context, state: &mut State, packer: &Packer, proved: &Prove
     };
     let mut tied: Vec<(usize, Loan)> = Vec::new();
     for each in packer.references.iter().filter(|each| !(each.is_outermost && is_brief(each.argument))) {
-        tied.extend(of_reference(cx, state, &each.to, each.mutability).into_iter().map(|loan| (each.argument, loan)));
+        tied.extend(
+            of_reference(&cx.prover, &cx.types, state, &each.to, each.mutability)
+                .into_iter()
+                .map(|loan| (each.argument, loan)),
+        );
     }
     for each in
         packer.carriers.iter().filter(|each| !(each.is_outermost && is_brief(each.argument)) || each.holds_more(cx))
@@ -100,7 +105,12 @@ pub fn lend(cx: &mut Context, state: &mut State, packer: &Packer, proved: &Prove
         accepted(cx, packer, call)
             .into_iter()
             .for_each(|lifetime| state.lend(Borrower::Caller(lifetime), hidden.clone()));
-        pass_to_lenders(cx, state, &packer.carriers.iter().flat_map(|each| each.loans(state)).collect(), &hidden);
+        pass_to_lenders(
+            &cx.types,
+            state,
+            &packer.carriers.iter().flat_map(|each| each.loans(state)).collect(),
+            &hidden,
+        );
     }
     // What it makes of a type parameter may borrow for a lifetime in the bounds.
     let named = cx.types.lifetimes(call.result);

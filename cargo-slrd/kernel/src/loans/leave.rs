@@ -1,12 +1,11 @@
 //! What leaves a function may borrow only for as long as its owner stays borrowed, and `&mut` only from `&mut`.
 
-use super::end::{Use, mark, overlapping};
 use super::{check_usable, of_reference, of_root};
 use crate::exec::locate;
 use crate::spec::{Holder, Holding, Packer, Proved, Reference};
 use crate::stop::fail_if;
 use crate::{Context, Escape, Fault, Leaver, Step, Stop};
-use slrd_logic::{Base, Borrower, Guess, Lent, Loan, Location, PieceId, RegionId, Rights, Root, SlotId, State};
+use slrd_logic::{Base, Borrower, Guess, Lent, Loan, Location, PieceId, RegionId, Rights, Root, SlotId, State, Use};
 use slrd_program::types::Signature;
 use slrd_program::{Lifetime, Mutability};
 
@@ -44,9 +43,12 @@ pub fn check_leaving<'p>(
     is_binding: bool,
 ) -> Step<()> {
     for each in packer.references.iter().filter(|each| each.holder == Holder::Result && !each.is_behind_shared) {
-        let ending =
-            overlapping(cx, state, &each.to, if each.mutability == Mutability::Mut { Use::Write } else { Use::Share });
-        mark(state, ending);
+        let ending = cx.prover.loans_at(
+            state,
+            &each.to,
+            if each.mutability == Mutability::Mut { Use::Write } else { Use::Share },
+        );
+        state.end_loans(ending);
     }
     packer.references.iter().try_for_each(|each| locate(cx, state, &each.to).map(drop))?;
     packer.carriers.iter().try_for_each(|each| check_usable(state.loans_of(each.borrower), false))?;
@@ -90,7 +92,7 @@ impl Judge<'_, '_> {
             let verdict = match each.mutability == Mutability::Mut && self.exposes_invariant(each) {
                 true => Err(Escape::ExposesInvariant),
                 false if each.to.unchecked => {
-                    self.all(of_reference(cx, state, &each.to, each.mutability).iter(), claim)
+                    self.all(of_reference(&cx.prover, &cx.types, state, &each.to, each.mutability).iter(), claim)
                 }
                 false => Ok(()),
             };

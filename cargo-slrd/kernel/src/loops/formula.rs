@@ -8,16 +8,10 @@ use crate::spec::{
     Conjunct, Demand, Env, Packer, Part, Proved, Purpose, Role, Translation, Variable, invariants_of, prove_with,
 };
 use crate::{Context, Step, explore};
-use slrd_core::{Term, Var};
 use slrd_logic::{
-    Atom, Changes, Clause, Constraint, Form, GoalCall, Group, IntRange, IntVar, Layer, Linear, Literal, Origin, PartId,
-    PieceId, RegionId, Rights, Root, Site, State, Value,
+    Alternative, Atom, Changes, Layer, Origin, PartId, PieceId, RegionId, Rights, Root, Site, State, Value,
 };
 use slrd_program::Local;
-use std::collections::BTreeMap;
-
-/// In an [`Alternative`], the variables from here on stand for the symbols of its form, in order.
-pub const FIRST_OWN: u32 = 1 << 30;
 
 #[derive(Clone, Copy)]
 pub enum Invariant<'a> {
@@ -25,55 +19,6 @@ pub enum Invariant<'a> {
     Written,
     /// It describes all the pieces but those of the frame.
     Proposed { alternatives: &'a [Alternative], frame: &'a [PieceId] },
-}
-
-/// One way for the changed places and the heap to be.
-#[derive(Clone)]
-pub struct Alternative {
-    pub form: Form,
-    /// Any variable that is neither older than the loop nor a symbol of the form is existential.
-    pub clause: Clause,
-}
-
-impl Alternative {
-    /// The alternatives that fit the form of the state's variables, in its symbols. The loop began at the symbol `since`.
-    pub fn clauses(
-        all: &[Alternative],
-        state: &mut State,
-        framed: &State,
-        changes: &Changes,
-        since: u32,
-    ) -> Vec<Clause> {
-        let (form, symbols) = changes.form(state, framed);
-        let own = |id: u32| id.checked_sub(FIRST_OWN).map(|index| index as usize);
-        let instance = |each: &Alternative| {
-            let (mut terms, mut ints) = (BTreeMap::new(), BTreeMap::new());
-            let mut clause = each.clause.clone();
-            for group in &mut clause.groups {
-                (group.layer, group.part) = (Layer::TAKEN, PartId(0));
-                group.region = group.region.filter(|id| (id.0 as usize) < framed.regions.len()).or(Some(RegionId::OWN));
-                group.count =
-                    group.count.map(|var| *ints.entry(var).or_insert_with(|| state.fresh_int(IntRange::Natural)));
-            }
-            for (_, var) in clause.cells.iter_mut().flat_map(|cell| &mut cell.ints) {
-                *var = *ints.entry(*var).or_insert_with(|| state.fresh_int(var.range));
-            }
-            let term = |var: Var| match own(var.0).and_then(|index| symbols.terms.get(index)) {
-                Some((symbol, _)) => *symbol,
-                None if var.0 < since => Term::Var(var),
-                None => Term::Var(*terms.entry(var).or_insert_with(|| state.fresh_var())),
-            };
-            // An integer that is none of these makes the clause false.
-            let int = |var: IntVar| match (ints.get(&var), own(var.id).and_then(|index| symbols.ints.get(index))) {
-                (Some(&count), _) => Some(Linear::from(count)),
-                (None, Some((symbol, _))) => Some(symbol.clone()),
-                (None, None) => (var.id < since).then(|| var.into()),
-            };
-            clause.substitute(term, &int);
-            Clause { exists: terms.into_values().collect(), int_exists: ints.into_values().collect(), ..clause }
-        };
-        all.iter().filter(|each| each.form == form).map(instance).collect()
-    }
 }
 
 /// The written formulas, and the invariants of the iterator of a `for`.
@@ -137,7 +82,7 @@ pub(super) fn establish<'p>(
         for clause in clauses {
             let lent = clause.groups.iter_mut().filter(|group| has_lent && parts[group.part.0].is_lent_uniquely());
             lent.for_each(|group| group.layer = Layer::TAKEN);
-            unfolded.iter().for_each(|atom| restate(state, clause, atom, origin));
+            unfolded.iter().for_each(|atom| clause.restate(state, atom, origin));
         }
     };
     let proved = prove_with(cx, state, &mut packer, demand, &extend)?;
@@ -150,21 +95,11 @@ pub(super) fn fold_payloads(cx: &Context, state: &mut State, packer: &Packer) {
     let references = packer.references.iter().filter(|each| each.is_in_cell);
     let carried =
         packer.carriers.iter().filter(|each| each.is_in_cell).flat_map(|each| state.loans_of(each.borrower).cloned());
-    let loans: Vec<_> =
-        references.flat_map(|each| of_reference(cx, state, &each.to, each.mutability)).chain(carried).collect();
+    let loans: Vec<_> = references
+        .flat_map(|each| of_reference(&cx.prover, &cx.types, state, &each.to, each.mutability))
+        .chain(carried)
+        .collect();
     fold(cx, state, loans.into_iter());
-}
-
-/// Adds a framed atom to the clause, with the size and the region that it had.
-fn restate(state: &mut State, clause: &mut Clause, atom: &Atom, origin: Origin) {
-    let count = atom.count.map(|_| state.fresh_int(IntRange::Natural));
-    clause.int_exists.extend(count);
-    let same = atom.count.zip(count).map(|(old, new)| Literal::Int(Constraint::equal(&old.into(), &new.into())));
-    clause.literals.extend(same.map(|literal| (literal, origin)));
-    let group =
-        Group { layer: Layer::TAKEN, count, region: Some(atom.piece.region), part: origin.part, site: Site::default() };
-    let group = clause.add_group(group);
-    clause.calls.push(GoalCall { call: atom.call.clone(), group, origin });
 }
 
 /// The region in which each part of a written invariant found its cells, if it found any.

@@ -7,7 +7,7 @@ mod ranges;
 mod rule;
 mod sealing;
 
-pub use formula::{Alternative, FIRST_OWN, Invariant, regions_found};
+pub use formula::{Invariant, regions_found};
 pub use head::any_round;
 pub use rule::{Plan, Revision, induct, take_frame};
 pub use sealing::seal_changes;

@@ -4,16 +4,16 @@
 
 use super::formula::{Round, conjuncts, establish, fold_payloads, regions_of};
 use super::ranges::assume_range;
-use super::{Alternative, Exits, Head, Invariant, any_round, round, seal_changes};
+use super::{Exits, Head, Invariant, any_round, round, seal_changes};
 use crate::exec::Flow;
 use crate::loans::of_cells;
 use crate::obligation::{Ledger, by_cases, give_up};
-use crate::spec::{Demand, Holding, Partial, Proved, Sense, check_values_dropped, return_lent_cells, translate};
+use crate::spec::{Demand, Holding, Proved, Sense, check_values_dropped, return_lent_cells, translate};
 use crate::stop::refuse_if;
 use crate::{Context, Fault, Obligation, Rule, Step, Stop};
 use slrd_logic::{
-    Atom, Blur, Borrower, Changes, EventKind, Fact, Form, Layer, Piece, PieceId, Region, RegionId, Rights, Root, Site,
-    State, possible,
+    Alternative, Atom, Blur, Borrower, Changes, Draft, EventKind, Fact, Form, Layer, Piece, PieceId, Region, RegionId,
+    Rights, Root, Site, State, possible,
 };
 use slrd_program::Mutability;
 use std::collections::BTreeMap;
@@ -197,7 +197,7 @@ fn assume_head<'p>(
         Alternative::clauses(alternatives, state, &framed, this.changes, this.since)
     } else {
         let conjuncts = conjuncts(cx, this.site, state, this.changes)?;
-        let mut translation = translate(cx, state, &conjuncts, Sense::Assume, Partial::default())?;
+        let mut translation = translate(cx, state, &conjuncts, Sense::Assume, Draft::default())?;
         for group in translation.clauses.iter_mut().flat_map(|clause| &mut clause.groups) {
             let (source, part) = (sites.region(group.site), &translation.parts[group.part.0]);
             let is_moved = part.is_lent_uniquely() && state.region(source).rights == Rights::Values;

@@ -3,27 +3,18 @@
 use super::formula::fold_payloads;
 use crate::exec::load;
 use crate::loans::call::gather;
-use crate::loans::end::{Use, give_back_stores, touch_pieces};
+use crate::loans::end::{give_back_stores, touch_pieces};
 use crate::loans::of_root;
 use crate::spec::{Demand, Holder, Packer, Position, Purpose, Reference, prove};
 use crate::stop::refuse_if;
 use crate::{Context, Step};
-use slrd_logic::{Base, Blueprint, Blur, Changes, Hop, Loans, Mould, PieceId, Pointer, Root, SlotId, State, Value};
+use slrd_logic::values::{Manner, opaque_parts};
+use slrd_logic::{Base, Blueprint, Blur, Changes, Loans, Mould, PieceId, Pointer, Root, SlotId, State, Use, Value};
+use slrd_program::Ty;
 use slrd_program::types::Property;
-use slrd_program::{LangAdt, Mutability, Ty};
 use std::collections::BTreeSet;
 
 const AT_HEAD: &str = "at the loop's head";
-
-#[derive(Clone, Copy)]
-struct Manner {
-    /// The first slot made in the loop.
-    since: SlotId,
-    opens_boxes: bool,
-    seals_invariants: bool,
-    /// Whether a `&` to a value in a cell is sealed, and so only borrows that cell.
-    seals_references: bool,
-}
 
 /// Seals what the changed places hold that no formula can describe, once it is shown to be valid, and lets go of the
 /// slots that were first seen from the symbol `since` on. Boxes of links stay open if `opens_boxes`.
@@ -41,7 +32,7 @@ pub fn seal_changes(cx: &mut Context, state: &mut State, changes: &Changes, sinc
             (changes.seals_invariants, changes.described.as_ref().is_some_and(is_unnamed));
         let value = state.held_at(place).cloned().map_or_else(|| load(cx, state, place), Ok)?;
         let how = Manner { since: SlotId::Outside(since), opens_boxes, seals_invariants, seals_references };
-        opaque_parts(cx, state, &value, place.clone(), how, &mut parts);
+        opaque_parts((&cx.prover, &cx.types), state, &value, place.clone(), how, &mut parts);
     }
     for (at, value) in parts {
         let (ty, mut packer) = (cx.type_at(state, &at), Packer::new(Purpose::Call));
@@ -92,38 +83,4 @@ pub fn seal_changes(cx: &mut Context, state: &mut State, changes: &Changes, sinc
     touch_pieces(cx, state, &hidden, Use::Write, false)?;
     state.remove_pieces(|piece| hidden.contains(&piece.id));
     Ok(())
-}
-
-fn opaque_parts(
-    cx: &Context,
-    state: &State,
-    value: &Value,
-    at: Pointer,
-    how: Manner,
-    parts: &mut Vec<(Pointer, Value)>,
-) {
-    let (value, ty) = (state.resolve(value), &cx.type_at(state, &at));
-    let is_opaque = match value {
-        Value::Sealed(_) => true,
-        Value::Pointer(to) if to.address().is_some() => {
-            how.seals_references
-                && matches!(ty, Ty::Ref(_, Mutability::Shared, to) if !cx.types.has(to, Property::HasLoosePointers))
-        }
-        Value::Pointer(to) => {
-            matches!(ty, Ty::Ref(..)) && to.slot().is_some_and(|id| (how.since..SlotId::DEAD).contains(&id))
-        }
-        Value::Record(_) if how.seals_invariants && cx.types.is_self_contained(ty) => true,
-        Value::Variant(..) => !cx.types.has_symbols(ty),
-        Value::Record(_) if cx.types.is_lang(ty, LangAdt::MaybeUninit) && !state.is_whole(value) => {
-            return parts.push((at.join(Hop::field(0)), Value::UNINITIALISED));
-        }
-        Value::Record(_) => {
-            cx.types.is_lang(ty, LangAdt::Box) && !(how.opens_boxes && cx.types.has(ty, Property::HasLoosePointers))
-        }
-        _ => false,
-    };
-    if is_opaque {
-        return parts.push((at, value.clone()));
-    }
-    value.hops().for_each(|(hop, part)| opaque_parts(cx, state, part, at.join(hop), how, parts));
 }

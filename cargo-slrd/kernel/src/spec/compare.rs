@@ -2,22 +2,21 @@
 
 use super::evaluate::unreadable;
 use super::translate::{Scope, Translator};
-use super::views::Partial;
 use super::{Sense, unsealed};
 use crate::Step;
 use slrd_core::{Tag, Term};
-use slrd_logic::{Base, Constraint, Literal, Pointer, Value};
+use slrd_logic::{Base, Constraint, Draft, Literal, Pointer, Value};
 use slrd_program::{Comparison, SpecExpr, Ty};
 
 impl Translator<'_, '_> {
     pub fn compare(
         &mut self,
-        partial: &mut Partial,
+        draft: &mut Draft,
         comparison: Comparison,
         [a, b]: [&SpecExpr; 2],
         scope: &Scope,
     ) -> Step<Option<Literal>> {
-        let (a, b) = (self.evaluate(partial, a, scope)?, self.evaluate(partial, b, scope)?);
+        let (a, b) = (self.evaluate(draft, a, scope)?, self.evaluate(draft, b, scope)?);
         let wants_equal = (comparison == Comparison::Eq) != scope.negated;
         match (&a.value, &b.value) {
             (Value::Int(a), Value::Int(b)) => {
@@ -26,7 +25,7 @@ impl Translator<'_, '_> {
                 Ok(constraint.decided().map_or(Some(Literal::Int(constraint)), truth))
             }
             (Value::Tag(first), Value::Tag(second)) => {
-                let (first, second) = (self.tag(partial, *first, &a.ty)?, self.tag(partial, *second, &b.ty)?);
+                let (first, second) = (self.tag(draft, *first, &a.ty)?, self.tag(draft, *second, &b.ty)?);
                 Ok(self.equality(first, second, wants_equal))
             }
             _ => {
@@ -38,19 +37,19 @@ impl Translator<'_, '_> {
 
     pub fn is_variant(
         &mut self,
-        partial: &mut Partial,
+        draft: &mut Draft,
         expr: &SpecExpr,
         variant: u32,
         scope: &Scope,
     ) -> Step<Option<Literal>> {
-        let tested = self.evaluate(partial, expr, scope)?;
+        let tested = self.evaluate(draft, expr, scope)?;
         match unsealed(self.cx, self.state, &tested.value)? {
             Value::Record(parts) if self.is_enum(&tested.ty) => {
                 Ok(parts[0].term().map(|tag| Literal::Equal(tag, Term::Tag(Tag(variant)), !scope.negated)))
             }
             Value::Variant(held, _) => Ok(truth((held == variant) != scope.negated)),
             Value::Tag(tag) => {
-                let tag = self.tag(partial, tag, &tested.ty)?;
+                let tag = self.tag(draft, tag, &tested.ty)?;
                 Ok(self.equality(tag, Term::Tag(Tag(variant)), !scope.negated))
             }
             _ => Err(unreadable().at(expr.span)),
@@ -80,8 +79,8 @@ impl Translator<'_, '_> {
     }
 
     /// A tag of the state is decided by cases, since the solver does not know its range.
-    pub fn tag(&mut self, partial: &Partial, tag: Term, ty: &Ty) -> Step<Term> {
-        let is_logical = self.sense == Sense::Define || partial.tags.iter().any(|&(known, _)| known == tag);
+    pub fn tag(&mut self, draft: &Draft, tag: Term, ty: &Ty) -> Step<Term> {
+        let is_logical = self.sense == Sense::Define || draft.tags.iter().any(|&(known, _)| known == tag);
         match self.cx.types.tag_count(ty) {
             Some(variants) if !is_logical => Ok(Term::Tag(Tag(self.cx.prover.test_tag(self.state, tag, variants)?))),
             _ => Ok(tag),

@@ -1,6 +1,7 @@
 //! Specifications at work: formulas turned into goals, and values turned into what their types promise.
 
 mod compare;
+mod conjunct;
 mod evaluate;
 mod handover;
 mod open;
@@ -9,16 +10,14 @@ mod packer;
 mod predicates;
 mod prove;
 mod translate;
-mod views;
 
+pub use conjunct::{Conjunct, Holder, Part, Role};
 pub use evaluate::{Env, Variable};
 pub(crate) use handover::{check_no_rivals, check_values_dropped, hand_over, may_overlap, return_lent_cells};
 pub(crate) use open::{check_not_spent, open_eagerly, unsealed};
 pub(crate) use pack::invariants_of;
 pub(crate) use packer::{Packer, Position, Purpose, Reference};
 pub use predicates::{Instance, instance};
-pub use prove::holds_cells;
 pub(crate) use prove::{Demand, Holding, Proved, prove, prove_with};
-pub use translate::{Conjunct, Holder, Part, Role, assume};
+pub use translate::assume;
 pub(crate) use translate::{Sense, Translation, open_mentioned, translate};
-pub(crate) use views::Partial;

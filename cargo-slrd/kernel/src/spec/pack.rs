@@ -104,7 +104,7 @@ impl<'p> Packer<'p> {
             self.seen.push(seal.clone());
             return Ok(());
         }
-        let (borrower, implied) = (Borrower::Value(seal.id), implied_by(cx, seal));
+        let (borrower, implied) = (Borrower::Value(seal.id), implied_by(&cx.types, seal));
         check_usable(state.loans_of(borrower), false)?;
         if !implied.is_empty() || state.loans.contains_key(&borrower) {
             let (stored, has_own_type) = (cx.types.lifetimes(&seal.ty).stored.clone(), seal.ty == *ty);

@@ -2,11 +2,10 @@
 
 use super::evaluate::{Env, Variable, unreadable};
 use super::translate::{Translator, formula_of, translate};
-use super::views::Partial;
 use super::{Conjunct, Role, Sense, unsealed};
 use crate::{Context, Doubt, DoubtKind, Step, Stop};
 use slrd_core::{Call, Predicate, SymbolicHeap, Term};
-use slrd_logic::{Clause, Hop, Path, State, Value, simplify};
+use slrd_logic::{Clause, Draft, Hop, Path, State, Value, simplify};
 use slrd_program::survey::predicate_obstacle;
 use slrd_program::{Args, PredicateId, Problem, Ty};
 
@@ -24,10 +23,10 @@ pub struct Instance {
 }
 
 impl Translator<'_, '_> {
-    pub fn atom(&mut self, partial: &Partial, id: PredicateId, types: &[Ty], values: &[Variable]) -> Step<Call> {
+    pub fn atom(&mut self, draft: &Draft, id: PredicateId, types: &[Ty], values: &[Variable]) -> Step<Call> {
         let predicate = instance(self.cx, id, types)?;
         let mut args = Vec::new();
-        values.iter().try_for_each(|value| self.flatten(partial, &value.value, &value.ty, &mut args))?;
+        values.iter().try_for_each(|value| self.flatten(draft, &value.value, &value.ty, &mut args))?;
         if args.len() == self.cx.prover.theory.system().arity(predicate) {
             Ok(Call { predicate, args })
         } else {
@@ -35,13 +34,13 @@ impl Translator<'_, '_> {
         }
     }
 
-    fn flatten(&mut self, partial: &Partial, value: &Value, ty: &Ty, into: &mut Vec<Term>) -> Step<()> {
+    fn flatten(&mut self, draft: &Draft, value: &Value, ty: &Ty, into: &mut Vec<Term>) -> Step<()> {
         match unsealed(self.cx, self.state, value)? {
             Value::Pointer(pointer) => into.push(self.term(&pointer)),
-            Value::Tag(tag) => into.push(self.tag(partial, tag, ty)?),
+            Value::Tag(tag) => into.push(self.tag(draft, tag, ty)?),
             Value::Record(fields) => {
                 for (field, index) in fields.iter().zip(0..) {
-                    self.flatten(partial, field, &self.cx.types.field(ty, Hop::field(index)), into)?;
+                    self.flatten(draft, field, &self.cx.types.field(ty, Hop::field(index)), into)?;
                 }
             }
             _ => return Err(unreadable()),
@@ -86,7 +85,7 @@ fn define(cx: &mut Context, id: PredicateId, types: &[Ty]) -> Step<Predicate> {
         .into());
     }
     let (mut state, mut scratch, mut params, mut parameters) =
-        (State::default(), Partial::default(), Vec::new(), Vec::new());
+        (State::default(), Draft::default(), Vec::new(), Vec::new());
     for (index, param) in definition.params.iter().enumerate() {
         let ty = cx.types.instantiate(&param.ty, &args);
         let value = scratch.unknown(&mut state, &cx.types.blueprint(&ty), None);
@@ -97,7 +96,7 @@ fn define(cx: &mut Context, id: PredicateId, types: &[Ty]) -> Step<Predicate> {
     let predicate = cx.prover.theory.declare(definition.name.clone(), arity);
     cx.instances.push(Instance { id, types: types.to_vec(), predicate: Ok(predicate), parameters, rules: Vec::new() });
     let conjunct = Conjunct::new(&definition.body, &Env::of_values(args, params), Role::Precondition);
-    let translation = translate(cx, &mut state, &[conjunct], Sense::Define, Partial::default())?;
+    let translation = translate(cx, &mut state, &[conjunct], Sense::Define, Draft::default())?;
     if translation.is_inexact {
         return Err(Stop::unsupported("a predicate about a pointer that is not to a whole cell").at(definition.span));
     }

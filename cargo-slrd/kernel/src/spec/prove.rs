@@ -1,15 +1,12 @@
 //! Proving formulas of a state.
 
-use super::views::Partial;
 use super::{Conjunct, Packer, Part, Position, Role, Sense, Translation, translate, unsealed};
-use crate::exec::forget_spare_copies;
 use crate::{Context, Fault, Step, Unproved};
-use slrd_core::Term;
+use slrd_logic::values::{forget_spare_copies, holds_cells};
 use slrd_logic::{
-    Advice, Cell, Clause, Goal, Group, LeafKind, Linear, Match, Objection, Path, PieceId, RegionId, Rights, SlotId,
-    State, Token, Value, advised,
+    Advice, Clause, Draft, Goal, Group, LeafKind, Match, Objection, Path, PieceId, RegionId, Rights, SlotId, State,
+    Token, Value, advised,
 };
-use slrd_program::types::Property;
 use slrd_program::{LogicVarDecl, Mutability, Span};
 use std::rc::Rc;
 
@@ -67,7 +64,8 @@ pub fn prove_with<'p>(
     extend: Extend,
 ) -> Step<Proved> {
     prepare_cells(cx, state)?;
-    let (mut proved, is_nested) = (Proved::default(), state.cells.iter().any(|cell| holds_cells(cx, state, cell)));
+    let (mut proved, is_nested) =
+        (Proved::default(), state.cells.iter().any(|cell| holds_cells((&cx.prover, &cx.types), state, cell)));
     let mut now =
         Demand { exact: demand.exact && !is_nested, needs_footprints: demand.needs_footprints || is_nested, ..demand };
     // A cell's values are walked under the lifetimes that its holder gives them.
@@ -119,19 +117,9 @@ fn prepare_cells(cx: &mut Context, state: &mut State) -> Step<()> {
         let owners =
             state.slots.iter().filter(|slot| matches!(slot.id, SlotId::Local(_)) && !cx.types.is_transparent(&slot.ty));
         let seals: Vec<_> = owners.flat_map(|slot| state.seals_in(&slot.value)).collect();
-        forget_spare_copies(cx, state, &seals, None);
+        forget_spare_copies(&cx.prover, state, &seals, None);
     }
     Ok(())
-}
-
-/// Whether a value in the cell has been opened, and may own other cells.
-pub fn holds_cells(cx: &Context, state: &State, cell: &Cell) -> bool {
-    let (layout, mut has_opened_pointer) = (cx.prover.layout(cell.kind), false);
-    state.each_scalar(&cell.value, &mut |path, value| {
-        has_opened_pointer |=
-            matches!(value, Value::Pointer(_)) && !layout.leaves.iter().any(|leaf| leaf.path[..] == *path);
-    });
-    !cell.piece.taken && has_opened_pointer && cx.types.has(&layout.ty, Property::NeedsDrop)
 }
 
 fn prove_once(
@@ -142,7 +130,7 @@ fn prove_once(
     extend: Extend,
     proved: &mut Proved,
 ) -> Step<()> {
-    let mut start = Partial::default();
+    let mut start = Draft::default();
     let is_written = |conjunct: &&mut Conjunct| matches!(conjunct.part.role, Role::Precondition);
     let args = conjuncts.iter_mut().find(is_written).map(|conjunct| conjunct.env.args.clone()).unwrap_or_default();
     let blueprints = demand.ghosts.iter().map(|ghost| cx.types.blueprint(&cx.types.instantiate(&ghost.ty, &args)));
@@ -164,7 +152,7 @@ fn prove_once(
             Fault::Unproved(Rc::new(Unproved { goal, parts, is_inexact, occasion: demand.occasion.into() })).into()
         );
     };
-    proved.ghosts.extend(ghosts.iter().map(|ghost| bound(ghost, &found)));
+    proved.ghosts.extend(ghosts.iter().map(|ghost| found.value_of(ghost)));
     state.update_pieces(|piece| piece.taken |= found.taken.contains(&piece.id));
     if found.footprints.is_empty() {
         let holding = |&piece| Holding { piece, part: Part::new(Role::Postcondition, cx.span) };
@@ -200,15 +188,4 @@ fn find_match(cx: &mut Context, state: &mut State, goal: &Goal) -> Step<Option<M
         }
     }
     Ok(None)
-}
-
-/// A ghost's value, now that its existentials are known.
-fn bound(ghost: &Value, found: &Match) -> Value {
-    let term = |term| if let Term::Var(var) = term { found.terms.get(&var).copied().unwrap_or(term) } else { term };
-    match ghost {
-        Value::Int(value) => Value::int(Linear::substitute(value, &|var| found.ints.get(&var).cloned())),
-        Value::Tag(tag) => Value::Tag(term(*tag)),
-        Value::Pointer(pointer) => pointer.term().map_or(ghost.clone(), |address| Value::address(term(address))),
-        _ => ghost.with_fields(ghost.fields().iter().map(|field| bound(field, found)).collect()),
-    }
 }

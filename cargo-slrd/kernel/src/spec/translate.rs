@@ -2,13 +2,13 @@
 
 use super::evaluate::{Env, unreadable};
 use super::pack::invariants_of;
-use super::views::Partial;
-use super::{open_eagerly, unsealed};
+use super::{Conjunct, Part, Role, open_eagerly, unsealed};
 use crate::loans::aliased_region;
 use crate::{Context, DoubtKind, Step, Stop};
+use slrd_core::Term;
 use slrd_logic::{
-    Base, Borrower, Clause, Constraint, GoalCall, Group, GroupId, IntRange, Layer, Linear, Literal, Loan, Loans,
-    Origin, PartId, Region, RegionId, Rights, SlotId, State, Value,
+    Base, Borrower, Clause, Constraint, Draft, GoalCall, Group, GroupId, IntRange, Layer, Linear, Literal, Loan, Loans,
+    MAX_CLAUSES, Origin, PartId, Region, RegionId, Rights, State, Unfinished, Value,
 };
 use slrd_program::survey::{children, formulas, is_abbreviation, operands};
 use slrd_program::{
@@ -16,7 +16,6 @@ use slrd_program::{
 };
 use std::collections::BTreeMap;
 
-const MAX_CLAUSES: usize = 4_096;
 const MAX_NESTING: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,45 +24,6 @@ pub enum Sense {
     Prove,
     /// The body of a predicate, which is used both ways.
     Define,
-}
-
-/// One of the formulas that are conjoined.
-#[derive(Clone)]
-pub struct Conjunct<'p> {
-    pub spec: &'p Spec,
-    pub env: Env,
-    pub part: Part,
-    /// Where its cells go, when it is assumed.
-    pub region: RegionId,
-    /// Under which what it borrows is then ours to use, beside the lifetimes of its type.
-    pub loans: Loans,
-}
-
-#[derive(Clone, Debug)]
-pub struct Part {
-    pub role: Role,
-    pub span: Span,
-    pub holder: Holder,
-    /// Set if its cells are someone else's: how they are borrowed, and for how long.
-    pub borrow: Option<(Mutability, Vec<Lifetime>)>,
-}
-
-#[derive(Clone, Debug)]
-pub enum Role {
-    Precondition,
-    Postcondition,
-    LoopInvariant,
-    /// Of a value, by its type and its name.
-    TypeInvariant(Ty, String),
-}
-
-/// Who has something once the function is left.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Holder {
-    /// The result; at a call, the callee.
-    Result,
-    /// Whoever lent this slot by `&mut`, and is shut out of it for as long as that loan lasts.
-    Caller(SlotId),
 }
 
 #[derive(Default)]
@@ -102,47 +62,31 @@ pub(super) struct Scope<'a> {
     pub depth: usize,
 }
 
-impl<'p> Conjunct<'p> {
-    pub fn new(spec: &'p Spec, env: &Env, role: Role) -> Self {
-        Conjunct {
-            spec,
-            env: env.clone(),
-            part: Part::new(role, spec.span),
-            region: RegionId::OWN,
-            loans: Loans::new(),
-        }
-    }
-
-    pub fn all(specs: &'p [Spec], env: &Env, role: &Role) -> Vec<Self> {
-        specs.iter().map(|spec| Conjunct::new(spec, env, role.clone())).collect()
-    }
-}
-
-impl Part {
-    pub fn new(role: Role, span: Span) -> Part {
-        Part { role, span, holder: Holder::Result, borrow: None }
-    }
-
-    pub fn is_lent_uniquely(&self) -> bool {
-        matches!(self.borrow, Some((Mutability::Mut, _)))
-    }
-}
-
 /// `start` may have existentials already.
 pub(crate) fn translate(
     cx: &mut Context,
     state: &mut State,
     conjuncts: &[Conjunct],
     sense: Sense,
-    start: Partial,
+    start: Draft,
 ) -> Step<Translation> {
     let is_loop = conjuncts.iter().any(|conjunct| matches!(conjunct.part.role, Role::LoopInvariant));
     let mut translator = Translator::new(cx, state, sense, is_loop);
-    let partials =
-        conjuncts.iter().try_fold(vec![start], |partials, each| translator.conjoin_spec(partials, each, None))?;
+    let drafts = conjuncts.iter().try_fold(vec![start], |drafts, each| translator.conjoin_spec(drafts, each, None))?;
     let mut clauses = Vec::new();
-    for partial in partials {
-        clauses.extend(translator.finish(partial)?);
+    for draft in drafts {
+        clauses.extend(translator.cx.prover.finish(translator.state, draft, is_loop).map_err(|why| match why {
+            Unfinished::Unowned(span) => {
+                let message = format!(
+                    "this reads a field of {}, which the formula does not own",
+                    translator.cx.setting.sources.quote(span)
+                );
+                Stop::doubt(DoubtKind::Spec, message)
+                    .at(span)
+                    .help("add `owns(…)` for it, in every alternative that reads it")
+            }
+            Unfinished::TooLarge => too_large(),
+        })?);
     }
     Ok(Translation { clauses, parts: translator.parts, is_inexact: translator.is_inexact })
 }
@@ -163,7 +107,7 @@ pub(crate) fn open_mentioned(
         while let Some(expr) = pending.pop() {
             if is_part_of_variable(expr, env) {
                 let before = translator.state.clone();
-                match translator.evaluate(&mut Partial::default(), expr, &scope) {
+                match translator.evaluate(&mut Draft::default(), expr, &scope) {
                     Ok(found) if translator.is_enum(&found.ty) => {
                         _ = unsealed(translator.cx, translator.state, &found.value)?
                     }
@@ -181,7 +125,7 @@ pub(crate) fn open_mentioned(
 
 /// Adds what the formulas describe to the state, by cases.
 pub fn assume(cx: &mut Context, state: &mut State, conjuncts: &[Conjunct]) -> Step<()> {
-    let translation = translate(cx, state, conjuncts, Sense::Assume, Partial::default())?;
+    let translation = translate(cx, state, conjuncts, Sense::Assume, Draft::default())?;
     Ok(cx.prover.produce(state, &translation.clauses).map(drop)?)
 }
 
@@ -189,7 +133,11 @@ pub fn formula_of(spec: &Spec) -> Step<&Formula> {
     Ok(spec.formula.as_ref()?)
 }
 
-type Partials = Step<Vec<Partial>>;
+fn too_large() -> Stop {
+    Stop::limit(format!("this formula has over {MAX_CLAUSES} alternatives"))
+}
+
+type Drafts = Step<Vec<Draft>>;
 
 fn is_part_of_variable(expr: &SpecExpr, env: &Env) -> bool {
     match &expr.kind {
@@ -213,12 +161,7 @@ impl<'a, 'p> Translator<'a, 'p> {
         Translator { cx, state, sense, is_loop, is_inexact: false, parts: Vec::new(), origins: 0 }
     }
 
-    fn conjoin_spec(
-        &mut self,
-        partials: Vec<Partial>,
-        conjunct: &Conjunct,
-        outer: Option<(&Scope, Origin)>,
-    ) -> Partials {
+    fn conjoin_spec(&mut self, drafts: Vec<Draft>, conjunct: &Conjunct, outer: Option<(&Scope, Origin)>) -> Drafts {
         let formula = formula_of(conjunct.spec)?;
         // Repeated attributes are one conjunction, and so one group.
         let is_written = |part: &Part| part.borrow.is_none() && !matches!(part.role, Role::TypeInvariant(..));
@@ -232,27 +175,25 @@ impl<'a, 'p> Translator<'a, 'p> {
             depth: outer.map_or(0, |(scope, _)| scope.depth + 1),
             ..Scope::of(conjunct.spec, &conjunct.env, PartId(self.parts.len() - 1))
         };
-        self.each(partials, |this, mut partial| {
-            partial.group = partial.group.filter(|_| keeps_group);
-            this.conjoin(partial, formula, &scope)
+        self.each(drafts, |this, mut draft| {
+            draft.group = draft.group.filter(|_| keeps_group);
+            this.conjoin(draft, formula, &scope)
         })
     }
 
-    fn each(&mut self, partials: Vec<Partial>, mut step: impl FnMut(&mut Self, Partial) -> Partials) -> Partials {
+    fn each(&mut self, drafts: Vec<Draft>, mut step: impl FnMut(&mut Self, Draft) -> Drafts) -> Drafts {
         let mut all = Vec::new();
-        for partial in partials {
-            all.extend(if partial.clause.is_false() { vec![partial] } else { step(self, partial)? });
-            self.check_size(all.len())?;
+        for draft in drafts {
+            all.extend(if draft.clause.is_false() { vec![draft] } else { step(self, draft)? });
+            (all.len() <= MAX_CLAUSES).then_some(()).ok_or_else(too_large)?;
         }
         Ok(all)
     }
 
-    pub fn check_size(&self, clauses: usize) -> Step<()> {
-        if clauses > MAX_CLAUSES {
-            Err(Stop::limit(format!("this formula has over {MAX_CLAUSES} alternatives")))
-        } else {
-            Ok(())
-        }
+    /// The index of the view of the cell at the address.
+    pub fn view(&mut self, draft: &mut Draft, address: Term, ty: &Ty, span: Span) -> usize {
+        let kind = self.cx.kind_of(ty);
+        self.cx.prover.view(self.state, draft, (address, kind), span)
     }
 
     fn origin(&mut self, scope: &Scope, span: Span) -> Origin {
@@ -260,7 +201,7 @@ impl<'a, 'p> Translator<'a, 'p> {
         scope.origin.unwrap_or(Origin { order: self.origins, part: scope.part, span })
     }
 
-    fn conjoin(&mut self, mut partial: Partial, formula: &Formula, scope: &Scope) -> Partials {
+    fn conjoin(&mut self, mut draft: Draft, formula: &Formula, scope: &Scope) -> Drafts {
         let origin = self.origin(scope, formula.span);
         if scope.depth > MAX_NESTING {
             return Err(Stop::limit("this formula expands without end").at(origin.span));
@@ -269,16 +210,16 @@ impl<'a, 'p> Translator<'a, 'p> {
             FormulaKind::And(parts) | FormulaKind::Or(parts)
                 if matches!(formula.kind, FormulaKind::And(_)) != scope.negated =>
             {
-                let conjoin = |partials, part| self.each(partials, |this, each| this.conjoin(each, part, scope));
-                return parts.iter().try_fold(vec![partial], conjoin);
+                let conjoin = |drafts, part| self.each(drafts, |this, each| this.conjoin(each, part, scope));
+                return parts.iter().try_fold(vec![draft], conjoin);
             }
             FormulaKind::And(parts) | FormulaKind::Or(parts) if !parts.is_empty() => {
-                return self.alternatives(&partial, parts, scope);
+                return self.alternatives(&draft, parts, scope);
             }
             FormulaKind::And(_) | FormulaKind::Or(_) => Some(Literal::False),
             FormulaKind::Not(inner) => {
                 return self.conjoin(
-                    partial,
+                    draft,
                     inner,
                     &Scope { negated: !scope.negated, origin: Some(origin), ..scope.clone() },
                 );
@@ -287,47 +228,47 @@ impl<'a, 'p> Translator<'a, 'p> {
                 let mut scope = scope.clone();
                 for &index in variables {
                     let ty = self.cx.types.instantiate(&scope.spec.bound[index as usize].ty, &scope.env.args);
-                    scope.bound.insert(index, partial.unknown(self.state, &self.cx.types.blueprint(&ty), None));
+                    scope.bound.insert(index, draft.unknown(self.state, &self.cx.types.blueprint(&ty), None));
                 }
-                return self.conjoin(partial, inner, &scope);
+                return self.conjoin(draft, inner, &scope);
             }
             FormulaKind::Compare(comparison, a, b) => {
-                self.compare(&mut partial, *comparison, [a, b], scope).map_err(|stop| stop.at(formula.span))?
+                self.compare(&mut draft, *comparison, [a, b], scope).map_err(|stop| stop.at(formula.span))?
             }
-            FormulaKind::IsVariant(expr, variant) => self.is_variant(&mut partial, expr, *variant, scope)?,
+            FormulaKind::IsVariant(expr, variant) => self.is_variant(&mut draft, expr, *variant, scope)?,
             FormulaKind::Owns(expr, ty) => {
-                let pointer = self.pointer(&mut partial, expr, scope)?;
+                let pointer = self.pointer(&mut draft, expr, scope)?;
                 let (address, ty) = (self.term(&pointer), self.cx.types.instantiate(ty, &scope.env.args));
-                let view = self.view(&mut partial, address, &ty, expr.span);
-                let group = self.group(&mut partial, scope, origin, formula.span);
-                partial.views[view].owners.push((group, origin));
+                let view = self.view(&mut draft, address, &ty, expr.span);
+                let group = self.group(&mut draft, scope, origin, formula.span);
+                draft.views[view].owners.push((group, origin));
                 None
             }
-            FormulaKind::Init(expr) => self.initialised(&mut partial, expr, scope).map(|()| None)?,
-            FormulaKind::Valid(expr) => return self.valid(partial, expr, scope, origin),
+            FormulaKind::Init(expr) => self.initialised(&mut draft, expr, scope).map(|()| None)?,
+            FormulaKind::Valid(expr) => return self.valid(draft, expr, scope, origin),
             FormulaKind::Call(predicate, types, args) => {
-                let called = self.call(partial, (*predicate, types, args), scope, origin, formula.span);
+                let called = self.call(draft, (*predicate, types, args), scope, origin, formula.span);
                 return called.map_err(|stop| stop.at(formula.span));
             }
-            FormulaKind::Counted(count, inner) => return self.counted(partial, count, inner, scope, formula.span),
+            FormulaKind::Counted(count, inner) => return self.counted(draft, count, inner, scope, formula.span),
             FormulaKind::Borrowed(mutability, inner) => {
-                return self.borrowed(partial, *mutability, inner, scope, formula.span);
+                return self.borrowed(draft, *mutability, inner, scope, formula.span);
             }
         };
         match literal {
-            Some(literal) => partial.clause.literals.push((literal, origin)),
-            None => partial.clause.granted.push(origin),
+            Some(literal) => draft.clause.literals.push((literal, origin)),
+            None => draft.clause.granted.push(origin),
         }
-        Ok(vec![partial])
+        Ok(vec![draft])
     }
 
     /// A false alternative is kept, to be blamed, only if there is no other.
-    fn alternatives(&mut self, partial: &Partial, parts: &[Formula], scope: &Scope) -> Partials {
+    fn alternatives(&mut self, draft: &Draft, parts: &[Formula], scope: &Scope) -> Drafts {
         let mut all = Vec::new();
-        let mut start = vec![partial.clone()];
+        let mut start = vec![draft.clone()];
         for part in parts {
             all.extend(self.each(start.clone(), |this, each| this.conjoin(each, part, scope))?);
-            self.check_size(all.len())?;
+            (all.len() <= MAX_CLAUSES).then_some(()).ok_or_else(too_large)?;
             // In `!(a && b)`, `b` may read the variant that `a` tests for.
             if scope.negated && matches!(part.kind, FormulaKind::IsVariant(..)) {
                 start = self
@@ -341,33 +282,33 @@ impl<'a, 'p> Translator<'a, 'p> {
     }
 
     /// Where several regions may serve, each cell and atom is a group of its own, so that it can find its region.
-    fn group(&mut self, partial: &mut Partial, scope: &Scope, origin: Origin, span: Span) -> GroupId {
+    fn group(&mut self, draft: &mut Draft, scope: &Scope, origin: Origin, span: Span) -> GroupId {
         let is_call = self.sense == Sense::Prove && matches!(self.parts[scope.part.0].role, Role::Precondition);
         let mut regions = self.state.pieces().map(|piece| piece.region);
         let is_mixed = regions.next().is_some_and(|first| regions.any(|other| other != first));
         let is_fine = self.is_loop && self.state.regions.len() > 1 || is_call && is_mixed;
         drop(regions);
-        if let Some(group) = partial.group.filter(|_| !is_fine) {
+        if let Some(group) = draft.group.filter(|_| !is_fine) {
             return group;
         }
         let count = scope.counted.then(|| self.state.fresh_int(IntRange::Natural));
-        partial.clause.int_exists.extend(count);
+        draft.clause.int_exists.extend(count);
         let layer = if self.parts[scope.part.0].borrow.is_some() { Layer(scope.part.0 + 1) } else { Layer::TAKEN };
         let region = (self.sense == Sense::Assume).then_some(scope.region);
         let group = Group { layer, count, region, part: scope.part, site: (origin.span, span) };
-        *partial.group.insert(partial.clause.add_group(group))
+        *draft.group.insert(draft.clause.add_group(group))
     }
 
     fn call(
         &mut self,
-        mut partial: Partial,
+        mut draft: Draft,
         (id, types, args): (PredicateId, &[Ty], &[SpecExpr]),
         scope: &Scope,
         origin: Origin,
         span: Span,
-    ) -> Partials {
+    ) -> Drafts {
         let types: Vec<Ty> = types.iter().map(|ty| self.cx.types.instantiate(ty, &scope.env.args)).collect();
-        let values = args.iter().map(|arg| self.evaluate(&mut partial, arg, scope)).collect::<Step<Vec<_>>>()?;
+        let values = args.iter().map(|arg| self.evaluate(&mut draft, arg, scope)).collect::<Step<Vec<_>>>()?;
         if is_abbreviation(&self.cx.types, id, &types) {
             let spec = &self.cx.program[id].body;
             let args = Args { lifetimes: scope.env.args.lifetimes.clone(), types: types.into() };
@@ -384,44 +325,37 @@ impl<'a, 'p> Translator<'a, 'p> {
                 depth: scope.depth + 1,
                 ..scope.clone()
             };
-            return self.conjoin(partial, formula_of(spec)?, &inner);
+            return self.conjoin(draft, formula_of(spec)?, &inner);
         }
-        let call = self.atom(&partial, id, &types, &values)?;
-        let group = self.group(&mut partial, scope, origin, span);
-        partial.clause.calls.push(GoalCall { call, group, origin });
-        Ok(vec![partial])
+        let call = self.atom(&draft, id, &types, &values)?;
+        let group = self.group(&mut draft, scope, origin, span);
+        draft.clause.calls.push(GoalCall { call, group, origin });
+        Ok(vec![draft])
     }
 
-    fn counted(
-        &mut self,
-        mut partial: Partial,
-        count: &SpecExpr,
-        inner: &Formula,
-        scope: &Scope,
-        span: Span,
-    ) -> Partials {
-        let count = self.int(&mut partial, count, scope)?;
-        let (outer, first) = (partial.group.take(), partial.clause.groups.len());
-        let mut partials = self.conjoin(partial, inner, &Scope { counted: true, ..scope.clone() })?;
+    fn counted(&mut self, mut draft: Draft, count: &SpecExpr, inner: &Formula, scope: &Scope, span: Span) -> Drafts {
+        let count = self.int(&mut draft, count, scope)?;
+        let (outer, first) = (draft.group.take(), draft.clause.groups.len());
+        let mut drafts = self.conjoin(draft, inner, &Scope { counted: true, ..scope.clone() })?;
         // The count is blamed only after the shape.
         let origin = self.origin(scope, span);
-        for partial in &mut partials {
-            let counts = partial.clause.groups[first..].iter().filter_map(|group| group.count);
+        for draft in &mut drafts {
+            let counts = draft.clause.groups[first..].iter().filter_map(|group| group.count);
             let total = counts.fold(Linear::default(), |sum, each| &sum + &each.into());
-            partial.clause.literals.push((Literal::Int(Constraint::equal(&count, &total)), origin));
-            partial.group = outer;
+            draft.clause.literals.push((Literal::Int(Constraint::equal(&count, &total)), origin));
+            draft.group = outer;
         }
-        Ok(partials)
+        Ok(drafts)
     }
 
     fn borrowed(
         &mut self,
-        mut partial: Partial,
+        mut draft: Draft,
         mutability: Mutability,
         inner: &Formula,
         scope: &Scope,
         span: Span,
-    ) -> Partials {
+    ) -> Drafts {
         let outer = self.parts[scope.part.0].clone();
         let mut lifetimes = match outer.role {
             Role::TypeInvariant(ref ty, _)
@@ -451,16 +385,16 @@ impl<'a, 'p> Translator<'a, 'p> {
             self.state.lend(Borrower::Region(region), loans);
         }
         self.parts.push(Part { borrow: Some((mutability, lifetimes)), ..outer });
-        let group = partial.group.take();
-        let mut partials =
-            self.conjoin(partial, inner, &Scope { part: PartId(self.parts.len() - 1), region, ..scope.clone() })?;
-        partials.iter_mut().for_each(|partial| partial.group = group);
-        Ok(partials)
+        let group = draft.group.take();
+        let mut drafts =
+            self.conjoin(draft, inner, &Scope { part: PartId(self.parts.len() - 1), region, ..scope.clone() })?;
+        drafts.iter_mut().for_each(|draft| draft.group = group);
+        Ok(drafts)
     }
 
     /// The invariants of a value and of its parts. A part that is still sealed upholds its own.
-    fn valid(&mut self, mut partial: Partial, expr: &SpecExpr, scope: &Scope, origin: Origin) -> Partials {
-        let value = self.evaluate(&mut partial, expr, scope)?;
+    fn valid(&mut self, mut draft: Draft, expr: &SpecExpr, scope: &Scope, origin: Origin) -> Drafts {
+        let value = self.evaluate(&mut draft, expr, scope)?;
         if matches!(value.value, Value::Empty(_)) {
             return Err(unreadable().at(expr.span));
         }
@@ -473,22 +407,22 @@ impl<'a, 'p> Translator<'a, 'p> {
                 Stop::unsupported("a count of the cells of a value that has not been looked into").at(expr.span)
             );
         }
-        let group = partial.group;
-        let mut partials = vec![partial];
+        let group = draft.group;
+        let mut drafts = vec![draft];
         for mut conjunct in conjuncts {
             conjunct.loans = scope.loans.clone();
             if conjunct.region == RegionId::OWN {
                 conjunct.region = scope.region;
             }
-            partials = self.conjoin_spec(partials, &conjunct, Some((scope, origin)))?;
+            drafts = self.conjoin_spec(drafts, &conjunct, Some((scope, origin)))?;
         }
-        partials.iter_mut().for_each(|partial| partial.group = group);
-        Ok(partials)
+        drafts.iter_mut().for_each(|draft| draft.group = group);
+        Ok(drafts)
     }
 
-    fn initialised(&mut self, partial: &mut Partial, expr: &SpecExpr, scope: &Scope) -> Step<()> {
-        let place = self.evaluate(partial, expr, scope)?.place;
-        let found = partial.views.iter_mut().find_map(|view| {
+    fn initialised(&mut self, draft: &mut Draft, expr: &SpecExpr, scope: &Scope) -> Step<()> {
+        let place = self.evaluate(draft, expr, scope)?.place;
+        let found = draft.views.iter_mut().find_map(|view| {
             let is_here = |base| matches!(base, Base::Heap(at) if self.state.find(at) == self.state.find(view.address));
             let place = place.as_ref().filter(|place| is_here(place.base))?;
             let leaf = self.cx.prover.layout(view.kind).leaves.iter().position(|leaf| leaf.path == place.path)?;

@@ -1,6 +1,6 @@
 //! A formula in disjunctive form, over a state's symbols.
 
-use crate::{Constraint, IntVar, Linear};
+use crate::{Atom, Constraint, IntRange, IntVar, Linear, State};
 use crate::{Path, RegionId, Rights};
 use slrd_core::{Call, SymbolicHeap, Term, Var};
 use slrd_program::Span;
@@ -121,6 +121,23 @@ impl Clause {
                 Literal::Int(_) | Literal::False => *literal = Literal::False,
             }
         }
+    }
+
+    /// Adds a framed atom to the clause, with the size and the region that it had.
+    pub fn restate(&mut self, state: &mut State, atom: &Atom, origin: Origin) {
+        let count = atom.count.map(|_| state.fresh_int(IntRange::Natural));
+        self.int_exists.extend(count);
+        let same = atom.count.zip(count).map(|(old, new)| Literal::Int(Constraint::equal(&old.into(), &new.into())));
+        self.literals.extend(same.map(|literal| (literal, origin)));
+        let group = Group {
+            layer: Layer::TAKEN,
+            count,
+            region: Some(atom.piece.region),
+            part: origin.part,
+            site: Site::default(),
+        };
+        let group = self.add_group(group);
+        self.calls.push(GoalCall { call: atom.call.clone(), group, origin });
     }
 
     pub fn is_false(&self) -> bool {

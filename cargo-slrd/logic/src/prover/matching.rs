@@ -70,6 +70,19 @@ pub enum Objection {
     Undecided(Reason),
 }
 
+impl Match {
+    /// A ghost's value, now that its existentials are known.
+    pub fn value_of(&self, ghost: &Value) -> Value {
+        let term = |term| if let Term::Var(var) = term { self.terms.get(&var).copied().unwrap_or(term) } else { term };
+        match ghost {
+            Value::Int(value) => Value::int(Linear::substitute(value, &|var| self.ints.get(&var).cloned())),
+            Value::Tag(tag) => Value::Tag(term(*tag)),
+            Value::Pointer(pointer) => pointer.term().map_or(ghost.clone(), |address| Value::address(term(address))),
+            _ => ghost.with_fields(ghost.fields().iter().map(|field| self.value_of(field)).collect()),
+        }
+    }
+}
+
 fn fit(fits: bool) -> Result<(), Objection> {
     if fits { Ok(()) } else { Err(Objection::Unfit) }
 }

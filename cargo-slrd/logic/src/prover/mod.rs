@@ -1,23 +1,29 @@
 //! Reasoning about a state's heap: narrowing it by cases, finding a cell in it, and matching it against a formula.
 
+mod alternative;
+mod draft;
 mod entail;
 mod expose;
 mod goal;
 mod kept;
 mod matching;
 mod oracle;
+mod overlap;
 mod produce;
 mod refine;
 
+pub use alternative::{Alternative, FIRST_OWN};
+pub use draft::{Draft, MAX_CLAUSES, Unfinished};
 pub use entail::{is_plain, is_shape_only, is_stand_in, is_takeable};
 pub use expose::Absent;
 pub use goal::{Clause, Goal, GoalCall, GoalCell, Group, GroupId, Layer, Literal, Origin, PartId, Site};
 pub use kept::Fact;
 pub use matching::{Advice, Match, Matching, Objection, Split};
 pub use oracle::{advised, each_case};
+pub use overlap::{Ending, Use};
 pub use refine::{payload_mould, resolved};
 
-use crate::{IntRange, Layout, Location, State, Theory, ValueTypes};
+use crate::{IntRange, Layout, Location, Root, State, Theory, ValueTypes};
 use oracle::Oracle;
 use slrd_core::CellKind;
 use slrd_program::Ty;
@@ -59,6 +65,16 @@ impl Prover {
 
     pub fn layout(&self, kind: CellKind) -> Rc<Layout> {
         self.layouts[kind.0 as usize].clone()
+    }
+
+    /// Unknown, if the location is not in sight.
+    pub fn type_at(&self, types: &ValueTypes, state: &State, at: &Location) -> Ty {
+        let whole = match state.root(at.base) {
+            Some(Root::Slot(id)) => state.slot(id).map(|slot| slot.ty.clone()),
+            Some(Root::Cell(id)) => state.cell(id).map(|cell| self.layout(cell.kind).ty.clone()),
+            None => None,
+        };
+        types.at_path(&whole.unwrap_or(Ty::Unknown), &at.path)
     }
 
     /// The type of the cell that a pointer to a `target` leads into.

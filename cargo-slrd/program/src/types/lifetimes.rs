@@ -61,6 +61,21 @@ impl Types<'_> {
         !matches!(ty, Ty::Bool | Ty::Int(_) | Ty::Param(_)) && !self.lifetimes(ty).held.is_empty()
     }
 
+    /// Whether a `&mut` to it gives no way to put a reference in it: no object or formatter can be replaced by another,
+    /// and a type that is not read is not known to hold any.
+    pub fn is_fixed(&self, ty: &Ty) -> bool {
+        ty.is_unsized() && ty.shaped(shape::SLICE).is_none()
+            || ty.is_unread() && ty.lifetimes().is_empty()
+            || self.is_formatter(ty)
+    }
+
+    /// Whether it is one of std's writers of messages, which keep nothing that they are shown.
+    pub fn is_formatter(&self, ty: &Ty) -> bool {
+        self.std_name(ty).is_some_and(|name| {
+            matches!(name, "Formatter" | "DebugStruct" | "DebugTuple" | "DebugList" | "DebugSet" | "DebugMap")
+        })
+    }
+
     /// Whether the values in the cells that a type's raw pointers lead to can.
     pub fn cells_can_borrow(&self, ty: &Ty) -> bool {
         !self.cell_types(ty).is_empty()
@@ -118,20 +133,16 @@ impl Walk<'_, '_> {
             return;
         }
         let shared = if matches!(side, Side::Passed | Side::Yielded) { Side::Passed } else { Side::Shared };
-        // No code can put another object or formatter in the place of one, nor is an unread type known to hold anything.
-        let is_fixed = ty.is_unsized() && ty.shaped(shape::SLICE).is_none()
-            || ty.is_unread() && ty.lifetimes().is_empty()
-            || self.types.std_name(ty) == Some("Formatter");
-        let side = if side == Side::Stored && is_fixed { Side::Held } else { side };
         let parts = |walk: &mut Self, side| ty.parts().iter().for_each(|part| walk.visit(part, side, owns_pointees));
         ty.lifetimes().iter().for_each(|&lifetime| self.note(lifetime, side));
         match ty {
             Ty::Bool | Ty::Int(_) | Ty::Scalar(_) | Ty::Never | Ty::FnItem(..) => {}
             Ty::Ptr(..) if !owns_pointees => {}
             Ty::Ptr(..) | Ty::Tuple(_) | Ty::Closure(..) => parts(self, side),
-            Ty::Ref(_, mutability, _) => {
+            Ty::Ref(_, mutability, to) => {
                 self.found.is_unique |= *mutability == Mutability::Mut;
-                parts(self, if (*mutability, side) == (Mutability::Mut, Side::Held) { Side::Stored } else { side });
+                let is_stored = (*mutability, side) == (Mutability::Mut, Side::Held) && !self.types.is_fixed(to);
+                parts(self, if is_stored { Side::Stored } else { side });
             }
             Ty::Param(_) => self.visit_bounds(ty),
             Ty::Projection(id, args) => {

@@ -4,10 +4,10 @@ use super::fold::{Bounds, fold};
 use super::names::Names;
 use super::numeric::{Dimensions, Numeric};
 use slrd_core::{Predicate, SymbolicHeap, Term, Var};
-use slrd_kernel::loops::{Alternative, FIRST_OWN};
+
 use slrd_logic::{
-    Base, Changes, Clause, Form, GoalCall, GoalCell, Group, GroupId, IntRange, IntVar, Layer, Linear, Literal, Match,
-    Origin, PartId, Path, Piece, Prover, RegionId, State, Symbols, Value, map_terms, terms,
+    Alternative, Base, Changes, Clause, FIRST_OWN, Form, GoalCall, GoalCell, Group, GroupId, IntRange, IntVar, Layer,
+    Linear, Literal, Match, Origin, PartId, Path, Piece, Prover, RegionId, State, Symbols, Value, map_terms, terms,
 };
 use slrd_program::Span;
 use std::collections::{BTreeMap, BTreeSet};

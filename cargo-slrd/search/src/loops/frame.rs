@@ -4,7 +4,7 @@ use super::names::names;
 use slrd_core::Term;
 use slrd_kernel::Context;
 use slrd_kernel::loops::Loop;
-use slrd_kernel::spec::holds_cells;
+use slrd_logic::values::holds_cells;
 use slrd_logic::{Base, Cell, Changes, Leaf, Mould, PieceId, Pointer, Root, State};
 use slrd_program::types::Property;
 use std::collections::BTreeSet;
@@ -18,7 +18,9 @@ pub(super) fn unfoldable_cells(cx: &Context, this: Loop, state: &State) -> Vec<P
     }
     let mut frame: Vec<PieceId> =
         state.cells.iter().filter(|cell| !is_plain(cx, state, cell)).map(|cell| cell.piece.id).collect();
-    for cell in state.cells.iter().filter(|cell| is_plain(cx, state, cell) && holds_cells(cx, state, cell)) {
+    for cell in
+        state.cells.iter().filter(|cell| is_plain(cx, state, cell) && holds_cells((&cx.prover, &cx.types), state, cell))
+    {
         let (pieces, terms) = behind_payload(cx, state, cell);
         let is_in_use = pointers.iter().any(|to| {
                 let is_link = cx.prover.layout(cell.kind).leaves.iter().any(|leaf| to.overlaps(&leaf.path));
@@ -46,7 +48,10 @@ fn is_plain(cx: &Context, state: &State, cell: &Cell) -> bool {
 /// Takes the values in the cells that are not framed to be valid. The rule for loops proves that they are.
 pub(super) fn close_payloads(cx: &Context, state: &mut State) {
     for cell in state.cells.clone().iter() {
-        if state.cell(cell.piece.id).is_some() && is_plain(cx, state, cell) && holds_cells(cx, state, cell) {
+        if state.cell(cell.piece.id).is_some()
+            && is_plain(cx, state, cell)
+            && holds_cells((&cx.prover, &cx.types), state, cell)
+        {
             let ((pieces, _), leaves) = (behind_payload(cx, state, cell), cx.prover.flatten(state, cell).fields);
             state.remove_pieces(|piece| pieces.contains(&piece.id) && !piece.taken);
             let like = Mould::new(cell.piece.region, cx.span);

@@ -9,9 +9,9 @@ use super::{Tactic, submit};
 use crate::heap::cover;
 use crate::searcher::Searcher;
 use slrd_core::Term;
-use slrd_kernel::loops::{Alternative, Exits, Head, Invariant, any_round, rehearse_round, seal_changes, take_frame};
+use slrd_kernel::loops::{Exits, Head, Invariant, any_round, rehearse_round, seal_changes, take_frame};
 use slrd_kernel::{Context, Stop, explore};
-use slrd_logic::{Blur, Changes, Clause, Goal, Linear, PieceId, RegionId, Rights, State};
+use slrd_logic::{Alternative, Blur, Changes, Clause, Goal, Linear, PieceId, RegionId, Rights, State};
 use std::collections::{BTreeSet, VecDeque};
 
 const MAX_DISJUNCTS: usize = 64;

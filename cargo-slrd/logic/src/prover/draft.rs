@@ -1,16 +1,22 @@
 //! A clause under construction, and the cells whose fields it has named.
 
-use super::translate::Translator;
-use crate::{DoubtKind, Step, Stop};
-use slrd_core::{CellKind, Tag, Term, Var};
-use slrd_logic::{
+use crate::{
     Blueprint, Clause, Constraint, Facts, GoalCell, GroupId, INITIALISED, IntVar, Leaf, LeafKind, Linear, Literal,
-    Origin, Path, State, UNINITIALISED, Value,
+    Origin, Path, Prover, State, UNINITIALISED, Value,
 };
-use slrd_program::{Span, Ty};
+use slrd_core::{CellKind, Tag, Term, Var};
+use slrd_program::Span;
+
+pub const MAX_CLAUSES: usize = 4_096;
+
+pub enum Unfinished {
+    /// The formula reads a field through this pointer, and does not own its cell.
+    Unowned(Span),
+    TooLarge,
+}
 
 #[derive(Clone, Default)]
-pub struct Partial {
+pub struct Draft {
     pub clause: Clause,
     pub views: Vec<View>,
     /// Existentials that stand for a tag, and how many values each has.
@@ -38,7 +44,7 @@ pub struct View {
     span: Span,
 }
 
-impl Partial {
+impl Draft {
     pub fn note_int(&mut self, value: &Linear, path: &Path) {
         let Some(var) = value.vars().next().filter(|var| !self.clause.int_exists.contains(var)) else { return };
         if let Some(view) = self.views.iter_mut().find(|view| view.ints.contains(&var)) {
@@ -50,9 +56,9 @@ impl Partial {
     /// A value made of new existentials, which `cell` notes. What the logic cannot express is left empty.
     /// An enum in a cell is a record of its tag and of every variant.
     pub fn unknown(&mut self, state: &mut State, blueprint: &Blueprint, mut cell: Option<&mut View>) -> Value {
-        let mut existential = |partial: &mut Partial, cell: Option<&mut View>| {
+        let mut existential = |draft: &mut Draft, cell: Option<&mut View>| {
             let var = state.fresh_var();
-            partial.clause.exists.push(var);
+            draft.clause.exists.push(var);
             cell.into_iter().for_each(|cell| cell.leaves.push(Term::Var(var)));
             Term::Var(var)
         };
@@ -92,24 +98,25 @@ impl Partial {
     }
 }
 
-impl Translator<'_, '_> {
+impl Prover {
     /// The index of the view of the cell at the address.
-    pub fn view(&mut self, partial: &mut Partial, address: Term, ty: &Ty, span: Span) -> usize {
-        let (address, kind) = (self.state.find(address), self.cx.kind_of(ty));
-        let known = partial.views.iter().position(|view| self.state.find(view.address) == address && view.kind == kind);
+    pub fn view(&self, state: &mut State, draft: &mut Draft, (address, kind): (Term, CellKind), span: Span) -> usize {
+        let address = state.find(address);
+        let known = draft.views.iter().position(|view| state.find(view.address) == address && view.kind == kind);
         known.unwrap_or_else(|| {
             let (leaves, ints, read_ints, initialised, owners) = Default::default();
             let mut view =
                 View { address, kind, value: Value::unit(), leaves, ints, read_ints, initialised, owners, span };
-            view.value = partial.unknown(self.state, &self.cx.prover.layout(kind).blueprint, Some(&mut view));
-            partial.views.push(view);
-            partial.views.len() - 1
+            view.value = draft.unknown(state, &self.layout(kind).blueprint, Some(&mut view));
+            draft.views.push(view);
+            draft.views.len() - 1
         })
     }
 
     /// The clause, once for each value of its tags.
-    pub fn finish(&mut self, Partial { mut clause, views, tags, variant_leaves, .. }: Partial) -> Step<Vec<Clause>> {
-        let mut facts = self.state.facts.clone();
+    pub fn finish(&self, state: &State, draft: Draft, is_loop: bool) -> Result<Vec<Clause>, Unfinished> {
+        let Draft { mut clause, views, tags, variant_leaves, .. } = draft;
+        let mut facts = state.facts.clone();
         let is_consistent = clause.literals.iter().all(|(literal, _)| match *literal {
             Literal::Equal(a, b, truth) => facts.assume(a, b, truth),
             Literal::Int(_) => true,
@@ -117,13 +124,13 @@ impl Translator<'_, '_> {
         });
         let owners = views.iter().flat_map(|view| &view.owners).map(|&(_, origin)| origin);
         let Some(origin) = clause.origins().chain(owners).min() else {
-            return views.first().map_or(Ok(vec![clause]), |view| Err(self.unowned(view)));
+            return views.first().map_or(Ok(vec![clause]), |view| Err(Unfinished::Unowned(view.span)));
         };
         let (mut owned, unowned): (Vec<View>, Vec<View>) = views.into_iter().partition(|view| !view.owners.is_empty());
         for view in &unowned {
-            match self.identify(view, &mut owned, &mut facts) {
+            match self.identify(state, is_loop, view, &mut owned, &mut facts) {
                 Some(literals) => clause.literals.extend(literals.into_iter().map(|literal| (literal, origin))),
-                None if is_consistent => return Err(self.unowned(view)),
+                None if is_consistent => return Err(Unfinished::Unowned(view.span)),
                 None => {}
             }
         }
@@ -137,7 +144,9 @@ impl Translator<'_, '_> {
                 clause
             };
             clauses = clauses.iter().flat_map(|clause| (0..variants).map(|variant| with(clause, variant))).collect();
-            self.check_size(clauses.len())?;
+            if clauses.len() > MAX_CLAUSES {
+                return Err(Unfinished::TooLarge);
+            }
         }
         for clause in clauses.iter_mut().filter(|_| is_consistent && !variant_leaves.is_empty()) {
             let mut facts = facts.clone();
@@ -152,18 +161,15 @@ impl Translator<'_, '_> {
         Ok(clauses)
     }
 
-    fn unowned(&self, view: &View) -> Stop {
-        let message = format!(
-            "this reads a field of {}, which the formula does not own",
-            self.cx.setting.sources.quote(view.span)
-        );
-        Stop::doubt(DoubtKind::Spec, message)
-            .at(view.span)
-            .help("add `owns(…)` for it, in every alternative that reads it")
-    }
-
     /// Equates a view with an owned one at the same address or, in a loop, with a framed cell.
-    fn identify(&mut self, view: &View, owned: &mut [View], facts: &mut Facts) -> Option<Vec<Literal>> {
+    fn identify(
+        &self,
+        state: &State,
+        is_loop: bool,
+        view: &View,
+        owned: &mut [View],
+        facts: &mut Facts,
+    ) -> Option<Vec<Literal>> {
         let mut literals = Vec::new();
         let mut equate =
             |var: IntVar, value: &Linear| literals.push(Literal::Int(Constraint::equal(value, &var.into())));
@@ -179,13 +185,13 @@ impl Translator<'_, '_> {
             }
             owner.leaves.clone()
         } else {
-            let may_frame = self.is_loop && view.initialised.is_empty();
-            let cell = self.state.cell_at(view.address).filter(|cell| may_frame && cell.kind == view.kind)?;
+            let may_frame = is_loop && view.initialised.is_empty();
+            let cell = state.cell_at(view.address).filter(|cell| may_frame && cell.kind == view.kind)?;
             for (path, var) in &view.read_ints {
-                let Value::Int(value) = self.state.part(&cell.value, path)? else { return None };
+                let Value::Int(value) = state.part(&cell.value, path)? else { return None };
                 equate(*var, value);
             }
-            self.cx.prover.flatten(self.state, cell).fields
+            self.flatten(state, cell).fields
         };
         for (&own, &other) in view.leaves.iter().zip(&leaves) {
             _ = facts.assume(own, other, true);
@@ -201,7 +207,7 @@ impl Translator<'_, '_> {
             LeafKind::Initialised { needs_drop: true } => UNINITIALISED,
             _ => term,
         };
-        let fields = view.leaves.iter().zip(&self.cx.prover.layout(view.kind).leaves).enumerate().map(field).collect();
+        let fields = view.leaves.iter().zip(&self.layout(view.kind).leaves).enumerate().map(field).collect();
         let cell = slrd_core::Cell { address: view.address, kind: view.kind, fields };
         let owned_by = |&(group, origin)| GoalCell { cell: cell.clone(), ints: view.read_ints.clone(), group, origin };
         view.owners.iter().map(owned_by).collect()
