@@ -80,6 +80,8 @@ pub struct Context<'p> {
     pub(crate) handed_out: Vec<(Ty, Span)>,
     /// Whether unknown code was given a hidden loan, which it may pass on to those.
     pub(crate) has_lent_hidden: bool,
+    /// Whether a closure that it was given held such a loan.
+    pub(crate) has_captured_hidden: bool,
     /// Whether one of those has run code that can give a reference any lifetime.
     pub(crate) may_have_forged: bool,
     pub(crate) is_quiet: bool,
@@ -111,7 +113,7 @@ impl<'p> Context<'p> {
             Job::Unread(_) => Vec::new(),
         };
         let (span, unread_callee, instances, entry, stack, effects, inlined, handed_out) = Default::default();
-        let (has_lent_hidden, may_have_forged, is_quiet, last_slot) = Default::default();
+        let (has_lent_hidden, has_captured_hidden, may_have_forged, is_quiet, last_slot) = Default::default();
         let (types, prover) = (ValueTypes::new(types), Prover::new(theory, program.pointer_bits));
         Context {
             setting,
@@ -131,6 +133,7 @@ impl<'p> Context<'p> {
             inlined,
             handed_out,
             has_lent_hidden,
+            has_captured_hidden,
             may_have_forged,
             is_quiet,
             last_slot,

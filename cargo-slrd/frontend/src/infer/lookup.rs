@@ -301,8 +301,11 @@ impl Inference<'_> {
                     if let Some(presumed) = presumed.filter(|_| is_in_doubt(program, of, &outcome)) {
                         return presumed;
                     }
-                    let copies_target =
-                        matches!(&*program[id].name, "clone" | "to_owned") && !matches!(subject, Ty::Ref(..));
+                    let copies_target = match &*program[id].name {
+                        "clone" => !matches!(subject, Ty::Ref(..)),
+                        "to_owned" => subject.is_unread(),
+                        _ => false,
+                    };
                     match outcome {
                         Outcome::Holds(_, Certainty::IfAtAll) => {
                             copies_target || !is_forwarded_in_doubt(program, solver, of, &args)

@@ -210,6 +210,16 @@ impl Builder<'_> {
         let is_moved =
             bindings.iter().any(|(variable, by)| by.is_none() && !self.is_copy(&self.variable_ty(*variable)));
         let access = bindings.iter().filter_map(|(_, by)| *by).max().unwrap_or(Mutability::Shared);
+        // The whole stays as it was, which only a raw pointer could tell.
+        let (owner, has_array) = (&self.locals[whole.local.0 as usize].ty, |ty: &Ty| ty.shaped(shape::ARRAY).is_some());
+        let leads_there = |to: &Ty| to.mentions(&mut |part| has_array(part)) || owner.mentions(&mut |part| part == to);
+        let is_pointer =
+            |ty: &Ty| matches!(ty, Ty::Ptr(..)) || self.cx.program.lang_argument(ty, LangAdt::NonNull).is_some();
+        let may_see = |ty: &Ty| is_pointer(ty) && ty.parts().iter().any(leads_there);
+        if is_moved && self.locals.iter().any(|local| may_see(&local.ty)) {
+            let what = "a pattern that moves out of a value which a raw pointer may lead to, and which is not read";
+            self.emit(span, StmtKind::Unsupported(what.into()));
+        }
         let result = self.local(span, if is_moved { ty } else { Ty::reference(access, ty) });
         self.scopes[self.temporaries].push(result);
         self.scoped(span, |this| {

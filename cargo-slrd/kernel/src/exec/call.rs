@@ -7,10 +7,11 @@ use super::place::{operand, place, pointer_at, read};
 use super::statement::{block, drop_locals, enter_scope};
 use super::unknown::{call_unknown, fixed_target, hand_out};
 use super::{Ends, Frame, Jump};
+use crate::loans::{check_usable, of_root};
 use crate::obligation::{by_cases, give_up};
 use crate::spec::{check_no_rivals, check_not_spent};
 use crate::{Activation, Context, DoubtKind, Obligation, Step, Stop};
-use slrd_logic::{EventKind, Root, State, Value};
+use slrd_logic::{Borrower, EventKind, Root, State, Value};
 use slrd_program::survey::{Discipline, body_statements, discipline, is_better_opaque};
 use slrd_program::types::Property;
 use slrd_program::{
@@ -188,6 +189,14 @@ fn check_references(cx: &mut Context, (path, args): (Obligation, Arguments)) -> 
         _ => None,
     };
     let references: Vec<_> = args.iter().filter_map(reference).collect();
+    let sealed =
+        args.iter().flat_map(|(value, _)| path.state.seals_in(value)).filter(|seal| matches!(seal.ty, Ty::Ref(..)));
+    let sealed = sealed.flat_map(|seal| path.state.loans_of(Borrower::Value(seal.id)));
+    let slots = references.iter().filter_map(|(to, _)| to.slot()).flat_map(|id| of_root(&path.state, Root::Slot(id)));
+    if let Err(stop) = check_usable(sealed.chain(slots), false) {
+        give_up(cx, path, stop);
+        return Vec::new();
+    }
     if !references.iter().any(|(to, _)| to.unchecked) {
         return vec![(path, args)];
     }

@@ -1,7 +1,7 @@
 //! The primitives that the models of std call.
 
 use super::drop::drop_at;
-use super::memory::{allocate, check_writable, claim, free, write};
+use super::memory::{allocate, check_writable, claim, free, load, write};
 use super::place::{any, dereference, pointer_in, read};
 use super::unknown::call_unknown;
 use super::{Arguments, Ends};
@@ -9,6 +9,7 @@ use crate::item::check_unwound;
 use crate::loans::end::touch;
 use crate::obligation::by_cases;
 use crate::spec::unsealed;
+use crate::stop::refuse_if;
 use crate::{Activation, Context, Fault, Obligation, Rule, Step, Stop};
 use slrd_core::Term;
 use slrd_logic::{EventKind, Pointer, State, Use, Value};
@@ -83,6 +84,10 @@ fn primitive(
         }
         Intrinsic::Write => {
             let at = target(cx, state, args, ty)?;
+            // The compiler would not drop what is put there.
+            let is_vacated =
+                at.unchecked && load(cx, state, &at)?.has_moved_part() && !cx.prover.is_maybe_uninit(state, &at);
+            refuse_if(is_vacated, "a write through a pointer to a variable that has been moved out of")?;
             write(cx, state, &at, argument(args, 1)?.clone(), true)?;
             if state.cells.last().is_some_and(|cell| cell.born == Some(cx.span) && at.term() == Some(cell.address)) {
                 state.record(cx.span, EventKind::Allocated);

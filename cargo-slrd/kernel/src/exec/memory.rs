@@ -8,8 +8,8 @@ use crate::{Context, Fault, Step, Stop};
 use slrd_core::Term;
 use slrd_logic::values::forget_spare_copies;
 use slrd_logic::{
-    Absence, Base, Blueprint, Cell, EventKind, Freed, Hop, PieceId, Pointer, RegionId, Rights, Root, SlotId, State,
-    Use, Value, possible,
+    Base, Blueprint, Cell, EventKind, Freed, Hop, PieceId, Pointer, RegionId, Rights, Root, SlotId, State, Use, Value,
+    possible,
 };
 use slrd_program::types::{Property, same_type};
 use slrd_program::{AdtKind, Ty};
@@ -56,9 +56,7 @@ pub fn load(cx: &mut Context, state: &mut State, at: &Pointer) -> Step<Value> {
 /// A store that the code asks for: the user's, or else a model's.
 pub(super) fn write(cx: &mut Context, state: &mut State, at: &Pointer, mut value: Value, is_users: bool) -> Step<()> {
     let is_link = value.pointer().is_some() && !matches!(at.base, Base::Slot(SlotId::Local(_)));
-    let is_vacated =
-        at.unchecked && at.slot().is_some() && matches!(state.held_at(at), Some(Value::Empty(Absence::Moved)));
-    refuse_if(is_vacated, "a write through a pointer to a variable that has been moved out of")?;
+
     if at.address().is_some() {
         forget_spare_copies(&cx.prover, state, &state.seals_in(&value), Some(at));
     }

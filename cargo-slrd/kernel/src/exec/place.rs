@@ -103,7 +103,8 @@ pub fn operand(cx: &mut Context, frame: &Frame, state: &mut State, operand: &Ope
     }
     // Nothing is moved out from behind a pointer, so the compiler knows this to be `Copy`. So it does of a leftover.
     let is_moved = matches!(operand, Operand::Move(source) if !frame.is_behind_pointer(cx.program, source));
-    if !is_moved || state.seals_in(&value).iter().any(|seal| seal.is_leftover) {
+    let owning = Vec::from_iter(state.seals_in(&value).into_iter().filter(|seal| seal.needs_drop || seal.is_leftover));
+    if !is_moved || !owning.is_empty() && owning.iter().all(|seal| seal.is_leftover) && cx.types.may_be_copy(&ty) {
         return Ok((weightless(state, &value, false), ty));
     }
     let stays = at.slot().is_some() && cx.types.may_be_copy(&ty);

@@ -151,6 +151,7 @@ pub(super) fn replace_targets(
         let own: Option<Loans> = own.map(|own| state.loans_of(Borrower::Value(own.id)).cloned().collect());
         let loans = own.unwrap_or_else(|| for_target(&like.loans, state, at, call));
         let value = cx.fresh(state, ty, &Mould { loans, ..like.clone() });
+        state.heap_changes += u32::from(at.address().is_some());
         replace(cx, state, at, value)?;
     }
     Ok(())
@@ -208,8 +209,9 @@ fn forget_other_copies(cx: &Context, state: &mut State, packer: &Packer, seal: &
         "unknown code that looks at a bitwise copy of a value, and may change it through a `Cell`",
     )?;
     for at in copies {
-        state.root(at.base).into_iter().for_each(|root| state.put(root, &at.path, Value::Empty(Absence::Moved)));
+        state.root(at.base).into_iter().for_each(|root| state.put(root, &at.path, Value::Empty(Absence::Dropped)));
     }
+    state.heap_changes += 1;
     state.guess(cx.span, Guess::BitwiseCopy);
     Ok(())
 }

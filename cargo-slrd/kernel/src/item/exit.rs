@@ -11,7 +11,7 @@ use crate::spec::{
 };
 use crate::{Context, Obligation, Rule, Step, Stop};
 use slrd_logic::values::holds_cells;
-use slrd_logic::{Absence, Base, Borrower, EventKind, Pointer, Rights, State, Value};
+use slrd_logic::{Base, Borrower, EventKind, Pointer, Rights, State, Value};
 use slrd_program::survey::parameter_name;
 use slrd_program::types::Property;
 use slrd_program::{FnKind, Mutability, Ty};
@@ -83,7 +83,8 @@ fn returned<'p>(
         let held = load(cx, state, &at)?;
         if index == 0 && cx.program[subject.id].kind == FnKind::Closure {
             // A closure that is called once moves its captures out.
-            let mut captures = held.fields().iter().zip(target.parts()).filter(|(capture, _)| !is_moved(capture));
+            let mut captures =
+                held.fields().iter().zip(target.parts()).filter(|(capture, _)| !capture.has_moved_part());
             captures.try_for_each(|(capture, ty)| {
                 packer.pack(cx, state, capture, ty, &Position::new("a capture", Holder::Caller(id)))
             })?;
@@ -93,10 +94,6 @@ fn returned<'p>(
         }
     }
     packer.pack_owed(cx, state, 0).map(|()| packer)
-}
-
-fn is_moved(value: &Value) -> bool {
-    *value == Value::Empty(Absence::Moved) || value.fields().iter().any(is_moved)
 }
 
 /// Whether it matters who has which cells.
@@ -130,12 +127,7 @@ fn check_loans<'p>(
         return Err(stop.help("get the reference from a public method, whose signature ties it to its owner"));
     }
     let signature = cx.types.signature(&cx.program[subject.id]);
-    let is_binding = !signature.function.is_unsafe || signature.lending_types().is_empty();
-    if subject.handed_at.is_some() {
-        Ok(())
-    } else {
-        check_leaving(cx, state, (&packer, &proved), &signature, is_binding)
-    }
+    check_leaving(cx, state, (&packer, &proved), &signature, subject.handed_at.is_some())
 }
 
 /// The invariants of the reference parameters must hold, up to leaks. Under an exact contract they need not, but callers

@@ -169,7 +169,7 @@ fn enter(cx: &mut Context, state: &mut State, subject: &Subject) -> Step<Env> {
     let may_be_hidden = subject.handed_at.is_some() && cx.has_lent_hidden;
     for (index, declared) in function.params.iter().enumerate() {
         let is_captures = index == 0 && function.kind == FnKind::Closure;
-        like.loans = (may_be_hidden && !is_captures)
+        like.loans = (may_be_hidden && (!is_captures || cx.has_captured_hidden))
             .then(|| Loan::outside(Lifetime::Erased).hidden_if(true))
             .into_iter()
             .collect();

@@ -92,7 +92,11 @@ pub fn lend(cx: &mut Context, state: &mut State, packer: &Packer, proved: &Prove
     tied.extend(of_pointers.into_iter().map(|loan| (usize::MAX, loan)));
     let hidden: Loans = tied.iter().filter(|(_, loan)| loan.is_hidden).map(|(_, loan)| loan.clone()).collect();
     if !hidden.is_empty() {
+        let is_captured = |index: usize| call.args.get(index).is_some_and(|(_, ty)| has_closure(ty));
+        let captures_hidden = tied.iter().any(|(index, loan)| loan.is_hidden && is_captured(*index))
+            || call.args.iter().any(|(_, ty)| has_closure(ty) && cx.types.has(ty, Property::BorrowsCells));
         cx.has_lent_hidden = true;
+        cx.has_captured_hidden |= captures_hidden;
         let accepts_unknown =
             |index: usize| cx.types.lifetimes(&call.args[index].1).accepted.contains(&Lifetime::Erased);
         let is_shared_store = |index| {
@@ -102,7 +106,7 @@ pub fn lend(cx: &mut Context, state: &mut State, packer: &Packer, proved: &Prove
         };
         let what = "a reference made from a raw pointer that may be stored in a shared place";
         refuse_if((0..call.args.len()).any(is_shared_store), what)?;
-        accepted(cx, packer, call)
+        accepted(cx, packer, call, captures_hidden)
             .into_iter()
             .for_each(|lifetime| state.lend(Borrower::Caller(lifetime), hidden.clone()));
         pass_to_lenders(
@@ -149,6 +153,14 @@ fn end_rivals(cx: &mut Context, state: &mut State, packer: &Packer, proved: &Pro
     touch_pieces(cx, state, &taken, Use::Free, call.is_exact)?;
     let unique = proved.holdings.iter().filter(|holding| holding.part.is_lent_uniquely());
     touch_pieces(cx, state, &unique.map(|holding| holding.piece).collect::<Vec<_>>(), Use::Write, true)?;
+    // Code that only follows links meets no value.
+    let sees_values = !call.is_exact
+        || !packer.references.is_empty()
+        || !packer.carriers.is_empty()
+        || call.signature.as_ref().is_none_or(|signature| !signature.lending_types().is_empty());
+    let shown = proved.holdings.iter().map(|holding| holding.piece).filter(|_| sees_values);
+    let shown = shown.filter(|&piece| state.region(state.region_of(Root::Cell(piece))).copy_of.is_none());
+    touch_pieces(cx, state, &shown.collect::<Vec<_>>(), Use::Share, true)?;
     let is_lost = proved.holdings.iter().any(|holding| !state.pieces().any(|piece| piece.id == holding.piece));
     refuse_if(is_lost, "a call that may change cells, and is also given something that borrows them")?;
     packer.references.iter().try_for_each(|each| locate(cx, state, &each.to).map(drop))?;
@@ -158,27 +170,29 @@ fn end_rivals(cx: &mut Context, state: &mut State, packer: &Packer, proved: &Pro
 }
 
 /// The lifetimes under which the callee can leave a reference where no walk of ours finds it.
-fn accepted(cx: &Context, packer: &Packer, call: &Call) -> BTreeSet<Lifetime> {
+fn accepted(cx: &Context, packer: &Packer, call: &Call, captures_hidden: bool) -> BTreeSet<Lifetime> {
     let mut types: Vec<&Ty> = call.args.iter().map(|(_, ty)| ty).chain([call.result]).collect();
     let has_code = types.iter().any(|ty| cx.types.lifetimes(ty).has_code);
     types.extend(cx.inputs.iter().filter(|_| has_code));
+    let scope = call.signature.as_ref().filter(|it| it.has_unseen_type()).map(|_| cx.types.scope.identity());
+    types.extend(scope.iter().flat_map(|args| args.types.iter()));
     let mut accepted: BTreeSet<Lifetime> =
         types.iter().flat_map(|ty| cx.types.lifetimes(ty).accepted.clone()).collect();
     // A `&mut` in a value that is not looked into is not walked when the function is left.
     accepted.extend(packer.carriers.iter().filter(|each| !each.is_target).flat_map(|each| each.stored.clone()));
     accepted.remove(&Lifetime::Erased);
     // Code that is not even declared may want what a closure captures for ever, as `spawn` does.
-    let is_closure = |ty: &Ty| ty.mentions(&mut |part| matches!(part, Ty::Closure(..)));
-    let is_captured = |index: usize| !call.calls_value && call.args.get(index).is_some_and(|(_, ty)| is_closure(ty));
-    let captures_hidden = packer.references.iter().any(|each| each.to.unchecked && is_captured(each.argument))
-        || call.args.iter().any(|(_, ty)| is_closure(ty) && cx.types.has(ty, Property::BorrowsCells));
     let keeps_for_ever =
         |(ty, _): &(Ty, _)| matches!(ty, Ty::FnItem(id, _) if cx.types.signature(&cx.program[*id]).demands_static());
     let has_item = has_code || types.iter().any(|ty| ty.mentions(&mut |part| matches!(part, Ty::FnItem(..))));
-    let is_static = call.signature.as_ref().map_or(captures_hidden, Signature::demands_static)
+    let is_static = call.signature.as_ref().map_or(captures_hidden && !call.calls_value, Signature::demands_static)
         || has_item && cx.handed_out.iter().any(keeps_for_ever);
     accepted.extend(is_static.then_some(Lifetime::Static));
     accepted
+}
+
+fn has_closure(ty: &Ty) -> bool {
+    ty.mentions(&mut |part| matches!(part, Ty::Closure(..)))
 }
 
 /// The loans for the new value behind one of the `&mut`s, which does not borrow from itself.

@@ -9,8 +9,8 @@ use slrd_logic::{
     Base, Borrower, Ending, Guess, Lent, Loan, Loans, Location, Mould, PieceId, Pointer, RegionId, Rights, Root,
     SlotId, State, TokenId, Use, Value,
 };
-use slrd_program::Mutability;
 use slrd_program::types::Property;
+use slrd_program::{Lifetime, Mutability};
 use std::rc::Rc;
 
 pub fn touch(cx: &mut Context, state: &mut State, at: &Pointer, how: Use) -> Step<()> {
@@ -18,10 +18,11 @@ pub fn touch(cx: &mut Context, state: &mut State, at: &Pointer, how: Use) -> Ste
     end(cx, state, ending, how)
 }
 
-/// Other code may write or free these pieces.
+/// Other code may look at, write or free these pieces.
 pub fn touch_pieces(cx: &mut Context, state: &mut State, pieces: &[PieceId], how: Use, is_raw: bool) -> Step<()> {
-    let ending = cx.prover.loans_on_pieces(state, pieces, is_raw);
-    state.heap_changes += u32::from(!pieces.is_empty());
+    let mut ending = cx.prover.loans_on_pieces(state, pieces, is_raw);
+    ending.retain(|(_, loan, _)| how != Use::Share || loan.mutability == Mutability::Mut);
+    state.heap_changes += u32::from(!pieces.is_empty() && how != Use::Share);
     end(cx, state, ending, how)
 }
 
@@ -100,7 +101,16 @@ pub fn give_back(cx: &mut Context, state: &mut State, id: SlotId, dies: bool) ->
     packer.pack(cx, state, &slot.value, &slot.ty, &Position::new("what unknown code lent", Holder::Result))?;
     let proved = prove(cx, state, &mut packer, Demand::new("when that code runs again"))?;
     let stored = gather(cx, state, &packer, &proved, &[&slot.ty]);
-    deposit(cx, state, &own, &stored.iter().filter(|loan| loan.is_hidden && !own.contains(loan)).cloned().collect())?;
+    // A guard only leads to the place, and a loan that has lapsed was never on it.
+    let is_guard =
+        |at: &Location| matches!(state.held_at(at), Some(Value::Sealed(seal)) if Some(seal.id) == slot.target_of);
+    let under = own.iter().filter(|loan| !loan.has_lapsed && !matches!(&loan.of, Lent::Place(at) if is_guard(at)));
+    let has_place = under.clone().any(|loan| matches!(loan.of, Lent::Place(_)));
+    let under: Loans = under.filter(|_| has_place || own.iter().all(Loan::is_live)).cloned().collect();
+    let is_new = |loan: &&Loan| loan.is_hidden && (!own.contains(loan) || loan.of == Lent::Outside(Lifetime::Erased));
+    let new: Loans = stored.iter().filter(is_new).cloned().collect();
+    deposit(cx, state, &under, &new)?;
+    state.lend(Borrower::Slot(id), new);
     let given: Vec<PieceId> = state.taken_pieces().into_iter().filter(|piece| !outer.contains(piece)).collect();
     own.extend(stored);
     let like = Mould::traced(if dies { Loans::new() } else { own }, cx.span);
@@ -131,9 +141,13 @@ fn deposit(cx: &Context, state: &mut State, under: &Loans, stored: &Loans) -> St
         Lent::Place(at) => loan.mutability == Mutability::Mut && state.held_at(at).is_some(),
         lent => matches!(lent, Lent::Outside(_)),
     };
-    let is_traced = under.iter().all(is_seen) && under.iter().any(|loan| matches!(loan.of, Lent::Place(_)));
+    // With no place of ours among them, it lies in one of the caller's.
+    let outside = under.iter().map(|loan| if let Lent::Outside(lifetime) = loan.of { Some(lifetime) } else { None });
+    let outside: Vec<_> = outside.collect::<Option<_>>().unwrap_or_default();
+    let is_traced = under.iter().all(is_seen) && !under.is_empty() && !outside.contains(&Lifetime::Erased);
     let what = "a reference made from a raw pointer that is stored in what code which is not modelled has lent";
     refuse_if(!stored.is_empty() && !is_traced, what)?;
     pass_to_lenders(&cx.types, state, under, stored);
+    outside.into_iter().for_each(|lifetime| state.lend(Borrower::Caller(lifetime), stored.clone()));
     Ok(())
 }

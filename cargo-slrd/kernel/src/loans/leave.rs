@@ -5,9 +5,11 @@ use crate::exec::locate;
 use crate::spec::{Holder, Holding, Packer, Proved, Reference};
 use crate::stop::fail_if;
 use crate::{Context, Escape, Fault, Leaver, Step, Stop};
-use slrd_logic::{Base, Borrower, Guess, Lent, Loan, Location, PieceId, RegionId, Rights, Root, SlotId, State, Use};
+use slrd_logic::{
+    Base, Borrower, Guess, Lent, Loan, Location, PieceId, Pointer, RegionId, Rights, Root, SlotId, State, Use,
+};
 use slrd_program::types::Signature;
-use slrd_program::{Lifetime, Mutability};
+use slrd_program::{Lifetime, Mutability, Ty};
 
 /// How far the lenders of lenders are followed.
 const MAX_DEPTH: usize = 8;
@@ -33,16 +35,19 @@ struct Judge<'a, 'p> {
 
 type Verdict = Result<(), Escape>;
 
-/// Every hidden loan that leaves must last for the lifetime at its place in the type. If the signature is not `binding`,
-/// the caller answers for what it is given, and only what is left in cells or for ever is checked here.
+/// Every hidden loan that leaves must last for the lifetime at its place in the type. The caller of a closure, or of an
+/// unsafe function that lends, answers for what it is given; only what is left in cells or for ever is checked here.
 pub fn check_leaving<'p>(
     cx: &mut Context<'p>,
     state: &mut State,
     (packer, proved): (&Packer<'p>, &Proved),
     signature: &Signature<'p>,
-    is_binding: bool,
+    is_closure: bool,
 ) -> Step<()> {
-    for each in packer.references.iter().filter(|each| each.holder == Holder::Result && !each.is_behind_shared) {
+    let is_binding = !is_closure && (!signature.function.is_unsafe || signature.lending_types().is_empty());
+    for each in
+        packer.references.iter().filter(|each| each.holder == Holder::Result && !each.is_behind_shared && !is_closure)
+    {
         let ending = cx.prover.loans_at(
             state,
             &each.to,
@@ -56,7 +61,7 @@ pub fn check_leaving<'p>(
     let is_upgraded = proved.holdings.iter().any(|holding| holding.part.is_lent_uniquely() && is_shared(holding));
     fail_if(is_upgraded && signature.function.is_unsafe, Fault::Upgrades(None))?;
     let judge = Judge { cx, state, packer, proved, signature };
-    let (kept, fault) = (judge.kept(is_binding), judge.first_fault(is_binding));
+    let (kept, fault) = (judge.kept(is_binding), if is_closure { Ok(()) } else { judge.first_fault(is_binding) });
     let Err((leaver, why)) = fault else {
         let stop = Stop::unsupported("a reference made from a raw pointer that is given to code which may keep it");
         let help = "let the callee take any lifetime, as `impl FnMut(&T)` does, or tie the lifetime to a `&self`";
@@ -82,19 +87,27 @@ impl Judge<'_, '_> {
             if is_read && *mutability == Mutability::Mut {
                 return Err((Leaver::Value(None), Escape::ExposesInvariant));
             }
+            if cx.types.renames_cells(&self.owners(), *mutability) && part.holder == Holder::Result {
+                return Err((Leaver::Value(Some(part.span)), Escape::TooLong));
+            }
             let claim = Claim { lifetimes, holder: part.holder, by: None, depth: 0 };
             let verdict = self.piece(*piece, *mutability, claim, Some(index));
             let verdict = verdict.and_then(|()| self.all(of_root(state, Root::Cell(*piece)), claim));
             verdict.map_err(|why| (Leaver::Value(Some(part.span)), why))?;
         }
-        for each in packer.references.iter().filter(|each| is_binding || each.is_in_cell) {
+        for each in &packer.references {
             let claim = Claim { lifetimes: &[each.lifetime], holder: each.holder, by: Some(each), depth: 0 };
-            let verdict = match each.mutability == Mutability::Mut && self.exposes_invariant(each) {
-                true => Err(Escape::ExposesInvariant),
-                false if each.to.unchecked => {
-                    self.all(of_reference(&cx.prover, &cx.types, state, &each.to, each.mutability).iter(), claim)
-                }
-                false => Ok(()),
+            let loans = of_reference(&cx.prover, &cx.types, state, &each.to, each.mutability);
+            let verdict = if !is_binding && !each.is_in_cell {
+                // The caller takes the references for apart.
+                self.place(&each.to, each.mutability, claim)
+                    .or_else(|why| if why == Escape::Overlaps { Err(why) } else { Ok(()) })
+            } else if each.mutability == Mutability::Mut && self.exposes_invariant(each) {
+                Err(Escape::ExposesInvariant)
+            } else if loans.iter().any(|loan| loan.is_hidden) && !self.keeps_lifetimes(each) {
+                Err(Escape::TooLong)
+            } else {
+                self.all(loans.iter().filter(|loan| loan.is_hidden), claim)
             };
             verdict.map_err(|why| (Leaver::Reference, why))?;
         }
@@ -123,6 +136,18 @@ impl Judge<'_, '_> {
             }
         }
         Ok(())
+    }
+
+    fn owners(&self) -> Vec<Ty> {
+        self.cx.inputs.iter().chain([&self.signature.function.result]).cloned().collect()
+    }
+
+    /// Whether what the caller can store through a reference lasts as long as the owner of its target expects.
+    fn keeps_lifetimes(&self, Reference { to, target, mutability, .. }: &Reference) -> bool {
+        let Judge { cx, state, signature, .. } = *self;
+        let whole = cx.type_at(state, &Pointer::to(to.base));
+        let whole = if to.address().is_some() { cx.types.cell_type(&whole, &cx.inputs) } else { whole };
+        signature.stores_as_declared(target, *mutability, &cx.types.at_path(&whole, &to.path))
     }
 
     /// What the caller's code may have kept.
@@ -203,6 +228,20 @@ impl Judge<'_, '_> {
             Rights::Own if !others.iter().any(|&(_, other)| other == Mutability::Mut) => return Err(Escape::TooLong),
             Rights::Read if mutability == Mutability::Mut && except.is_some() => return Err(Escape::Upgraded),
             _ => {}
+        }
+        // The result's parts are judged against other parts only, so a loan must look out for itself.
+        let of_result =
+            self.proved.holdings.iter().filter(|each| each.piece == piece && each.part.holder == Holder::Result);
+        let is_in_result = self.packer.boxes.contains(&(piece, Holder::Result));
+        for borrow in of_result.map(|each| each.part.borrow.as_ref()).chain(is_in_result.then_some(None)) {
+            match borrow {
+                _ if except.is_some() || claim.holder == Holder::Result => {}
+                Some((other, _)) if mutability.max(*other) == Mutability::Shared => {}
+                Some((_, lifetimes)) => {
+                    self.shuts_out(claim.holder, Claim { lifetimes, holder: Holder::Result, ..claim })?
+                }
+                None => return Err(Escape::TooLong),
+            }
         }
         let mut rivals = others.into_iter().filter(|&(_, other)| mutability.max(other) == Mutability::Mut);
         rivals.try_for_each(|(holder, _)| self.shuts_out(holder, claim))

@@ -13,7 +13,7 @@ use crate::stop::refuse_if;
 use crate::{Context, Fault, Obligation, Rule, Step, Stop};
 use slrd_logic::{
     Alternative, Atom, Blur, Borrower, Changes, Draft, EventKind, Fact, Form, Layer, Piece, PieceId, Region, RegionId,
-    Rights, Root, Site, State, possible,
+    Rights, Root, Site, State, Token, possible,
 };
 use slrd_program::Mutability;
 use std::collections::BTreeMap;
@@ -237,6 +237,7 @@ fn close<'p>(
     has_kept: bool,
 ) -> Step<Proved> {
     let (frame, unfolded) = take_frame(state, framed, head)?;
+    let kept: Vec<_> = state.live_tokens().filter(|seal| framed.is_live(seal) && head.is_live(seal)).cloned().collect();
     seal_changes(cx, state, this.changes, framed.next, matches!(this.invariant, Invariant::Proposed { .. }))?;
     let needs_footprints = has_kept
         || head.regions.len() > 1 && matches!(this.invariant, Invariant::Written)
@@ -245,6 +246,8 @@ fn close<'p>(
     let proved = establish(cx, state, this, framed, &unfolded, demand)?;
     let (in_lent, _) = return_lent_cells(cx, state, AFTER_ROUND, &|id| !frame.contains(&id))?;
     fold_payloads(cx, state, &in_lent);
+    let is_spent = kept.iter().any(|seal| matches!(state.tokens.get(&seal.id), Some(Token::Spent(_))));
+    refuse_if(is_spent, "a loop that gives away a bitwise copy of a value which it also keeps")?;
     let carried = this.changes.seals(state, framed);
     check_values_dropped(state, AFTER_ROUND, &|seal| {
         carried.contains(&seal.id) || framed.is_live(seal) && head.is_live(seal)

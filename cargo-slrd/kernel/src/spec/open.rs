@@ -2,7 +2,7 @@
 
 use super::{Conjunct, Env, Role, assume};
 use crate::loans::{aliased_region, check_usable};
-use crate::stop::fail_if;
+use crate::stop::{fail_if, refuse_if};
 use crate::{Context, Fault, Step, Stop};
 use slrd_core::Term;
 use slrd_logic::{
@@ -33,6 +33,9 @@ fn open(cx: &mut Context, state: &mut State, seal: &Rc<Seal>, Around(outer, home
     check_not_spent(state, seal)?;
     check_usable(state.loans_of(Borrower::Value(seal.id)), false)?;
     let (ty, adt) = (&seal.ty, cx.types.adt(&seal.ty));
+    let is_copied =
+        seal.needs_drop && cx.types.has_bare_destructor(ty) && state.places_of(&|it| it.id == seal.id).len() > 1;
+    refuse_if(is_copied, "a look inside a bitwise copy of a value that has a destructor but owns no memory")?;
     let mut like = Mould::of(seal, state.loans_of(Borrower::Value(seal.id)).cloned().collect());
     like.upholds_invariants &= !outer.is_restated();
     let invariant = adt.and_then(|adt| adt.invariant.as_ref());

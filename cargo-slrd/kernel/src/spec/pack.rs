@@ -3,7 +3,7 @@
 use super::packer::{Carrier, Packer, Position, Purpose, Reference};
 use super::{Conjunct, Env, Holder, Part, Role, Variable, unsealed};
 use crate::exec::{claim, load, locate};
-use crate::loans::{check_usable, implied_by};
+use crate::loans::{check_usable, implied_by, of_root};
 use crate::stop::{fail_if, refuse_if};
 use crate::{Context, Fault, Handed, Step, Stop};
 use slrd_logic::{Base, Borrower, Hop, INITIALISED, PieceId, Pointer, Rights, Root, Seal, SlotId, State, Token, Value};
@@ -62,6 +62,7 @@ impl<'p> Packer<'p> {
                 let mutability = if is_behind_shared { Mutability::Shared } else { mutability };
                 let found = Reference {
                     to,
+                    target: Ty::clone(target),
                     mutability,
                     lifetime,
                     holder,
@@ -224,7 +225,8 @@ impl<'p> Packer<'p> {
         }
         let first = self.guarded.len();
         self.pack(cx, state, &value, ty, &inside)?;
-        if at.shared.is_none() || !is_exit || to.unchecked {
+        let is_hidden = state.root(to.base).is_some_and(|root| of_root(state, root).any(|loan| loan.is_hidden));
+        if at.shared.is_none() || !is_exit || to.unchecked || is_hidden {
             self.references.push(Reference { guards: first..self.guarded.len(), ..found });
         }
         Ok(())

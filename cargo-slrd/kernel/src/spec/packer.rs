@@ -44,6 +44,7 @@ pub struct Packer<'p> {
 
 pub struct Reference {
     pub to: Pointer,
+    pub target: Ty,
     pub mutability: Mutability,
     pub lifetime: Lifetime,
     pub holder: Holder,

@@ -106,6 +106,10 @@ impl Value {
         Value::Record(Rc::new([self]))
     }
 
+    pub fn has_moved_part(&self) -> bool {
+        *self == Value::Empty(Absence::Moved) || self.fields().iter().any(Value::has_moved_part)
+    }
+
     pub fn fields(&self) -> &[Value] {
         match self {
             Value::Record(fields) | Value::Variant(_, fields) => fields,

@@ -1,6 +1,6 @@
 //! The lifetimes in a type. Everything that the kernel knows of them comes from here.
 
-use super::{Types, same_type};
+use super::{Property, Types, same_type};
 use crate::{AdtId, AdtKind, Function, LangAdt, Lifetime, Mutability, Owner, Program, TraitBound, Ty, shape};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
@@ -88,6 +88,27 @@ impl Types<'_> {
             self.find_cells(&|cell| self.can_borrow(cell), ty, &mut Vec::new(), &mut found);
         }
         found.into_iter().collect()
+    }
+
+    /// Whether the `owners` give other lifetimes to one type of cell, in which values can be replaced through this borrow.
+    pub fn renames_cells(&self, owners: &[Ty], borrow: Mutability) -> bool {
+        let cells: Vec<Ty> = owners.iter().flat_map(|owner| self.cell_types(owner)).collect();
+        let mut open = cells.iter().filter(|cell| {
+            let found = self.lifetimes(cell);
+            borrow == Mutability::Mut || !found.held.is_disjoint(&found.accepted)
+        });
+        open.any(|cell| cells.iter().any(|other| other != cell && same_type(other, cell)))
+    }
+
+    /// Whether a value has, inside it, one with a destructor that neither a token nor a pointer would show to run twice.
+    pub fn has_bare_destructor(&self, ty: &Ty) -> bool {
+        let Some(adt) = self.adt(ty).filter(|adt| adt.kind != AdtKind::Opaque && adt.lang != Some(LangAdt::Box)) else {
+            return matches!(ty, Ty::Tuple(parts) if parts.iter().any(|part| self.has_bare_destructor(part)));
+        };
+        let fields = self.all_fields(ty);
+        let is_tracked = |ty: &Ty| self.has(ty, Property::NeedsDrop) || self.has(ty, Property::HasLoosePointers);
+        adt.destructor.is_some() && adt.invariant.is_none() && !fields.iter().any(is_tracked)
+            || fields.iter().any(|field| self.has(field, Property::NeedsDrop) && self.has_bare_destructor(field))
     }
 
     /// A cell's type with its lifetimes, if the `owners` lead to it under only one set of them. Otherwise it is erased.
@@ -216,7 +237,9 @@ impl Walk<'_, '_> {
     fn visit_bounds(&mut self, subject: &Ty) {
         let scope = self.types.scope;
         let is_about = |ty: &Ty| ty.mentions(&mut |part| part == subject);
-        for bound in scope.implied.iter().filter(|bound| is_about(bound.self_ty())) {
+        // `&'a str: Into<R>` and `F: Fn(&'a str) -> R` both let an `R` be made of a reference.
+        let makes = |bound: &TraitBound| bound_types(bound).any(|ty| holds_by_value(ty, subject));
+        for bound in scope.implied.iter().filter(|bound| is_about(bound.self_ty()) || makes(bound)) {
             self.visit_bound(bound);
         }
         scope.unread_lifetimes.iter().for_each(|&lifetime| self.note(lifetime, Side::Passed));
@@ -230,6 +253,10 @@ impl Walk<'_, '_> {
 
 fn bound_types(bound: &TraitBound) -> impl Iterator<Item = &Ty> {
     bound.args.types.iter().chain(bound.bindings.iter().map(|(_, ty)| ty))
+}
+
+fn holds_by_value(ty: &Ty, part: &Ty) -> bool {
+    ty == part || !matches!(ty, Ty::Ref(..) | Ty::Ptr(..)) && ty.parts().iter().any(|each| holds_by_value(each, part))
 }
 
 fn names(ty: &Ty, lifetime: Lifetime) -> bool {
@@ -293,8 +320,32 @@ impl Signature<'_> {
 
     /// Whether it may keep what it is given for ever.
     pub fn demands_static(&self) -> bool {
-        let is_static = |ty: &Ty| self.types.lifetimes(ty).held.contains(&Lifetime::Static);
+        let is_static = |ty: &Ty| {
+            let found = self.types.lifetimes(ty);
+            found.held.contains(&Lifetime::Static) || found.accepted.contains(&Lifetime::Static)
+        };
         self.function.generics.has_static_bound || self.function.params.iter().any(is_static)
+    }
+
+    /// Whether it has a type parameter that neither its parameters nor its result show.
+    pub fn has_unseen_type(&self) -> bool {
+        let Function { params, result, generics, .. } = self.function;
+        let is_seen = |param: &Ty| params.iter().chain([result]).any(|ty| ty.mentions(&mut |part| part == param));
+        !generics.identity().types.iter().all(is_seen)
+    }
+
+    /// Whether whatever can be stored through a reference to `target` will do for a place of the `declared` type. If that
+    /// is erased, it may have any lifetime that the cells of the parameters have.
+    pub fn stores_as_declared(&self, target: &Ty, mutability: Mutability, declared: &Ty) -> bool {
+        if target == declared || !self.types.can_borrow(target) || self.types.is_fixed(target) {
+            return true;
+        }
+        let cells = self.function.params.iter().flat_map(|ty| self.types.cell_types(ty)).chain([declared.clone()]);
+        let expected: BTreeSet<Lifetime> = cells.flat_map(|ty| self.types.lifetimes(&ty).held.clone()).collect();
+        let found = self.types.lifetimes(target);
+        let mut stored =
+            found.held.iter().filter(|each| mutability == Mutability::Mut || found.accepted.contains(each));
+        stored.all(|&stored| expected.iter().all(|&each| each == Lifetime::Erased || self.outlives(stored, each)))
     }
 
     /// Whether a parameter leads to a place in which the function can leave a reference of its own making.
@@ -314,7 +365,7 @@ impl Signature<'_> {
 
     /// Whether one of those may be a `&mut`.
     pub fn lends_uniquely(&self) -> bool {
-        let borrows_uniquely = |ty: &Ty| self.types.has(ty, super::Property::BorrowsCells);
+        let borrows_uniquely = |ty: &Ty| self.types.has(ty, Property::BorrowsCells);
         self.lending_types().into_iter().any(|ty| self.types.lifetimes(ty).is_unique || borrows_uniquely(ty))
     }
 

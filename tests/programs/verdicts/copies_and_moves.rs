@@ -1,0 +1,62 @@
+//! Bitwise copies and moves that a loop, a merge or unknown code must not lose sight of.
+use slrd_macros::*;
+use std::{mem, ptr};
+
+struct Node<T> { next: *mut Node<T>, value: T }
+
+#[predicate]
+fn list<T>(p: *mut Node<T>) -> bool { p.is_null() || owns(p) && list(p.next) }
+
+#[invariant(list(self.head))]
+pub struct Stack<T> { head: *mut Node<T> }
+
+impl<T> Stack<T> {
+    pub fn new() -> Self { Stack { head: ptr::null_mut() } }
+    pub fn push(&mut self, value: T) { self.head = Box::into_raw(Box::new(Node { next: self.head, value })); }
+    pub fn pop(&mut self) -> Option<T> { if self.head.is_null() { return None } let node = unsafe { Box::from_raw(self.head) }; self.head = node.next; Some(node.value) }
+}
+
+impl<T> Drop for Stack<T> { fn drop(&mut self) { while self.pop().is_some() {} } }
+
+pub struct Entry { pub kind: std::fs::FileType, pub name: String }
+pub struct Handle(pub u32);
+impl Drop for Handle { fn drop(&mut self) {} }
+
+#[verify]
+pub mod moves {
+    use super::*;
+    pub fn after_a_copied_field(entry: Entry) -> String { let _kind = entry.kind; let name = &raw const entry.name; drop(entry); unsafe { (*name).clone() } } //~ refuted uninit-read
+    pub fn forgotten_after_a_copied_field(entry: Entry) -> std::fs::FileType { let kind = entry.kind; mem::forget(entry); kind } //~ refuted leak
+    pub fn returned_after_a_copied_field(entry: Entry) -> (bool, Entry) { let kind = entry.kind; (kind.is_dir(), entry) }
+    pub fn after_an_array_pattern(both: [String; 2]) -> String { let whole = &raw const both; let [a, b] = both; drop((a, b)); unsafe { (*whole)[0].clone() } } //~ unknown unsupported
+    pub fn refilled_field<T>(a: T, b: T) { let mut pair = (a, 1); let first = &raw mut pair.0; drop(pair); unsafe { first.write(b) } } //~ unknown unsupported
+    pub fn refilled_box<T>(mut boxed: Box<(T, u8)>, new: T) -> T { let first = &raw mut boxed.0; let old = boxed.0; unsafe { first.write(new) }; old } //~ unknown unsupported
+}
+
+impl<T: PartialEq> Stack<T> {
+    pub fn compared_copy(&mut self, other: &T) -> Option<T> { if self.head.is_null() { return None } unsafe { let node = self.head; self.head = (*node).next; let value = ptr::read(&(*node).value); let differs = value != *other; drop(Box::from_raw(node)); differs.then_some(value) } } //~ unknown unsupported
+    pub fn copied_in_each_round(&mut self, value: T, n: usize) { let value = mem::ManuallyDrop::new(value); for _ in 1..n { self.push(unsafe { ptr::read(&*value) }) } self.push(mem::ManuallyDrop::into_inner(value)) } //~ refuted double-drop
+}
+
+impl Stack<Option<Handle>> {
+    pub fn copied_handle(&mut self) -> Option<Handle> { if self.head.is_null() { return None } let node = unsafe { Box::from_raw(self.head) }; self.head = node.next; let handle = unsafe { ptr::read(&node.value) }?; Some(handle) } //~ unknown unsupported
+}
+
+#[predicate]
+fn filled(p: *mut Node<Option<String>>) -> bool { p.is_null() || owns(p) && p.value.is_some() && filled(p.next) }
+
+struct Abort;
+impl Drop for Abort { fn drop(&mut self) { std::process::abort() } }
+
+#[requires(filled(p))]
+#[ensures(filled(p))]
+unsafe fn emptied_after_a_merge(p: *mut Node<Option<String>>, on: (bool, bool, bool, bool, bool), f: fn(&mut Option<String>)) -> u32 { //~ refuted postcondition
+    let mut sum = 0u32;
+    if on.0 { sum = sum.wrapping_add(1) }
+    if on.1 { sum = sum.wrapping_add(2) }
+    if on.2 { sum = sum.wrapping_add(3) }
+    if on.3 { sum = sum.wrapping_add(4) }
+    if on.4 { sum = sum.wrapping_add(5) }
+    if !p.is_null() { let guard = Abort; f(&mut (*p).value); mem::forget(guard) }
+    sum
+}

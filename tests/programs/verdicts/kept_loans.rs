@@ -1,0 +1,84 @@
+//! Who may keep a reference into a cell: results, out-parameters, callees, closures and threads.
+use slrd_macros::*;
+use std::{borrow::Cow, cell::{Cell, RefCell}, collections::HashMap, marker::PhantomData, ptr::{self, NonNull}};
+
+struct Node<T> { next: *mut Node<T>, value: T }
+
+#[predicate]
+fn list<T>(p: *mut Node<T>) -> bool { p.is_null() || owns(p) && list(p.next) }
+
+#[invariant(list(self.head))]
+pub struct Stack<T> { head: *mut Node<T> }
+
+impl<T> Stack<T> {
+    pub fn new() -> Self { Stack { head: ptr::null_mut() } }
+    pub fn push(&mut self, value: T) { self.head = Box::into_raw(Box::new(Node { next: self.head, value })); }
+    pub fn pop(&mut self) -> Option<T> { if self.head.is_null() { return None } let node = unsafe { Box::from_raw(self.head) }; self.head = node.next; Some(node.value) }
+}
+
+impl<T> Drop for Stack<T> { fn drop(&mut self) { while self.pop().is_some() {} } }
+
+#[requires(list(p))]
+#[ensures(list(p))]
+unsafe fn nth_mut<'a, T>(p: *mut Node<T>, n: usize) -> Option<&'a mut T> { if p.is_null() { None } else if n == 0 { Some(&mut (*p).value) } else { nth_mut((*p).next, n - 1) } }
+#[requires(list(p))]
+#[ensures(list(p))]
+unsafe fn nth<'a, T>(p: *mut Node<T>, n: usize) -> Option<&'a T> { if p.is_null() { None } else if n == 0 { Some(&(*p).value) } else { nth((*p).next, n - 1) } }
+#[requires(list(p))]
+#[ensures(list(p))]
+unsafe fn twice<'a, T>(p: *mut Node<T>) -> Option<(&'a mut T, &'a mut T)> { if p.is_null() { None } else { Some((&mut (*p).value, &mut (*p).value)) } } //~ refuted borrow-escape
+
+impl<T> Stack<T> {
+    pub fn unique_beside_owner(&mut self, f: impl FnOnce(&mut T, &Self)) { if let Some(value) = unsafe { nth_mut(self.head, 1) } { f(value, self) } } //~ unknown unsupported
+    pub fn out_beside_chained_owner<'a>(&'a mut self, out: &mut Option<&'a T>) -> &'a mut Self { if !self.head.is_null() { *out = Some(unsafe { &(*self.head).value }) } self } //~ refuted borrow-escape
+    pub fn out_beside_returned_owner<'a>(&'a mut self, out: &mut Option<&'a T>) -> Self { if !self.head.is_null() { *out = Some(unsafe { &(*self.head).value }) } std::mem::replace(self, Stack::new()) } //~ refuted borrow-escape
+    pub fn out_alone<'a>(&'a mut self, out: &mut Option<&'a T>) { if !self.head.is_null() { *out = Some(unsafe { &(*self.head).value }) } }
+}
+
+impl<T> Stack<Vec<T>> {
+    pub fn view_beside_owner(&mut self, f: impl FnOnce(&mut [T], &Self)) { if !self.head.is_null() { f(unsafe { (*self.head).value.as_mut_slice() }, self) } } //~ unknown unsupported
+}
+
+pub trait Log { fn log(&self, line: &'static str); fn name(&mut self, name: impl Into<Cow<'static, str>>); fn show(&self, line: &str); }
+pub trait Hook<X> { fn call(x: X); }
+thread_local! { static LAST: Cell<&'static str> = Cell::new(""); }
+
+impl Stack<String> {
+    fn top<'a>(&self) -> &'a str { assert!(!self.head.is_null()); unsafe { (*self.head).value.as_str() } }
+    pub fn unique_and_shared(&mut self, to: usize, from: usize) { if to == 0 || from == 0 { return } if let (Some(a), Some(b)) = unsafe { (nth_mut(self.head, to), nth(self.head, from)) } { let text = b.as_str(); *a = String::new(); a.push_str(text) } } //~ unknown unsupported
+    pub fn unique_view_for_ever(&mut self) -> &'static mut str { assert!(!self.head.is_null()); unsafe { (*self.head).value.as_mut_str() } } //~ unknown unsupported
+    pub fn unique_view(&mut self) -> &mut str { assert!(!self.head.is_null()); unsafe { (*self.head).value.as_mut_str() } }
+    pub fn coerced_for_ever(&self) -> Option<&'static str> { Some(unsafe { nth(self.head, 1) }?) } //~ unknown unsupported
+    pub fn coerced(&self) -> Option<&str> { Some(unsafe { nth(self.head, 1) }?) }
+    pub fn into_static_bound(&self, log: &mut impl Log) { log.name(self.top()) } //~ unknown unsupported
+    pub fn into_by_bound<'a, R>(&self) -> R where &'a str: Into<R> { self.top().into() } //~ unknown unsupported
+    pub fn static_trait_argument<H: Hook<&'static str>>(&self) { H::call(self.top()) } //~ unknown unsupported
+    pub fn closure_passes_on(&self, log: &impl Log) { self.top().lines().for_each(|line| log.log(line)) } //~ unknown unsupported
+    pub fn closure_shows(&self, log: &impl Log) { self.top().lines().for_each(|line| log.show(line)) }
+    pub fn closure_stores(&self, ids: &mut Vec<u8>, why: &RefCell<Vec<&str>>) { let top = self.top(); ids.retain(|id| { why.borrow_mut().push(top); *id != 0 }) } //~ unknown unsupported
+    pub fn thread_local_keeps(&self) { let top = self.top(); LAST.with(|last| last.set(top)) } //~ unknown unsupported
+    pub fn thread_keeps(&self) { let top = self.top(); std::thread::spawn(move || println!("{top}")); } //~ unknown unsupported
+    pub fn dangling_message(&mut self) -> String { let top = self.top(); self.pop(); self.pop().expect(top) } //~ unknown unsupported
+    pub fn into_shared_place<'a>(&'a self, seen: &RefCell<Vec<&'a str>>) { seen.borrow_mut().push(self.top()) }
+    pub fn into_shared_place_untied<'a>(&self, seen: &RefCell<Vec<&'a str>>) { seen.borrow_mut().push(self.top()) } //~ unknown unsupported
+    pub fn into_entry(&self) -> HashMap<usize, Vec<&str>> { let mut all = HashMap::<usize, Vec<&str>>::new(); all.entry(0).or_default().push(self.top()); all }
+    pub fn into_entry_untied<'a>(&self) -> HashMap<usize, Vec<&'a str>> { let mut all = HashMap::<usize, Vec<&str>>::new(); all.entry(0).or_default().push(self.top()); all } //~ unknown unsupported
+}
+
+type Link<T> = Option<NonNull<Item<T>>>;
+struct Item<T> { value: T }
+
+#[invariant(self.only.is_none() || owns(self.only))]
+pub struct One<T> { only: Link<T> }
+impl<T> Drop for One<T> { fn drop(&mut self) { if let Some(item) = self.only { drop(unsafe { Box::from_raw(item.as_ptr()) }) } } }
+
+#[invariant(borrowed_mut(self.at.is_none() || owns(self.at)))]
+pub struct Handle<'a, T> { at: Link<T>, owner: PhantomData<&'a mut T> }
+
+impl<'p> One<&'p str> {
+    pub fn shortened(&mut self) -> Option<&mut &'_ str> { Some(unsafe { &mut self.only?.as_mut().value }) } //~ refuted borrow-escape
+    pub fn as_declared(&mut self) -> Option<&mut &'p str> { Some(unsafe { &mut self.only?.as_mut().value }) }
+    pub fn shortened_shared(&self) -> Option<&&'_ str> { Some(unsafe { &self.only?.as_ref().value }) }
+    pub fn handle_shortened(&mut self) -> Handle<'_, &'_ str> { Handle { at: self.only, owner: PhantomData } } //~ refuted borrow-escape
+    pub fn handle(&mut self) -> Handle<'_, &'p str> { Handle { at: self.only, owner: PhantomData } }
+}
