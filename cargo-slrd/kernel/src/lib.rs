@@ -22,4 +22,5 @@ mod tests;
 pub use context::{Activation, Context, Effects, Setting};
 pub use obligation::{Obligation, Proof, Rule, explore};
 pub use search::Search;
-pub use stop::{Doubt, DoubtKind, Escape, Fault, Handed, Leaver, Step, Stop, Unproved};
+pub use slrd_logic::{Doubt, DoubtKind, Escape, Fault, Handed, Leaver, Unproved};
+pub use stop::{Step, Stop};

@@ -5,14 +5,18 @@
 #![forbid(unsafe_code)]
 
 pub mod borrowed;
+mod fault;
 mod machine;
+mod part;
 mod prover;
 mod state;
 mod theory;
 mod types;
 pub mod values;
 
+pub use fault::*;
 pub use machine::{Computed, Machine};
+pub use part::*;
 pub use prover::*;
 pub use slrd_program::types::Hop;
 pub use state::*;

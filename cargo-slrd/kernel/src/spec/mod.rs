@@ -11,7 +11,7 @@ mod predicates;
 mod prove;
 mod translate;
 
-pub use conjunct::{Conjunct, Holder, Part, Role};
+pub use conjunct::Conjunct;
 pub use evaluate::{Env, Variable};
 pub(crate) use handover::{check_no_rivals, check_values_dropped, hand_over, may_overlap, return_lent_cells};
 pub(crate) use open::{check_not_spent, open_eagerly, unsealed};
@@ -19,5 +19,6 @@ pub(crate) use pack::invariants_of;
 pub(crate) use packer::{Packer, Position, Purpose, Reference};
 pub use predicates::{Instance, instance};
 pub(crate) use prove::{Demand, Holding, Proved, prove, prove_with};
+pub use slrd_logic::{Holder, Part, Role};
 pub use translate::assume;
 pub(crate) use translate::{Sense, Translation, open_mentioned, translate};
