@@ -80,9 +80,8 @@ fn included_files_are_read() {
         let folder = std::env::var("OUT_DIR").unwrap();
         std::fs::copy("made.txt", format!("{folder}/made.rs")).unwrap();
     }"#;
-    let source =
-        format!("include!(\"parts/first.rs\"); pub mod made {{ include!(concat!(env!(\"OUT_DIR\"), \"/made.rs\")); }}");
-    let project = Project::library(&source)
+    let source = r#"include!("parts/first.rs"); pub mod made { include!(concat!(env!("OUT_DIR"), "/made.rs")); }"#;
+    let project = Project::library(source)
         .file("src/parts/first.rs", "include!(\"second.rs\");")
         .file("src/parts/second.rs", OWNER)
         .file("build.rs", script)

@@ -419,7 +419,7 @@ impl<'a> Types<'a> {
         }
         // A projection has no room for arguments of its own. In a trait, where it is not resolved, lifetimes may tag on.
         let own = self.written_args(segment);
-        if !segment.arguments.is_empty() && !(own.types.is_empty() && matches!(self.owner, Owner::Trait(_))) {
+        if !(segment.arguments.is_empty() || own.types.is_empty() && matches!(self.owner, Owner::Trait(_))) {
             return Ty::Unknown;
         }
         if let Ty::Projection(id, args) = &of {

@@ -35,13 +35,13 @@ pub fn advise(prover: &mut Prover, state: &State, goal: &Goal, is_first: bool) -
     }
     let mut scratch = state.clone();
     let hint = match guess(prover, &mut scratch, goal) {
-        Ok((matching, _)) => return Ok(Advice::Match(matching)),
+        Ok((matching, _)) => return Ok(Advice::Match(*matching)),
         Err(hint) => hint,
     };
     match (refute(prover, &scratch, goal, Some(&hint)), hint) {
         (Some(mismatch), _) => Err(NoAdvice::Refuted(mismatch)),
         (None, Hint::Split(split)) => Ok(Advice::Split(split)),
-        (None, Hint::Int(_, matching)) => Ok(Advice::Match(matching)),
+        (None, Hint::Int(_, matching)) => Ok(Advice::Match(*matching)),
         (None, Hint::Stuck(reason)) => Err(NoAdvice::Stuck(reason.or(open_query))),
     }
 }

@@ -38,7 +38,7 @@ pub(super) fn answer(prover: &mut Prover, state: &State, matching: Matching, obj
         Objection::Unfit => Hint::Stuck(None),
         Objection::Undecided(reason) => Hint::Stuck(Some(reason)),
         Objection::Terms(a, b) => Hint::Split(Split::Equal(a, b)),
-        Objection::Int(lacking) => Hint::Int(lacking, matching),
+        Objection::Int(lacking) => Hint::Int(lacking, Box::new(matching)),
         Objection::Invalid { footprint, left, part, model } => {
             tell_apart(prover, state, &footprint, &left, &part, &model).map_or(Hint::Stuck(None), Hint::Split)
         }
@@ -127,7 +127,7 @@ fn tell_apart(
 pub enum Hint {
     Split(Split),
     /// The matching would hold if this did.
-    Int(Constraint, Matching),
+    Int(Constraint, Box<Matching>),
     Stuck(Option<Reason>),
 }
 
