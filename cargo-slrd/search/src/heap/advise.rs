@@ -35,7 +35,7 @@ pub fn advise(prover: &mut Prover, state: &State, goal: &Goal, is_first: bool) -
     }
     let mut scratch = state.clone();
     let hint = match guess(prover, &mut scratch, goal) {
-        Ok((matching, _)) => return Ok(Advice::Match(*matching)),
+        Ok((matching, _)) => return Ok(Advice::Match(matching)),
         Err(hint) => hint,
     };
     match (refute(prover, &scratch, goal, Some(&hint)), hint) {
