@@ -37,12 +37,20 @@ pub struct ModelCell {
 pub struct Model {
     pub(crate) store: BTreeMap<Var, Value>,
     pub(crate) cells: Vec<ModelCell>,
+    pub(crate) integers: BTreeMap<Location, i128>,
 }
 
 impl Model {
     /// The value of a free variable of the query.
     pub fn value(&self, var: Var) -> Option<Value> {
         self.store.get(&var).copied()
+    }
+
+    /// The number that the value of an integer variable or field stands for.
+    ///
+    /// Such a value is a location that is not allocated, the same one for the same number.
+    pub fn integer(&self, value: Value) -> Option<i128> {
+        if let Value::Location(location) = value { self.integers.get(&location).copied() } else { None }
     }
 
     /// The allocated cells.

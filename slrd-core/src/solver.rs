@@ -3,9 +3,10 @@
 use crate::checker::Coverage;
 use crate::entail::{self, Cache, Problem};
 use crate::fuel::{Bounded, Fuel};
+use crate::integer::{Engine, Side};
 use crate::logic::Query;
 use crate::shape::Analysis;
-use crate::{Model, SymbolicHeap, System, satisfy};
+use crate::{ConstrainedHeap, Model, SymbolicHeap, System, satisfy};
 
 /// How much work one query may take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,6 +40,12 @@ pub enum Reason {
     /// A call does not match a defined predicate.
     #[error("a call does not match a defined predicate")]
     IllFormed,
+    /// A term is an integer, and also null, a tag or an address.
+    #[error("an integer is also used as a location")]
+    IllSorted,
+    /// The arithmetic needs a coefficient of more than 62 bits, or a constant of more than 126.
+    #[error("the numbers are too large")]
+    Overflow,
 }
 
 /// The answer to "has this formula a model?".
@@ -70,6 +77,7 @@ pub struct Solver {
     budget: Budget,
     analysis: Analysis,
     cache: Cache,
+    integers: Engine,
     spent: u64,
     /// Whether the system has been lent out since the last query.
     may_have_changed: bool,
@@ -83,6 +91,7 @@ impl Solver {
             budget,
             analysis: Analysis::default(),
             cache: Cache::default(),
+            integers: Engine::default(),
             spent: 0,
             may_have_changed: false,
         }
@@ -106,17 +115,12 @@ impl Solver {
 
     /// Whether the formula has a model, without building one.
     pub fn is_satisfiable(&mut self, formula: &SymbolicHeap) -> Result<bool, Reason> {
-        let query = self.lower(formula, &[])?;
-        self.fuelled(|this, fuel| Ok(satisfy::decide(&mut this.analysis, &query.left, fuel)?.is_some()))
+        self.has_model(formula.into())
     }
 
     /// A small model of the formula, in which no more terms are equal than need be.
     pub fn satisfy(&mut self, formula: &SymbolicHeap) -> Satisfiability {
-        match self.fuelled(|this, fuel| this.find_model(formula, fuel)) {
-            Ok(Some(model)) => Satisfiability::Satisfiable(model),
-            Ok(None) => Satisfiability::Unsatisfiable,
-            Err(reason) => Satisfiability::Unknown(reason),
-        }
+        self.model(formula.into())
     }
 
     /// Whether `left` entails the disjunction of `right`.
@@ -129,17 +133,98 @@ impl Solver {
         self.decide(left, right, Coverage::Part)
     }
 
+    /// Like [`Solver::is_satisfiable`], with constraints on integers.
+    pub fn is_satisfiable_constrained(&mut self, formula: &ConstrainedHeap) -> Result<bool, Reason> {
+        self.has_model(formula.into())
+    }
+
+    /// Like [`Solver::satisfy`], with constraints on integers.
+    pub fn satisfy_constrained(&mut self, formula: &ConstrainedHeap) -> Satisfiability {
+        self.model(formula.into())
+    }
+
+    /// Like [`Solver::entails`], with constraints on integers.
+    pub fn entails_constrained(&mut self, left: &ConstrainedHeap, right: &[ConstrainedHeap]) -> Entailment {
+        self.decide_constrained(left, right, Coverage::Whole)
+    }
+
+    /// Like [`Solver::entails_with_leftovers`], with constraints on integers.
+    pub fn entails_constrained_with_leftovers(
+        &mut self,
+        left: &ConstrainedHeap,
+        right: &[ConstrainedHeap],
+    ) -> Entailment {
+        self.decide_constrained(left, right, Coverage::Part)
+    }
+
+    fn has_model(&mut self, formula: Side) -> Result<bool, Reason> {
+        if formula.is_constrained(&self.system) {
+            return self.fuelled(|this, fuel| this.integers.is_satisfiable(&this.system, formula, fuel));
+        }
+        let query = self.lower(formula.heap, &[])?;
+        self.fuelled(|this, fuel| Ok(satisfy::decide(&mut this.analysis, &query.left, fuel)?.is_some()))
+    }
+
+    fn model(&mut self, formula: Side) -> Satisfiability {
+        let found = self.fuelled(|this, fuel| match formula.is_constrained(&this.system) {
+            true => this.integers.decide(&this.system, formula, &[], Coverage::Whole, fuel),
+            false => this.find_model(formula.heap, fuel),
+        });
+        match found {
+            Ok(Some(model)) => Satisfiability::Satisfiable(model),
+            Ok(None) => Satisfiability::Unsatisfiable,
+            Err(reason) => Satisfiability::Unknown(reason),
+        }
+    }
+
     fn decide(&mut self, left: &SymbolicHeap, right: &[SymbolicHeap], coverage: Coverage) -> Entailment {
+        let sides: Vec<Side> = right.iter().map(Side::from).collect();
+        self.dispatch(left.into(), &sides, right, coverage)
+    }
+
+    fn decide_constrained(
+        &mut self,
+        left: &ConstrainedHeap,
+        right: &[ConstrainedHeap],
+        coverage: Coverage,
+    ) -> Entailment {
+        let (sides, heaps): (Vec<_>, Vec<_>) = right.iter().map(|side| (Side::from(side), side.heap.clone())).unzip();
+        self.dispatch(left.into(), &sides, &heaps, coverage)
+    }
+
+    /// `heaps` are the disjuncts of `right` without their constraints.
+    fn dispatch(&mut self, left: Side, right: &[Side], heaps: &[SymbolicHeap], coverage: Coverage) -> Entailment {
         let verdict = self.fuelled(|this, fuel| {
-            let query = this.lower(left, right)?;
-            let problem = Problem { system: &this.system, left, right, coverage, query: &query };
-            entail::decide(&problem, &mut this.analysis, &mut this.cache, fuel)
+            if !right.iter().any(|side| side.is_constrained(&this.system)) {
+                if !left.is_constrained(&this.system) {
+                    return this.find_counter_model(left.heap, heaps, coverage, fuel);
+                }
+                // Dropping the constraints of the left side only gives it more models.
+                let relaxed = |fuel: &mut Fuel| this.find_counter_model(left.heap, heaps, coverage, fuel);
+                if fuel.attempt(fuel.left() / 4, relaxed) == Some(None) {
+                    return Ok(None);
+                }
+            }
+            this.integers.decide(&this.system, left, right, coverage, fuel)
         });
         match verdict {
             Ok(None) => Entailment::Valid,
             Ok(Some(model)) => Entailment::Invalid(model),
             Err(reason) => Entailment::Unknown(reason),
         }
+    }
+
+    /// This and [`Solver::find_model`] ignore constraints.
+    fn find_counter_model(
+        &mut self,
+        left: &SymbolicHeap,
+        right: &[SymbolicHeap],
+        coverage: Coverage,
+        fuel: &mut Fuel,
+    ) -> Bounded<Option<Model>> {
+        let query = self.lower(left, right)?;
+        let problem = Problem { system: &self.system, left, right, coverage, query: &query };
+        entail::decide(&problem, &mut self.analysis, &mut self.cache, fuel)
     }
 
     fn find_model(&mut self, formula: &SymbolicHeap, fuel: &mut Fuel) -> Bounded<Option<Model>> {

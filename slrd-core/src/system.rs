@@ -1,6 +1,7 @@
 //! Systems of inductive predicates.
 
-use crate::SymbolicHeap;
+use crate::integer::Side;
+use crate::{ConstrainedHeap, Constraint, SymbolicHeap};
 use std::sync::Arc;
 
 /// A predicate of a [`System`].
@@ -11,6 +12,7 @@ pub struct Predicate(pub(crate) u32);
 #[derive(Clone, Debug, Default)]
 pub struct System {
     definitions: Vec<Definition>,
+    has_constraints: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -18,6 +20,8 @@ struct Definition {
     name: String,
     arity: usize,
     rules: Option<Arc<[SymbolicHeap]>>,
+    /// By rule, or none at all.
+    constraints: Vec<Vec<Constraint>>,
 }
 
 /// Why [`System::define`] refused a definition.
@@ -35,7 +39,7 @@ pub enum DefinitionError {
 impl System {
     /// Adds a predicate, whose rules follow with [`System::define`].
     pub fn declare(&mut self, name: impl Into<String>, arity: usize) -> Predicate {
-        self.definitions.push(Definition { name: name.into(), arity, rules: None });
+        self.definitions.push(Definition { name: name.into(), arity, rules: None, constraints: Vec::new() });
         Predicate(self.definitions.len() as u32 - 1)
     }
 
@@ -54,6 +58,19 @@ impl System {
         Ok(())
     }
 
+    /// Like [`System::define`], for rules that have constraints on integers.
+    pub fn define_constrained(
+        &mut self,
+        predicate: Predicate,
+        rules: Vec<ConstrainedHeap>,
+    ) -> Result<(), DefinitionError> {
+        let (heaps, constraints): (_, Vec<_>) = rules.into_iter().map(|rule| (rule.heap, rule.constraints)).unzip();
+        self.define(predicate, heaps)?;
+        self.has_constraints |= constraints.iter().any(|constraints| !constraints.is_empty());
+        self.definitions[predicate.0 as usize].constraints = constraints;
+        Ok(())
+    }
+
     /// Every predicate, in the order of declaration.
     pub fn predicates(&self) -> impl Iterator<Item = Predicate> + use<> {
         (0..self.definitions.len() as u32).map(Predicate)
@@ -69,9 +86,24 @@ impl System {
         self.get(predicate).map_or(0, |definition| definition.arity)
     }
 
-    /// The rules as they were given; none before the predicate is defined.
+    /// The rules as they were given, without their [constraints](System::constraints); none before the predicate is defined.
     pub fn rules(&self, predicate: Predicate) -> &[SymbolicHeap] {
         self.get(predicate).and_then(|definition| definition.rules.as_deref()).unwrap_or_default()
+    }
+
+    /// The constraints of the rule at this position.
+    pub fn constraints(&self, predicate: Predicate, rule: usize) -> &[Constraint] {
+        self.get(predicate).and_then(|definition| definition.constraints.get(rule)).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether the formula has a constraint, or reaches a rule that has one.
+    #[doc(hidden)]
+    pub fn is_constrained(&self, formula: &ConstrainedHeap) -> bool {
+        Side::from(formula).is_constrained(self)
+    }
+
+    pub(crate) fn has_constraints(&self) -> bool {
+        self.has_constraints
     }
 
     /// The rules of a defined predicate. Their address identifies the definition, even across clones.

@@ -120,6 +120,12 @@ impl Definitions {
         Pred(self.entries.len() as u32 - 1)
     }
 
+    /// Adds a cell that matches no other, whatever its kind.
+    pub fn declare_cell(&mut self, kind: CellKind, arity: usize) -> Pred {
+        self.entries.push((arity, Meaning::Cell(kind)));
+        Pred(self.entries.len() as u32 - 1)
+    }
+
     pub fn define(&mut self, pred: Pred, rules: Vec<Body>) {
         self.entries[pred.index()].1 = Meaning::Rules(rules);
     }
@@ -139,6 +145,11 @@ impl Definitions {
 
     pub fn value_of(&self, constant: Sym) -> Value {
         constant.index().checked_sub(1).map_or(Value::Null, |index| Value::Tag(self.tags[index]))
+    }
+
+    /// The constant for a tag, which may be new.
+    pub fn constant(&mut self, tag: Tag) -> Sym {
+        intern(&mut self.constants, &mut self.tags, tag)
     }
 
     pub fn constant_of(&self, tag: Tag) -> Option<Sym> {
@@ -191,10 +202,7 @@ impl Definitions {
         let mut term = |term: &Term| match *term {
             Term::Null => Sym::NULL,
             Term::Var(var) => variable(var),
-            Term::Tag(tag) => *constants.entry(tag).or_insert_with(|| {
-                tags.push(tag);
-                Sym::new(Kind::Constant, tags.len())
-            }),
+            Term::Tag(tag) => intern(constants, tags, tag),
         };
         let mut atoms = Vec::with_capacity(heap.cells.len() + heap.calls.len());
         for cell in &heap.cells {
@@ -210,4 +218,11 @@ impl Definitions {
         let mut pairs = |pairs: &[(Term, Term)]| pairs.iter().map(|(a, b)| (term(a), term(b))).collect();
         Body { vars: 0, atoms, equal: pairs(&heap.equal), distinct: pairs(&heap.distinct) }
     }
+}
+
+fn intern(constants: &mut FxHashMap<Tag, Sym>, tags: &mut Vec<Tag>, tag: Tag) -> Sym {
+    *constants.entry(tag).or_insert_with(|| {
+        tags.push(tag);
+        Sym::new(Kind::Constant, tags.len())
+    })
 }

@@ -64,5 +64,5 @@ pub(crate) fn general_model(heap: &SymbolicHeap, shown: impl IntoIterator<Item =
         let fields = cell.fields.iter().map(|&field| value(field)).collect();
         ModelCell { address, kind: cell.kind, fields, call: None }
     });
-    Some(Model { store, cells: cells.collect() })
+    Some(Model { store, cells: cells.collect(), ..Model::default() })
 }

@@ -65,9 +65,9 @@ fn compare_all(family: Family, seeds: Range<u64>) -> Tally {
 /// Whether the left side is satisfiable, and the solver's answer to the entailment.
 fn compare(problem: &Problem, leftovers: bool, context: &str) -> (bool, Entailment) {
     let Problem { system, left, right } = problem;
-    let lefts = Unfoldings::new(system, std::slice::from_ref(left), CELLS);
-    let rights = Unfoldings::new(system, right, CELLS);
-    let models = lefts.models(problem);
+    let general = problem.clone().into();
+    let (lefts, rights) = Unfoldings::of_sides(&general, CELLS);
+    let models = lefts.models(&general);
     let is_small = |model: &Model| model.cells().len() <= CELLS;
     let assert_left_holds = |model: &Model| {
         assert!(
