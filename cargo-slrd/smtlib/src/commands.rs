@@ -5,7 +5,7 @@ use super::formula::{Builder, Clause, Connective, Extent, Formula};
 use super::sexpr::{Expr, Form, Reader};
 use super::terms::Evaluator;
 use super::{Fault, Read, defer, model};
-use slrd_core::{Budget, Entailment, Model, Satisfiability, Solver, SymbolicHeap, System, Term, Var};
+use slrd_core::{Budget, ConstrainedHeap, Entailment, Model, Satisfiability, Solver, SymbolicHeap, System, Term, Var};
 use std::rc::Rc;
 
 /// Standard commands that get the standard reply `unsupported`.
@@ -22,10 +22,18 @@ const UNSUPPORTED: [&str; 8] = [
 
 /// Has `left` a model that satisfies none of `right`?
 pub struct Question {
-    pub left: SymbolicHeap,
-    pub right: Vec<SymbolicHeap>,
+    pub left: ConstrainedHeap,
+    pub right: Vec<ConstrainedHeap>,
     /// Whether it is enough for `right` to hold of a part of the heap.
     pub with_leftovers: bool,
+}
+
+impl Question {
+    /// The left side and the right, unless they or a rule that they reach have a constraint on integers.
+    pub fn without_arithmetic(&self, system: &System) -> Option<(&SymbolicHeap, Vec<SymbolicHeap>)> {
+        let is_plain = !self.right.iter().chain([&self.left]).any(|side| system.is_constrained(side));
+        is_plain.then(|| (&self.left.heap, self.right.iter().map(|side| side.heap.clone()).collect()))
+    }
 }
 
 pub enum Answer {
@@ -47,13 +55,15 @@ impl Engine for Native {
     fn answer(&mut self, solver: &mut Solver, question: &Question, _: &[(&str, Var)]) -> Answer {
         let Question { left, right, with_leftovers } = question;
         if right.is_empty() {
-            return match solver.is_satisfiable(left) {
+            return match solver.is_satisfiable_constrained(left) {
                 Ok(true) => Answer::Sat(None),
                 Ok(false) => Answer::Unsat,
                 Err(reason) => Answer::Unknown(reason.to_string()),
             };
         }
-        match if *with_leftovers { solver.entails_with_leftovers(left, right) } else { solver.entails(left, right) } {
+        let entails =
+            if *with_leftovers { Solver::entails_constrained_with_leftovers } else { Solver::entails_constrained };
+        match entails(solver, left, right) {
             Entailment::Valid => Answer::Unsat,
             Entailment::Invalid(model) => Answer::Sat(Some(model)),
             Entailment::Unknown(reason) => Answer::Unknown(reason.to_string()),
@@ -251,7 +261,7 @@ impl<'a> Script<'a> {
             clause.heap.exists.clear();
             // If further cells never make an excluded formula false, a model does not need them.
             let is_monotone = excluded.iter().all(|clause| clause.extent != Extent::Exact);
-            let mut heap = |clause: Clause| if is_monotone { clause.heap } else { self.builder.exact(clause) };
+            let mut heap = |clause: Clause| if is_monotone { clause.into() } else { self.builder.exact(clause) };
             let with_leftovers = is_monotone && !excluded.is_empty();
             let question =
                 Question { left: heap(clause), right: excluded.into_iter().map(heap).collect(), with_leftovers };
@@ -268,7 +278,8 @@ impl<'a> Script<'a> {
         let show = |model| model::show(model, &self.frame.declarations);
         match &self.latest {
             Some((Answer::Sat(Some(model)), _)) => show(model),
-            Some((Answer::Sat(None), Some(question))) => match &self.builder.solver.satisfy(&question.left) {
+            Some((Answer::Sat(None), Some(question))) => match &self.builder.solver.satisfy_constrained(&question.left)
+            {
                 Satisfiability::Satisfiable(model) => show(model),
                 _ => "(error \"the model is too large to build\")".into(),
             },

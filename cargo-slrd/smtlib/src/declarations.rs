@@ -2,6 +2,7 @@
 
 use super::formula::Formula;
 use super::sexpr::{Expr, Form};
+use super::sum::{Operand, Sum};
 use super::{Read, defer};
 use rustc_hash::FxHashMap;
 use slrd_core::{CellKind, Term, Var};
@@ -10,18 +11,22 @@ use std::rc::Rc;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sort<'a> {
     Bool,
-    /// A declared sort or `Int`: infinitely many values, which can only be compared.
+    /// A declared sort or `Int`: infinitely many values.
     Plain(&'a str),
     Record(&'a str),
     /// The sort of a bare `nil`, which fits any plain sort.
     Nil,
 }
 
+pub const INT: Sort = Sort::Plain("Int");
+
 #[derive(Clone, Debug)]
 pub enum Value<'a> {
     Term(Term, Sort<'a>),
+    /// An integer that is more than a variable.
+    Sum(Sum),
     /// A constructor, by its position, and its fields.
-    Record(usize, Vec<Term>),
+    Record(usize, Vec<Operand>),
     Formula(Formula),
 }
 
@@ -70,7 +75,7 @@ impl<'a> Declarations<'a> {
         let name = expr.symbol()?;
         self.sorts.get(name).cloned().unwrap_or_else(|| match name {
             "Bool" => Ok(Sort::Bool),
-            "Int" => Ok(Sort::Plain(name)),
+            "Int" => Ok(INT),
             "Real" | "String" => Err(expr.unsupported(&format!("the sort `{name}`"))),
             _ => Err(expr.malformed(format!("the sort `{name}` is not declared"))),
         })
@@ -87,6 +92,7 @@ impl<'a> Declarations<'a> {
     pub fn sort_of(&self, value: &Value<'a>) -> Sort<'a> {
         match value {
             Value::Term(_, sort) => *sort,
+            Value::Sum(_) => INT,
             Value::Record(constructor, _) => Sort::Record(self.constructors[*constructor].datatype),
             Value::Formula(_) => Sort::Bool,
         }

@@ -1,8 +1,12 @@
 //! Formulas in disjunctive normal form, and the connectives on them.
 
+use super::sum::{Operand, Sum, negation};
 use super::{Fault, FaultKind, Read};
-use rustc_hash::FxHashMap;
-use slrd_core::{Call, Cell, CellKind, Predicate, Solver, SymbolicHeap, Term, Var};
+use rustc_hash::{FxHashMap, FxHashSet};
+use slrd_core::{
+    Call, Cell, CellKind, ConstrainedHeap, Constraint, Predicate, Relation, Solver, SymbolicHeap, Term, Var,
+};
+use std::collections::BTreeSet;
 
 /// A product with more clauses than this has a factor replaced by a predicate.
 const WIDEST: usize = 32;
@@ -15,6 +19,7 @@ pub type Formula = Vec<Clause>;
 #[derive(Clone, Debug, Default)]
 pub struct Clause {
     pub heap: SymbolicHeap,
+    pub constraints: Vec<Constraint>,
     pub extent: Extent,
     /// These exclude nothing themselves.
     pub excluded: Vec<Clause>,
@@ -83,66 +88,111 @@ impl Builder {
     }
 
     pub fn negate(&mut self, formula: Formula, at: usize) -> Read<Formula> {
-        let mut negation = vec![Clause::default()];
-        for Clause { heap, extent, excluded: mut cases } in formula {
+        let mut product = vec![Clause::default()];
+        for Clause { heap, constraints, extent, excluded: mut cases } in formula {
             if !cases.is_empty() && !heap.exists.is_empty() {
                 return Err(Fault::unsupported(at, "an alternation of quantifiers"));
             }
             if extent == Extent::Pure && heap.exists.is_empty() && heap.calls.is_empty() {
                 cases.extend(heap.equal.into_iter().map(|pair| Clause::pure(Vec::new(), vec![pair])));
                 cases.extend(heap.distinct.into_iter().map(|pair| Clause::pure(vec![pair], Vec::new())));
+                for constraint in &constraints {
+                    cases.push(Clause::constrained(vec![negation(constraint, at)?]));
+                }
             } else {
                 cases.push(Clause {
-                    excluded: vec![Clause { heap, extent, excluded: Vec::new() }],
+                    excluded: vec![Clause { heap, constraints, extent, excluded: Vec::new() }],
                     ..Clause::default()
                 });
             }
-            negation = self.combine(Connective::And, negation, cases, at)?;
+            product = self.combine(Connective::And, product, cases, at)?;
         }
-        Ok(negation)
+        Ok(product)
     }
 
     /// A copy with these values for some variables, and new names for the bound ones.
-    pub fn instantiate(&mut self, formula: &Formula, values: &[(Var, Term)], at: usize) -> Read<Formula> {
+    pub fn instantiate(&mut self, formula: &Formula, values: &[(Var, Operand)], at: usize) -> Read<Formula> {
         self.charge(formula.iter().map(Clause::size).sum(), at)?;
-        let mut values: FxHashMap<Var, Term> = values.iter().copied().collect();
-        let mut copy = formula.clone();
-        for clause in &mut copy {
-            clause.each_heap(&mut |heap| {
-                for bound in &mut heap.exists {
-                    let fresh = self.fresh();
-                    values.insert(std::mem::replace(bound, fresh), Term::Var(fresh));
-                }
-                substitute(heap, |var| values.get(&var).copied().unwrap_or(Term::Var(var)));
-            });
-        }
+        let mut values: FxHashMap<Var, Operand> = values.iter().cloned().collect();
+        formula.iter().map(|clause| self.copy(clause, &mut values, at)).collect()
+    }
+
+    fn copy(&mut self, clause: &Clause, values: &mut FxHashMap<Var, Operand>, at: usize) -> Read<Clause> {
+        let exists: Vec<Var> = clause.heap.exists.iter().map(|_| self.fresh()).collect();
+        values.extend(clause.heap.exists.iter().copied().zip(exists.iter().map(|&var| Operand::Term(Term::Var(var)))));
+        let value = |var| values.get(&var).cloned().unwrap_or(Operand::Term(Term::Var(var)));
+        let mut copy = self.substituted(clause, exists, value, at)?;
+        copy.excluded = clause.excluded.iter().map(|it| self.copy(it, values, at)).collect::<Read<_>>()?;
         Ok(copy)
     }
 
-    /// The clause as a symbolic heap that describes every cell.
-    pub fn exact(&mut self, clause: Clause) -> SymbolicHeap {
-        let Clause { mut heap, extent, .. } = clause;
-        if extent != Extent::Exact {
-            heap.calls.push(Call { predicate: self.anything(), args: Vec::new() });
+    /// The clause without what it excludes, with other bound variables and a value for each variable.
+    fn substituted(
+        &mut self,
+        clause: &Clause,
+        exists: Vec<Var>,
+        value: impl Fn(Var) -> Operand,
+        at: usize,
+    ) -> Read<Clause> {
+        let mut copy = Clause {
+            heap: SymbolicHeap { exists, ..SymbolicHeap::default() },
+            extent: clause.extent,
+            ..Clause::default()
+        };
+        let operand = |term: Term| Operand::Term(term).map(&value, at);
+        for (pairs, relation) in [(&clause.heap.equal, Relation::Equal), (&clause.heap.distinct, Relation::Distinct)] {
+            pairs.iter().try_for_each(|&(a, b)| copy.compare(operand(a)?, relation, operand(b)?, at))?;
         }
-        heap
+        for constraint in &clause.constraints {
+            let (left, right) = Sum::sides(constraint);
+            copy.constraints.push(left.map(&value, at)?.compared(constraint.relation, &right, at)?);
+        }
+        let (mut cells, mut calls) = (clause.heap.cells.clone(), clause.heap.calls.clone());
+        let fields = cells.iter_mut().flat_map(|cell| [&mut cell.address].into_iter().chain(&mut cell.fields));
+        for term in fields.chain(calls.iter_mut().flat_map(|call| &mut call.args)) {
+            *term = self.name(operand(*term)?, &mut copy, at)?;
+        }
+        (copy.heap.cells, copy.heap.calls) = (cells, calls);
+        self.charge(copy.size().saturating_sub(clause.size()), at)?;
+        Ok(copy)
+    }
+
+    /// A term for the operand. For a sum it is a new variable, which the clause binds and defines.
+    pub fn name(&mut self, operand: Operand, clause: &mut Clause, at: usize) -> Read<Term> {
+        if let Operand::Term(term) = operand {
+            return Ok(term);
+        }
+        let var = self.fresh();
+        clause.heap.exists.push(var);
+        clause.compare(Operand::Term(Term::Var(var)), Relation::Equal, operand, at)?;
+        Ok(Term::Var(var))
+    }
+
+    /// The clause as a symbolic heap that describes every cell.
+    pub fn exact(&mut self, mut clause: Clause) -> ConstrainedHeap {
+        if clause.extent != Extent::Exact {
+            clause.heap.calls.push(Call { predicate: self.anything(), args: Vec::new() });
+        }
+        clause.into()
     }
 
     /// The clause as a rule with these parameters. It may have no other free variables.
-    pub fn rule(&mut self, clause: Clause, params: &[Var], at: usize) -> Read<SymbolicHeap> {
+    pub fn rule(&mut self, clause: Clause, params: &[Var], at: usize) -> Read<ConstrainedHeap> {
         if !clause.excluded.is_empty() {
             return Err(Fault::unsupported(at, "a negated spatial formula in a recursive definition"));
         }
-        let mut rule = self.exact(clause);
-        let vars = params.iter().chain(&rule.exists);
+        let vars = params.iter().chain(&clause.heap.exists);
         let numbers: FxHashMap<Var, Var> = vars.clone().copied().zip((0..).map(Var)).collect();
-        rule.exists = (params.len()..vars.count()).map(|number| Var(number as u32)).collect();
-        substitute(&mut rule, |var| Term::Var(numbers[&var]));
-        Ok(rule)
+        let exists = (params.len()..vars.count()).map(|number| Var(number as u32)).collect();
+        let rule = self.substituted(&clause, exists, |var| Operand::Term(Term::Var(numbers[&var])), at)?;
+        Ok(self.exact(rule))
     }
 
-    pub fn define(&mut self, predicate: Predicate, rules: Vec<SymbolicHeap>, at: usize) -> Read<()> {
-        self.solver.system_mut().define(predicate, rules).map_err(|error| Fault::malformed(at, error.to_string()))
+    pub fn define(&mut self, predicate: Predicate, rules: Vec<ConstrainedHeap>, at: usize) -> Read<()> {
+        self.solver
+            .system_mut()
+            .define_constrained(predicate, rules)
+            .map_err(|error| Fault::malformed(at, error.to_string()))
     }
 
     pub fn charge(&mut self, terms: usize, at: usize) -> Read<()> {
@@ -171,6 +221,7 @@ impl Builder {
         clause.heap.calls.extend_from_slice(&other.heap.calls);
         clause.heap.equal.extend_from_slice(&other.heap.equal);
         clause.heap.distinct.extend_from_slice(&other.heap.distinct);
+        clause.constraints.extend_from_slice(&other.constraints);
         clause.excluded.extend_from_slice(&other.excluded);
         if clause.extent == Extent::Open && clause.heap.cells.is_empty() && clause.heap.calls.is_empty() {
             clause.extent = Extent::Pure;
@@ -179,12 +230,12 @@ impl Builder {
     }
 
     /// One call in place of a disjunction, if its clauses are alike enough.
-    fn abbreviate(&mut self, mut formula: Formula, at: usize) -> Read<Formula> {
+    fn abbreviate(&mut self, formula: Formula, at: usize) -> Read<Formula> {
         let extent = formula[0].extent;
         if formula.iter().any(|clause| clause.extent != extent || !clause.excluded.is_empty()) {
             return Ok(formula);
         }
-        let params = free_variables(&mut formula);
+        let params = free_variables(&formula);
         let rules =
             formula.into_iter().map(|clause| self.rule(Clause { extent: Extent::Exact, ..clause }, &params, at));
         let rules = rules.collect::<Read<_>>()?;
@@ -219,11 +270,25 @@ impl Clause {
     }
 
     pub fn exact(heap: SymbolicHeap) -> Self {
-        Clause { heap, extent: Extent::Exact, excluded: Vec::new() }
+        Clause { heap, extent: Extent::Exact, ..Clause::default() }
+    }
+
+    pub fn constrained(constraints: Vec<Constraint>) -> Self {
+        Clause { constraints, ..Clause::default() }
     }
 
     pub fn call(predicate: Predicate, args: Vec<Term>) -> Self {
         Clause::exact(SymbolicHeap { calls: vec![Call { predicate, args }], ..SymbolicHeap::default() })
+    }
+
+    /// Adds an equation or a disequation, which is a constraint only if it has to be.
+    pub fn compare(&mut self, a: Operand, relation: Relation, b: Operand, at: usize) -> Read<()> {
+        match (a, b) {
+            (Operand::Term(a), Operand::Term(b)) if relation == Relation::Equal => self.heap.equal.push((a, b)),
+            (Operand::Term(a), Operand::Term(b)) => self.heap.distinct.push((a, b)),
+            (a, b) => self.constraints.push(a.into_sum(at)?.compared(relation, &b.into_sum(at)?, at)?),
+        }
+        Ok(())
     }
 
     fn is_emp(&self) -> bool {
@@ -231,7 +296,11 @@ impl Clause {
     }
 
     fn conjuncts(&self) -> usize {
-        self.heap.cells.len() + self.heap.calls.len() + self.heap.equal.len() + self.heap.distinct.len()
+        self.heap.cells.len()
+            + self.heap.calls.len()
+            + self.heap.equal.len()
+            + self.heap.distinct.len()
+            + self.constraints.len()
     }
 
     /// Roughly the memory that the clause takes, counted in terms.
@@ -240,36 +309,31 @@ impl Clause {
         let atoms = cells.iter().map(|cell| &cell.fields).chain(calls.iter().map(|call| &call.args));
         let own =
             20 + exists.len() + 2 * (equal.len() + distinct.len()) + atoms.map(|terms| 6 + terms.len()).sum::<usize>();
-        own + self.excluded.iter().map(Clause::size).sum::<usize>()
+        let constraints: usize = self.constraints.iter().map(|constraint| 6 + 2 * constraint.sum.len()).sum();
+        own + constraints + self.excluded.iter().map(Clause::size).sum::<usize>()
     }
 
-    fn each_heap(&mut self, visit: &mut impl FnMut(&mut SymbolicHeap)) {
-        visit(&mut self.heap);
-        self.excluded.iter_mut().for_each(|clause| visit(&mut clause.heap));
+    /// The variables that it mentions, but for those that only an excluded clause does.
+    fn variables(&self) -> impl Iterator<Item = Var> {
+        let SymbolicHeap { cells, calls, equal, distinct, .. } = &self.heap;
+        let fields = cells.iter().flat_map(|cell| [&cell.address].into_iter().chain(&cell.fields));
+        let pure = equal.iter().chain(distinct).flat_map(|(a, b)| [a, b]);
+        let terms = fields.chain(calls.iter().flat_map(|call| &call.args)).chain(pure);
+        let constrained = self.constraints.iter().flat_map(|constraint| &constraint.sum).map(|&(_, var)| var);
+        terms.filter_map(|&term| if let Term::Var(var) = term { Some(var) } else { None }).chain(constrained)
+    }
+}
+
+impl From<Clause> for ConstrainedHeap {
+    fn from(Clause { heap, constraints, .. }: Clause) -> Self {
+        ConstrainedHeap { heap, constraints }
     }
 }
 
 /// In order of their numbers.
-pub fn free_variables(formula: &mut Formula) -> Vec<Var> {
-    let (mut used, mut bound) = (std::collections::BTreeSet::new(), rustc_hash::FxHashSet::default());
-    for clause in formula {
-        clause.each_heap(&mut |heap| {
-            bound.extend(heap.exists.iter().copied());
-            substitute(heap, |var| {
-                used.insert(var);
-                Term::Var(var)
-            });
-        });
-    }
-    used.into_iter().filter(|var| !bound.contains(var)).collect()
-}
-
-fn substitute(heap: &mut SymbolicHeap, mut value: impl FnMut(Var) -> Term) {
-    let cells = heap.cells.iter_mut().flat_map(|cell| [&mut cell.address].into_iter().chain(&mut cell.fields));
-    let pure = heap.equal.iter_mut().chain(&mut heap.distinct).flat_map(|(a, b)| [a, b]);
-    for term in cells.chain(heap.calls.iter_mut().flat_map(|call| &mut call.args)).chain(pure) {
-        if let Term::Var(var) = *term {
-            *term = value(var);
-        }
-    }
+pub fn free_variables(formula: &Formula) -> Vec<Var> {
+    let clauses = || formula.iter().flat_map(|clause| [clause].into_iter().chain(&clause.excluded));
+    let bound: FxHashSet<Var> = clauses().flat_map(|clause| clause.heap.exists.iter().copied()).collect();
+    let free: BTreeSet<Var> = clauses().flat_map(Clause::variables).filter(|var| !bound.contains(var)).collect();
+    free.into_iter().collect()
 }

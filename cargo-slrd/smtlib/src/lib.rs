@@ -3,12 +3,14 @@
 //! This crate is internal to `cargo-slrd`, and has no stable API.
 #![forbid(unsafe_code)]
 
+mod arithmetic;
 mod commands;
 mod declarations;
 mod dump;
 mod formula;
 mod model;
 mod sexpr;
+mod sum;
 mod terms;
 #[cfg(test)]
 mod tests;

@@ -1,13 +1,13 @@
 //! Checks the sorts of expressions, and evaluates them to terms and formulas.
 
-use super::declarations::{Declarations, Meaning, Sort, Value};
+use super::arithmetic::numeral;
+use super::declarations::{Declarations, INT, Meaning, Sort, Value};
 use super::formula::{Builder, Clause, Connective, Formula, free_variables};
 use super::sexpr::{Expr, Form};
+use super::sum::Operand;
 use super::{Read, defer};
-use slrd_core::{Cell, SymbolicHeap, Term, Var};
+use slrd_core::{Cell, Relation, SymbolicHeap, Term, Var};
 use std::rc::Rc;
-
-const ARITHMETIC: [&str; 11] = ["+", "-", "*", "/", "<", "<=", ">", ">=", "div", "mod", "abs"];
 
 pub struct Evaluator<'s, 'a> {
     pub declarations: &'s mut Declarations<'a>,
@@ -64,8 +64,8 @@ impl<'a> Evaluator<'_, 'a> {
             }
             let (mut bodies, known) = (Vec::new(), constants.len());
             for ((_, binders, vars), (_, body)) in heads.iter().zip(group) {
-                let mut formula = self.with_variables(binders, |this| this.formula(body))?;
-                constants.extend(free_variables(&mut formula).into_iter().filter(|var| !vars.contains(var)));
+                let formula = self.with_variables(binders, |this| this.formula(body))?;
+                constants.extend(free_variables(&formula).into_iter().filter(|var| !vars.contains(var)));
                 bodies.push((formula, body.offset));
             }
             if constants.len() == known {
@@ -86,7 +86,7 @@ impl<'a> Evaluator<'_, 'a> {
 
     fn value(&mut self, expr: &Expr<'a>) -> Read<Value<'a>> {
         let (name, args) = match &expr.form {
-            Form::Number(_) => return Err(expr.unsupported("arithmetic")),
+            Form::Number(digits) => return numeral(expr, digits),
             Form::Text(_) => return Err(expr.unsupported("a string")),
             Form::Keyword(_) => return Err(expr.expected("a term")),
             Form::List(items) if matches!(items.first(), Some(Expr { form: Form::List(_), .. })) => {
@@ -110,6 +110,7 @@ impl<'a> Evaluator<'_, 'a> {
                 (Value::Term(term, _), sort) => Ok(Value::Term(term, sort)),
                 (value, _) => Ok(value),
             },
+            ("+" | "-" | "*", [first, rest @ ..]) => self.operation(expr.offset, name, first, rest),
             ("!", [term, ..]) => self.value(term),
             ("let", [bindings, body]) => {
                 let mut bound = Vec::new();
@@ -135,6 +136,7 @@ impl<'a> Evaluator<'_, 'a> {
             }
             ("pto", [address, contents]) => self.cell(address, contents),
             ("=" | "distinct", [_, _, ..]) => self.comparison(name == "=", args),
+            ("<" | "<=" | ">" | ">=", [_, _, ..]) => self.ordering(at, name, args),
             ("and" | "sep", [first, rest @ ..]) => {
                 let connective = if name == "and" { Connective::And } else { Connective::Sep };
                 rest.iter().try_fold(self.formula(first)?, |product, next| {
@@ -169,9 +171,11 @@ impl<'a> Evaluator<'_, 'a> {
                 self.builder.negate(counterexample, at)
             }
             ("wand", [_, _]) => Err(expr.unsupported("the magic wand")),
-            ("xor" | "match" | "select" | "store" | "_", _) => Err(expr.unsupported(&format!("`{name}`"))),
-            _ if ARITHMETIC.contains(&name) => Err(expr.unsupported("arithmetic")),
+            ("xor" | "match" | "select" | "store" | "_" | "/" | "div" | "mod" | "abs", _) => {
+                Err(expr.unsupported(&format!("`{name}`")))
+            }
             ("true" | "false" | "emp" | "nil" | "pto" | "=" | "distinct" | "and" | "sep" | "or" | "not" | "=>", _)
+            | ("+" | "-" | "*" | "<" | "<=" | ">" | ">=", _)
             | ("ite" | "exists" | "forall" | "wand" | "let" | "as" | "!", _) => {
                 Err(expr.malformed(format!("`{name}` has the wrong number of arguments")))
             }
@@ -200,12 +204,17 @@ impl<'a> Evaluator<'_, 'a> {
     }
 
     fn cell(&mut self, address: &Expr<'a>, contents: &Expr<'a>) -> Read<Formula> {
-        let Value::Term(term, sort) = self.value(address)? else { return Err(address.expected("a location")) };
+        let (term, sort) = match self.value(address)? {
+            Value::Term(term, sort) => (term, sort),
+            Value::Sum(_) => return Err(address.unsupported("arithmetic on addresses")),
+            _ => return Err(address.expected("a location")),
+        };
         let value = self.value(contents)?;
         let held = self.declarations.sort_of(&value);
         let (constructor, fields) = match value {
             Value::Record(constructor, fields) => (Some(constructor), fields),
-            Value::Term(term, _) => (None, vec![term]),
+            Value::Term(term, _) => (None, vec![Operand::Term(term)]),
+            Value::Sum(sum) => (None, vec![Operand::Sum(sum)]),
             Value::Formula(_) => return Err(contents.unsupported("a Boolean in the heap")),
         };
         let found = self.declarations.kinds().find(|(_, layout)| {
@@ -217,30 +226,37 @@ impl<'a> Evaluator<'_, 'a> {
             let undeclared = || contents.malformed(format!("`declare-heap` does not let a `{sort}` hold a `{held}`"));
             return Err(self.declarations.heap_fault.clone().unwrap_or_else(undeclared));
         };
-        Ok(vec![Clause::exact(SymbolicHeap {
-            cells: vec![Cell { address: term, kind, fields }],
-            ..SymbolicHeap::default()
-        })])
+        let mut clause = Clause::exact(SymbolicHeap::default());
+        let fields = fields.into_iter().map(|field| self.builder.name(field, &mut clause, contents.offset));
+        let cell = Cell { address: term, kind, fields: fields.collect::<Read<_>>()? };
+        clause.heap.cells.push(cell);
+        Ok(vec![clause])
     }
 
     fn comparison(&mut self, is_equal: bool, args: &[Expr<'a>]) -> Read<Formula> {
-        let (mut terms, mut sort) = (Vec::with_capacity(args.len()), Sort::Nil);
+        let (mut operands, mut sort) = (Vec::with_capacity(args.len()), Sort::Nil);
         for arg in args {
-            match self.value(arg)? {
-                Value::Term(term, own) if own.fits(sort) => {
-                    terms.push(term);
-                    sort = if own == Sort::Nil { sort } else { own };
-                }
+            let value = self.value(arg)?;
+            let own = self.declarations.sort_of(&value);
+            operands.push(match value {
+                Value::Term(term, _) if own.fits(sort) => Operand::Term(term),
+                Value::Sum(sum) if own.fits(sort) => Operand::Sum(sum),
                 other if sort != Sort::Nil => return Err(self.mismatch(arg, sort, &other)),
                 _ => return Err(arg.unsupported("a comparison of formulas or records")),
-            }
+            });
+            sort = if own == Sort::Nil { sort } else { own };
         }
-        if is_equal {
-            return Ok(vec![Clause::pure(terms.windows(2).map(|pair| (pair[0], pair[1])).collect(), Vec::new())]);
+        let (at, mut clause) = (args[0].offset, Clause::default());
+        let (relation, reach) = if is_equal { (Relation::Equal, 1) } else { (Relation::Distinct, operands.len()) };
+        let size = |operand: &Operand| if let Operand::Sum(sum) = operand { 1 + sum.len() } else { 1 };
+        self.builder.charge(reach.saturating_mul(operands.iter().map(size).sum()), at)?;
+        for (index, a) in operands.iter().enumerate() {
+            operands[index + 1..]
+                .iter()
+                .take(reach)
+                .try_for_each(|b| clause.compare(a.clone(), relation, b.clone(), at))?;
         }
-        self.builder.charge(terms.len() * terms.len(), args[0].offset)?;
-        let pairs = terms.iter().enumerate().flat_map(|(index, &a)| terms[index + 1..].iter().map(move |&b| (a, b)));
-        Ok(vec![Clause::pure(Vec::new(), pairs.collect())])
+        Ok(vec![clause])
     }
 
     fn apply(&mut self, expr: &Expr<'a>, name: &str, meaning: &Meaning<'a>, args: &[Expr<'a>]) -> Read<Value<'a>> {
@@ -251,24 +267,33 @@ impl<'a> Evaluator<'_, 'a> {
         if sorts.len() != args.len() {
             return Err(expr.malformed(format!("`{name}` takes {} argument(s), but has {}", sorts.len(), args.len())));
         }
-        let terms = args.iter().zip(sorts).map(|(arg, sort)| self.term(arg, sort)).collect::<Read<Vec<Term>>>()?;
+        let operands = args.iter().zip(sorts).map(|(arg, sort)| self.operand(arg, sort)).collect::<Read<Vec<_>>>()?;
         let (params, body) = match meaning {
             Meaning::Macro { params, body } => (params, body),
-            Meaning::Constructor(index) => return Ok(Value::Record(*index, terms)),
+            Meaning::Constructor(index) => return Ok(Value::Record(*index, operands)),
         };
-        let values: Vec<(Var, Term)> = params.iter().map(|&(var, _)| var).zip(terms).collect();
-        let value =
-            |term: &Term| values.iter().find(|&&(var, _)| Term::Var(var) == *term).map_or(*term, |&(_, value)| value);
+        let (at, values): (_, Vec<_>) = (expr.offset, params.iter().map(|&(var, _)| var).zip(operands).collect());
+        let value = |var| {
+            let given = values.iter().find(|(param, _)| *param == var);
+            given.map_or(Operand::Term(Term::Var(var)), |(_, value)| value.clone())
+        };
         Ok(match body {
-            Value::Term(term, sort) => Value::Term(value(term), *sort),
-            Value::Record(constructor, fields) => Value::Record(*constructor, fields.iter().map(value).collect()),
-            Value::Formula(formula) => Value::Formula(self.builder.instantiate(formula, &values, expr.offset)?),
+            Value::Term(term, sort) => match Operand::Term(*term).map(value, at)? {
+                Operand::Term(term) => Value::Term(term, *sort),
+                Operand::Sum(sum) => Value::Sum(sum),
+            },
+            Value::Sum(sum) => Value::Sum(sum.map(value, at)?),
+            Value::Record(constructor, fields) => {
+                Value::Record(*constructor, fields.iter().map(|field| field.map(value, at)).collect::<Read<_>>()?)
+            }
+            Value::Formula(formula) => Value::Formula(self.builder.instantiate(formula, &values, at)?),
         })
     }
 
-    fn term(&mut self, expr: &Expr<'a>, sort: Sort<'a>) -> Read<Term> {
+    pub fn operand(&mut self, expr: &Expr<'a>, sort: Sort<'a>) -> Read<Operand> {
         match self.value(expr)? {
-            Value::Term(term, own) if own.fits(sort) => Ok(term),
+            Value::Term(term, own) if own.fits(sort) => Ok(Operand::Term(term)),
+            Value::Sum(sum) if sort == INT => Ok(Operand::Sum(sum)),
             other => Err(self.mismatch(expr, sort, &other)),
         }
     }

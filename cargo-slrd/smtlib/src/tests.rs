@@ -96,9 +96,48 @@ fn a_model_lists_the_constants_and_the_cells() {
 }
 
 #[test]
+fn terms_may_be_linear_sums() {
+    let with = |commands: &str, expected| {
+        assert_answer(&format!("(declare-const m Int) (declare-const n Int) {commands}"), expected);
+    };
+    with("(assert (< 0 m n 3))", "sat");
+    with("(assert (> 2 n m 0))", "unsat");
+    with("(assert (= (* 2 m) (+ n n 1)))", "unsat");
+    with("(assert (= (- 5 m 1) (- n) 3)) (assert (not (and (= m 1) (= n (- 3)))))", "unsat");
+    with("(assert (distinct m (+ n 1) n)) (assert (<= n m (+ n 1)))", "unsat");
+    with("(assert (not (>= m n))) (assert (not (<= (+ m 1) n)))", "unsat");
+    with("(define-fun same ((i Int) (j Int)) Bool (= i j)) (assert (not (same (+ m 1) (+ 1 m))))", "unsat");
+    with("(define-fun less ((i Int) (j Int)) Int (- i j)) (assert (distinct (less (less m n) m) (- n)))", "unsat");
+    with("(assert (not (exists ((k Int)) (or (= n (* k 2)) (= n (+ k k 1))))))", "unsat");
+    with(&format!("(assert (< m {}))", "9".repeat(40)), "unknown: the numbers are too large");
+}
+
+#[test]
+fn arguments_and_fields_may_be_sums() {
+    let countdown = |commands: &str| {
+        run(&format!(
+            "(declare-sort Loc 0) (declare-datatypes ((Node 0)) (((node (next Loc) (key Int))))) (declare-heap (Loc Node))
+            (define-fun-rec down ((x Loc) (n Int)) Bool
+                (or (and (= x nil) (= n 0) emp)
+                    (exists ((u Loc)) (sep (pto x (node u (- n))) (down u (- n 1))))))
+            (declare-const a Loc) (declare-const n Int) (declare-const other Int) {commands}"
+        ))
+    };
+    let first =
+        "(assert (down a (+ n 1))) (assert (not (exists ((u Loc)) (sep (pto a (node u (- 0 n 1))) (down u n)))))";
+    assert_eq!(countdown(&format!("{first} (check-sat) (assert (>= n 0)) (check-sat)")).unwrap(), ["sat", "unsat"]);
+    let model = &countdown("(assert (down a n)) (assert (= n 1)) (check-sat) (get-model)").unwrap()[1];
+    let expected = "( (define-fun a () Loc (as @0 Loc)) (define-fun n () Int 1) (define-fun other () Int 0) ) \
+        (heap (pto (as @0 Loc) (node (as nil Loc) (- 1))) )";
+    assert_eq!(model.split_whitespace().collect::<Vec<_>>().join(" "), expected);
+}
+
+#[test]
 fn what_lies_outside_symbolic_heaps_is_unknown_with_its_reason() {
     for (commands, what) in [
-        ("(declare-const n Int) (assert (> n 0))", "arithmetic"),
+        ("(declare-const n Int) (assert (> (* n n) 0))", "a product of variables"),
+        ("(declare-const n Int) (assert (= (mod n 2) 0))", "`mod`"),
+        ("(declare-const n Int) (assert (< n 1.5))", "a number that is not a decimal integer"),
         ("(assert (wand emp (ls a b)))", "the magic wand"),
         ("(assert (ls a b)) (assert (ls b c))", "a classical `and` of two spatial formulas"),
         ("(assert (sep (not emp) (ls a b)))", "a negated spatial formula under `sep`"),
@@ -107,7 +146,7 @@ fn what_lies_outside_symbolic_heaps_is_unknown_with_its_reason() {
     ] {
         assert_answer(commands, &format!("unknown: {what} lies outside symbolic heaps"));
     }
-    assert_answer("(define-fun unused ((n Int)) Bool (< n 1)) (push) (assert (unused 2)) (pop)", "sat");
+    assert_answer("(define-fun unused ((n Int)) Bool (< (* n n) 1)) (push) (assert (unused 2)) (pop)", "sat");
 }
 
 #[test]

@@ -5,7 +5,7 @@ mod mona;
 pub use mona::Mona;
 
 use slrd_core::mso::{Obstacle, Reduction};
-use slrd_core::{Solver, System, Var};
+use slrd_core::{Solver, SymbolicHeap, System, Var};
 use slrd_findings::fragment::Explanation;
 use slrd_smtlib::{Answer, Engine, Question};
 use std::io::{self, Write};
@@ -37,7 +37,8 @@ enum Failure {
 impl Engine for Mona {
     fn answer(&mut self, solver: &mut Solver, question: &Question, _: &[(&str, Var)]) -> Answer {
         let started = Instant::now();
-        let decide = || reduce(solver.system(), question)?.decide(|input| Ok(self.run(input, started)?));
+        let Some((left, right)) = question.without_arithmetic(solver.system()) else { return no_arithmetic() };
+        let decide = || reduce(solver.system(), left, &right, question)?.decide(|input| Ok(self.run(input, started)?));
         match decide() {
             Ok(Some(model)) => Answer::Sat(Some(model)),
             Ok(None) => Answer::Unsat,
@@ -50,7 +51,9 @@ impl Engine for Mona {
 impl Engine for Emitter {
     /// Answers `unsat`, after which a script goes on to its next question.
     fn answer(&mut self, solver: &mut Solver, question: &Question, names: &[(&str, Var)]) -> Answer {
-        let emitted = reduce(solver.system(), question).and_then(|reduction| self.emit(&reduction, names));
+        let Some((left, right)) = question.without_arithmetic(solver.system()) else { return no_arithmetic() };
+        let emitted =
+            reduce(solver.system(), left, &right, question).and_then(|reduction| self.emit(&reduction, names));
         emitted.map_or_else(|obstacle| unknown(solver.system(), &obstacle), |()| Answer::Unsat)
     }
 }
@@ -81,8 +84,17 @@ impl Emitter {
     }
 }
 
-fn reduce<'a>(system: &'a System, question: &'a Question) -> Result<Reduction<'a>, Obstacle> {
-    let reduction = Reduction::new(system, &question.left, &question.right)?;
+fn no_arithmetic() -> Answer {
+    Answer::Unknown("the MSO engine has no arithmetic".into())
+}
+
+fn reduce<'a>(
+    system: &'a System,
+    left: &'a SymbolicHeap,
+    right: &'a [SymbolicHeap],
+    question: &Question,
+) -> Result<Reduction<'a>, Obstacle> {
+    let reduction = Reduction::new(system, left, right)?;
     Ok(if question.with_leftovers { reduction.with_leftovers() } else { reduction })
 }
 
