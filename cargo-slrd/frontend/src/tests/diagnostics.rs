@@ -95,7 +95,7 @@ fn a_loop_invariant_sees_locals_ghosts_and_the_entry() {
 fn what_could_reach_the_heap_unseen_is_unsupported() {
     let items = "
         static mut GLOBAL: *mut Node = ptr::null_mut();
-        static SHARED: other::Lock<usize> = other::Lock::new();
+        static SHARED: other::Lock<*mut Node> = other::Lock::new();
         static PLAIN: [usize; 2] = [1, 2];
         union Either { a: *mut Node, b: usize }
         #[repr(C, packed)] struct Packed { a: u8, b: *mut Node }";
