@@ -36,6 +36,7 @@ const MISREADINGS: &[(&str, &str, &str)] = &[
     ("Get::get(&0u16);", "Get::get(&0u8);", "calls `<u16 as Get>::get`"),
     ("other::Get::get(&0u8);", "Get::get(&0u8);", "calls `<u8 as other::Get>::get`"),
     ("a.get();", "std::env::get(&a);", "calls `D::get` where slrd takes `std::env::get` for code that is not read"),
+    ("drop(&a as &(dyn Sync + Get));", "drop(&a as &dyn Sync);", "calls `std::mem::drop::<&dyn Get + Sync>`"),
     ("std::mem::forget(a);", "drop(a);", "calls `std::mem::forget::<D>`"),
     ("let x = a; let y = b;", "let y = b; let x = a;", "where slrd drops `x: D`"),
     ("let _x = a; f();", "{ let _x = a; } f();", "calls `f` where slrd drops `_x: D`"),

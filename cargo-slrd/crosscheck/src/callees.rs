@@ -51,7 +51,7 @@ impl Callees<'_> {
         let (inherited, is_owner) = match (function.owner, qualified) {
             (Owner::Trait(of), Some((ty, of_trait))) => {
                 if self.is_unresolved(id, args)
-                    && !matches!(ty.shape(), Shape::Object)
+                    && !matches!(ty.shape(), Shape::Object(_))
                     && self.may_run_unguarded(theirs)
                 {
                     return false;

@@ -45,12 +45,20 @@ impl Types<'_> {
                 Shape::Slice(element) => &**name == shape::SLICE && self.all_agree(&args.types, &[element]),
                 Shape::Array(element) => &**name == shape::ARRAY && self.all_agree(&args.types, &[element]),
                 Shape::Function => name.ends_with(shape::FN_POINTER),
-                Shape::Object => name.starts_with(shape::DYN),
+                Shape::Object(of_trait) => {
+                    name.strip_prefix(shape::DYN).is_some_and(|ours| self.is_object_of(ours, of_trait.last().name))
+                }
                 _ => false,
             },
             (ours, Shape::Named(path)) => self.is_named(ours, path.last().name, &path.last().args),
             _ => false,
         }
+    }
+
+    /// Only the traits that are read have names that both sides spell alike.
+    fn is_object_of(&self, ours: &str, theirs: &str) -> bool {
+        let mut read = self.program.traits.iter().filter(|each| self.program[each.module].origin != Origin::Model);
+        ours.rsplit("::").next() == Some(theirs) || read.all(|each| each.name != theirs)
     }
 
     /// Lists may differ in length, since the compiler leaves out the arguments that are defaults.

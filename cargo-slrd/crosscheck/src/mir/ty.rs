@@ -19,7 +19,8 @@ pub enum Shape<'m> {
     Closure(Location<'m>),
     /// A function item or pointer.
     Function,
-    Object,
+    /// A trait object, with its first trait. The compiler prints auto traits last.
+    Object(Path<'m>),
     /// An associated type, an `impl Trait`, a constant or `!`: its text does not say what it stands for.
     Hidden,
 }
@@ -57,7 +58,8 @@ impl<'m> Type<'m> {
         } else if let Some(rest) = text.strip_prefix("*mut ").or(text.strip_prefix("*const ")) {
             Shape::Ptr(Type(rest))
         } else if starts(&["dyn ", "(dyn "]) && !text.ends_with(",)") {
-            Shape::Object
+            let bounds = within("(dyn ", ')').unwrap_or(&text["dyn ".len()..]);
+            Shape::Object(Path::parse(split_once(bounds, " + ").map_or(bounds, |(first, _)| first)))
         } else if let Some(parts) = within("(", ')') {
             Shape::Tuple(split(parts, ",").into_iter().map(Type).collect())
         } else if let Some(inside) = within("[", ']') {
