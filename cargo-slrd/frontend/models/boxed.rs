@@ -23,8 +23,7 @@ impl<T> Box<T> {
 
 impl<T: ?Sized> Box<T> {
     pub unsafe fn from_raw(pointer: *mut T) -> Self {
-        intrinsics::claim(pointer);
-        Box { pointer, allocator: Global }
+        Box { pointer: intrinsics::claim(pointer), allocator: Global }
     }
 
     pub unsafe fn from_non_null(pointer: NonNull<T>) -> Self { Box::from_raw(pointer.as_ptr()) }
@@ -38,8 +37,7 @@ impl<T: ?Sized, A: Allocator> Box<T, A> {
     }
 
     pub unsafe fn from_raw_in(pointer: *mut T, allocator: A) -> Self {
-        intrinsics::claim(pointer);
-        Box { pointer, allocator }
+        Box { pointer: intrinsics::claim(pointer), allocator }
     }
 
     pub unsafe fn from_non_null_in(pointer: NonNull<T>, allocator: A) -> Self { Box::from_raw_in(pointer.as_ptr(), allocator) }

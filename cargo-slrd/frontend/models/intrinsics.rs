@@ -10,7 +10,7 @@ use crate::mem::MaybeUninit;
 #[intrinsic] pub fn layout<T>() -> Layout;
 #[intrinsic] pub unsafe fn allocate_layout(layout: Layout) -> *mut u8;
 #[intrinsic] pub unsafe fn free_layout(pointer: *mut u8, layout: Layout);
-#[intrinsic] pub unsafe fn claim<T>(pointer: *mut T);
+#[intrinsic] pub unsafe fn claim<T>(pointer: *mut T) -> *mut T;
 #[intrinsic] pub unsafe fn read<T>(pointer: *const T) -> T;
 #[intrinsic] pub unsafe fn write<T>(pointer: *mut T, value: T);
 #[intrinsic] pub unsafe fn drop_in_place<T>(pointer: *mut T);

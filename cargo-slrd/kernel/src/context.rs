@@ -82,6 +82,8 @@ pub struct Context<'p> {
     pub(crate) has_lent_hidden: bool,
     /// Whether a closure that it was given held such a loan.
     pub(crate) has_captured_hidden: bool,
+    /// The slots whose values the call that is being made has just been given.
+    pub(crate) handed_slots: Vec<SlotId>,
     /// Whether one of those has run code that can give a reference any lifetime.
     pub(crate) may_have_forged: bool,
     pub(crate) is_quiet: bool,
@@ -113,7 +115,8 @@ impl<'p> Context<'p> {
             Job::Unread(_) => Vec::new(),
         };
         let (span, unread_callee, instances, entry, stack, effects, inlined, handed_out) = Default::default();
-        let (has_lent_hidden, has_captured_hidden, may_have_forged, is_quiet, last_slot) = Default::default();
+        let (has_lent_hidden, has_captured_hidden, handed_slots, may_have_forged, is_quiet, last_slot) =
+            Default::default();
         let (types, prover) = (ValueTypes::new(types), Prover::new(theory, program.pointer_bits));
         Context {
             setting,
@@ -132,6 +135,7 @@ impl<'p> Context<'p> {
             assumed,
             inlined,
             handed_out,
+            handed_slots,
             has_lent_hidden,
             has_captured_hidden,
             may_have_forged,

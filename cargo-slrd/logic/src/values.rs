@@ -1,7 +1,7 @@
 //! Copies of values, and the parts of values that formulas do not see.
 
 use crate::{
-    Absence, Base, Borrower, Cell, Hop, LeafKind, Pointer, Prover, RegionId, Root, Seal, SlotId, State, TokenId, Value,
+    Base, Borrower, Cell, Hop, LeafKind, Pointer, Prover, RegionId, Root, Seal, SlotId, State, TokenId, Value,
     ValueTypes,
 };
 use slrd_program::types::Property;
@@ -21,6 +21,18 @@ pub fn weightless(state: &mut State, value: &Value, is_leftover: bool) -> Value 
     }
 }
 
+/// How many boxes in variables lead to the cell.
+pub fn boxes_at(types: &ValueTypes, state: &State, cell: &Pointer) -> usize {
+    fn count(types: &ValueTypes, state: &State, base: Base, value: &Value, ty: &Ty) -> usize {
+        let value = state.resolve(value);
+        if types.is_lang(ty, LangAdt::Box) {
+            return usize::from(value.pointer().is_some_and(|to| state.same_base(to.base, base)));
+        }
+        value.hops().map(|(hop, part)| count(types, state, base, part, &types.field(ty, hop))).sum()
+    }
+    state.slots.iter().map(|slot| count(types, state, cell.base, &slot.value, &slot.ty)).sum()
+}
+
 /// Values that were read out of a `MaybeUninit`, and now lie elsewhere or go to `target`, have left their old place.
 pub fn forget_spare_copies(prover: &Prover, state: &mut State, seals: &[Rc<Seal>], target: Option<&Pointer>) {
     for cell in state.cells.clone().iter().filter(|cell| cell.piece.region == RegionId::OWN) {
@@ -30,7 +42,7 @@ pub fn forget_spare_copies(prover: &Prover, state: &mut State, seals: &[Rc<Seal>
             let is_target =
                 target.is_some_and(|at| state.overlap(at, &Pointer::inside(Base::Heap(cell.address), &leaf.path)));
             if !is_target && held.iter().any(|seal| seal.needs_drop && seals.contains(seal)) {
-                state.put(Root::Cell(cell.piece.id), &leaf.path, Value::Empty(Absence::Moved).wrapped());
+                state.put(Root::Cell(cell.piece.id), &leaf.path, Value::UNINITIALISED.wrapped());
             }
         }
     }

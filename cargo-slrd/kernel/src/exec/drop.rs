@@ -9,7 +9,7 @@ use crate::loans::check_usable;
 use crate::loans::end::{touch, touch_copies};
 use crate::obligation::{by_cases, give_up};
 use crate::spec::unsealed;
-use crate::stop::fail_if;
+use crate::stop::{fail_if, refuse_if};
 use crate::{Context, Fault, Obligation, Rule, Step, Stop};
 use slrd_logic::{Absence, Borrower, Pointer, Seal, State, Token, Use, Value};
 use slrd_program::types::Property;
@@ -116,6 +116,9 @@ fn drop_sealed(cx: &mut Context, state: &mut State, at: &Pointer, seal: &Rc<Seal
     if may_unwind || seal.ty.mentions(&mut |part| is_guard(part)) {
         check_usable(state.loans_of(Borrower::Value(seal.id)), false)?;
     }
+    let has_hidden = state.loans_of(Borrower::Value(seal.id)).any(|loan| loan.is_hidden);
+    let may_store = has_hidden && cx.types.stores_within(&seal.ty, |adt| adt.destructor.is_some());
+    refuse_if(may_store, "a destructor that may store a reference made from a raw pointer in a shared place")?;
     if !may_unwind || cx.prover.flip() {
         Ok(Some(Value::unit()))
     } else {

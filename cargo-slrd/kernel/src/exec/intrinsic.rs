@@ -12,7 +12,7 @@ use crate::spec::unsealed;
 use crate::stop::refuse_if;
 use crate::{Activation, Context, Fault, Obligation, Rule, Step, Stop};
 use slrd_core::Term;
-use slrd_logic::{EventKind, Pointer, State, Use, Value};
+use slrd_logic::{Borrower, EventKind, Lent, Pointer, State, Use, Value};
 use slrd_program::types::Property;
 use slrd_program::{Function, Intrinsic, Origin, Ty, shape};
 use std::rc::Rc;
@@ -68,7 +68,10 @@ fn primitive(
             let ty = if intrinsic == Intrinsic::Free { ty.clone() } else { laid_out(cx, argument(args, 1)?)? };
             pointer(cx, state).and_then(|at| free(cx, state, &at, &ty)).map(|()| Value::unit())?
         }
-        Intrinsic::Claim => pointer(cx, state).and_then(|at| claim(cx, state, &at, ty)).map(|_| Value::unit())?,
+        // The borrow checker does not know that another box may have the same cell.
+        Intrinsic::Claim => {
+            pointer(cx, state).and_then(|at| claim(cx, state, &at, ty).map(|_| Value::Pointer(at.hidden())))?
+        }
         Intrinsic::Read => {
             let at = target(cx, state, args, ty)?;
             let value = read(cx, state, &at, ty)?;
@@ -85,8 +88,7 @@ fn primitive(
         Intrinsic::Write => {
             let at = target(cx, state, args, ty)?;
             // The compiler would not drop what is put there.
-            let is_vacated =
-                at.unchecked && load(cx, state, &at)?.has_moved_part() && !cx.prover.is_maybe_uninit(state, &at);
+            let is_vacated = at.unchecked && load(cx, state, &at)?.has_moved_part();
             refuse_if(is_vacated, "a write through a pointer to a variable that has been moved out of")?;
             write(cx, state, &at, argument(args, 1)?.clone(), true)?;
             if state.cells.last().is_some_and(|cell| cell.born == Some(cx.span) && at.term() == Some(cell.address)) {
@@ -140,7 +142,15 @@ fn duplicate(cx: &mut Context, state: &mut State, value: &Value, ty: &Ty) -> Ste
     let has_destructor = cx.types.adt(ty).is_some_and(|adt| adt.destructor.is_some());
     match &value {
         Value::Sealed(_) if is_unique && !cx.types.has(ty, Property::NeedsDrop) => refused(""),
-        Value::Pointer(to) if matches!(ty, Ty::Ref(..)) => Ok(Value::Pointer(to.hidden())),
+        Value::Pointer(to) => Ok(Value::Pointer(to.hidden())),
+        // The copy is good only while what it was read from stays lent.
+        Value::Sealed(seal) if seal.needs_drop => {
+            let lent =
+                state.loans_of(Borrower::Region(seal.region)).filter(|loan| !matches!(loan.of, Lent::Outside(_)));
+            let lent: Vec<_> = lent.map(|loan| loan.clone().hidden_if(true)).collect();
+            state.lend(Borrower::Value(seal.id), lent);
+            Ok(value)
+        }
         Value::Record(_) | Value::Variant(..) if has_destructor && !value.hops().any(is_tracked) => {
             refused(", which has a destructor but owns no memory")
         }

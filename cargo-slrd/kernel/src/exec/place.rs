@@ -6,7 +6,7 @@ use crate::loans::end::touch;
 use crate::spec::unsealed;
 use crate::stop::refuse_if;
 use crate::{Context, Fault, Step, Stop};
-use slrd_logic::values::weightless;
+use slrd_logic::values::{boxes_at, weightless};
 use slrd_logic::{Absence, Guess, Hop, Loans, Mould, Pointer, State, Use, Value};
 use slrd_program::types::{Property, same_type};
 use slrd_program::{IntTy, Local, Mutability, Operand, Place, Projection, Ty};
@@ -107,6 +107,8 @@ pub fn operand(cx: &mut Context, frame: &Frame, state: &mut State, operand: &Ope
     if !is_moved || !owning.is_empty() && owning.iter().all(|seal| seal.is_leftover) && cx.types.may_be_copy(&ty) {
         return Ok((weightless(state, &value, false), ty));
     }
+    let is_shared_box = at.address().is_some() && !frame.is_model && boxes_at(&cx.types, state, &at) > 1;
+    refuse_if(is_shared_box, "a move out of a `Box` while another leads to the same cell")?;
     let stays = at.slot().is_some() && cx.types.may_be_copy(&ty);
     let left = if stays { weightless(state, &value, true) } else { Value::Empty(Absence::Moved) };
     store(cx, state, &at, left).map(|()| (value, ty))

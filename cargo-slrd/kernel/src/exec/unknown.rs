@@ -145,7 +145,7 @@ pub(super) fn replace_targets(
         let names_lifetime =
             |active: &Activation| cx.program[active.function].generics.lifetimes.iter().any(|name| name != "'_");
         let is_callers = ty.lifetimes().first().is_some_and(|&own| own != Lifetime::Erased);
-        let keeps_nothing = ty.shaped(shape::DYN_FN).is_some() && !cx.stack.iter().any(names_lifetime);
+        let keeps_nothing = !is_callers && cx.types.keeps_no_argument(ty) && !cx.stack.iter().any(names_lifetime);
         let own = state.held_at(at).and_then(|held| state.seals_in(held).pop());
         let own = own.filter(|_| ty.is_unsized() && ty.shaped(shape::SLICE).is_none() && (is_callers || keeps_nothing));
         let own: Option<Loans> = own.map(|own| state.loans_of(Borrower::Value(own.id)).cloned().collect());

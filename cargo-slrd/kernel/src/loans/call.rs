@@ -8,7 +8,7 @@ use crate::stop::refuse_if;
 use crate::{Context, Step};
 use slrd_logic::{Borrower, Lent, Loan, Loans, Location, PieceId, RegionId, Rights, Root, State, Use};
 use slrd_program::types::{Property, Signature};
-use slrd_program::{LangAdt, Lifetime, Mutability, Ty};
+use slrd_program::{LangAdt, Lifetime, Mutability, Origin, Ty};
 use std::collections::BTreeSet;
 
 /// A call whose body is not executed.
@@ -43,7 +43,10 @@ fn of_holdings(cx: &Context, state: &State, proved: &Proved, types: &[&Ty]) -> L
 
 /// Hands the packed arguments over, and returns what the callee's results borrow. The taken pieces are still there.
 pub fn lend(cx: &mut Context, state: &mut State, packer: &Packer, proved: &Proved, call: &Call) -> Step<Loans> {
-    end_rivals(cx, state, packer, proved, call)?;
+    cx.handed_slots = packer.targets.iter().filter_map(|(at, _)| at.slot()).collect();
+    let ended = end_rivals(cx, state, packer, proved, call);
+    cx.handed_slots.clear();
+    ended?;
     let forges = call.signature.as_ref().filter(|signature| call.is_exact && !signature.lending_types().is_empty());
     let is_brief = |index: usize| match (forges, &call.signature) {
         (Some(signature), _) => signature.is_barren(index),
@@ -99,10 +102,12 @@ pub fn lend(cx: &mut Context, state: &mut State, packer: &Packer, proved: &Prove
         cx.has_captured_hidden |= captures_hidden;
         let accepts_unknown =
             |index: usize| cx.types.lifetimes(&call.args[index].1).accepted.contains(&Lifetime::Erased);
-        let is_shared_store = |index| {
-            call.args.len() > 1
-                && accepts_unknown(index)
-                && tied.iter().any(|(other, loan)| *other != index && loan.is_hidden)
+        let is_shared_store = |index: usize| {
+            let stores_within = is_users(cx, call) || cx.types.stores_within(&call.args[index].1, |_| true);
+            let is_from =
+                |other: usize| if other == index { stores_within } else { stores_within || call.args.len() > 1 };
+            (accepts_unknown(index) || packer.open_objects.contains(&index) && call.args.len() > 1)
+                && tied.iter().any(|&(other, ref loan)| loan.is_hidden && is_from(other))
         };
         let what = "a reference made from a raw pointer that may be stored in a shared place";
         refuse_if((0..call.args.len()).any(is_shared_store), what)?;
@@ -186,9 +191,14 @@ fn accepted(cx: &Context, packer: &Packer, call: &Call, captures_hidden: bool) -
         |(ty, _): &(Ty, _)| matches!(ty, Ty::FnItem(id, _) if cx.types.signature(&cx.program[*id]).demands_static());
     let has_item = has_code || types.iter().any(|ty| ty.mentions(&mut |part| matches!(part, Ty::FnItem(..))));
     let is_static = call.signature.as_ref().map_or(captures_hidden && !call.calls_value, Signature::demands_static)
-        || has_item && cx.handed_out.iter().any(keeps_for_ever);
+        || has_item && cx.handed_out.iter().any(keeps_for_ever)
+        || call.args.iter().any(|(_, ty)| cx.types.has_static_impl(ty, has_code || is_users(cx, call)));
     accepted.extend(is_static.then_some(Lifetime::Static));
     accepted
+}
+
+fn is_users(cx: &Context, call: &Call) -> bool {
+    call.signature.as_ref().is_some_and(|signature| cx.program[signature.function.module].origin != Origin::Model)
 }
 
 fn has_closure(ty: &Ty) -> bool {

@@ -93,7 +93,8 @@ pub fn give_back(cx: &mut Context, state: &mut State, id: SlotId, dies: bool) ->
     let Some(slot) = state.slot(id).cloned() else { return Ok(()) };
     let is_open = cx.types.has(&slot.ty, Property::HasCells) && !matches!(state.resolve(&slot.value), Value::Sealed(_));
     let mut own: Loans = state.loans_of(Borrower::Slot(id)).cloned().collect();
-    if !is_open && !cx.types.can_borrow(&slot.ty) || own.contains(&Loan::ENDED) {
+    let may_be_spoilt = cx.types.has(&slot.ty, Property::NeedsDrop) && !cx.handed_slots.contains(&id);
+    if !is_open && !cx.types.can_borrow(&slot.ty) && !may_be_spoilt || own.contains(&Loan::ENDED) {
         return Ok(());
     }
     let outer = state.taken_pieces();

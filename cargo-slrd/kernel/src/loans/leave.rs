@@ -63,7 +63,8 @@ pub fn check_leaving<'p>(
     let judge = Judge { cx, state, packer, proved, signature };
     let (kept, fault) = (judge.kept(is_binding), if is_closure { Ok(()) } else { judge.first_fault(is_binding) });
     let Err((leaver, why)) = fault else {
-        let stop = Stop::unsupported("a reference made from a raw pointer that is given to code which may keep it");
+        let stop = Stop::unsupported("a reference made from a raw pointer that is given to code which may keep it")
+            .at(signature.function.span);
         let help = "let the callee take any lifetime, as `impl FnMut(&T)` does, or tie the lifetime to a `&self`";
         return kept.map_err(|_| stop.help(help));
     };

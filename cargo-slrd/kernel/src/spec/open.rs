@@ -33,9 +33,11 @@ fn open(cx: &mut Context, state: &mut State, seal: &Rc<Seal>, Around(outer, home
     check_not_spent(state, seal)?;
     check_usable(state.loans_of(Borrower::Value(seal.id)), false)?;
     let (ty, adt) = (&seal.ty, cx.types.adt(&seal.ty));
-    let is_copied =
-        seal.needs_drop && cx.types.has_bare_destructor(ty) && state.places_of(&|it| it.id == seal.id).len() > 1;
-    refuse_if(is_copied, "a look inside a bitwise copy of a value that has a destructor but owns no memory")?;
+    let is_copied = |state: &State| seal.needs_drop && state.places_of(&|it| it.id == seal.id).len() > 1;
+    refuse_if(
+        cx.types.has_bare_destructor(ty) && is_copied(state),
+        "a look inside a bitwise copy of a value that has a destructor but owns no memory",
+    )?;
     let mut like = Mould::of(seal, state.loans_of(Borrower::Value(seal.id)).cloned().collect());
     like.upholds_invariants &= !outer.is_restated();
     let invariant = adt.and_then(|adt| adt.invariant.as_ref());
@@ -51,6 +53,7 @@ fn open(cx: &mut Context, state: &mut State, seal: &Rc<Seal>, Around(outer, home
         }
         _ if is_box => {
             let (record, contents) = open_box(cx, state, &like, ty)?;
+            let record = if is_copied(state) { record.with_hidden_pointers() } else { record };
             open_along(cx, state, &contents, Around(&outer.through(Access::Deref), home)).map(|()| record)?
         }
         (_, Some(adt)) if matches!(adt.kind, AdtKind::Struct | AdtKind::Enum) => {

@@ -111,6 +111,7 @@ impl<'p> Packer<'p> {
             let (stored, has_own_type) = (cx.types.lifetimes(&seal.ty).stored.clone(), seal.ty == *ty);
             self.carriers.push(Carrier { implied, stored, has_own_type, ..Packer::carrier(borrower, ty, at) });
         }
+        self.open_objects.extend(cx.types.has_open_object(&seal.ty).then_some(at.argument));
         let is_shared = at.shared.is_some();
         match state.tokens.get(&seal.id) {
             _ if !seal.needs_drop => {}

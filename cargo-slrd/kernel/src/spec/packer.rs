@@ -40,6 +40,8 @@ pub struct Packer<'p> {
     pub unique_boxes: Vec<(PieceId, Holder)>,
     /// The values that were only looked at.
     pub seen: Vec<Rc<Seal>>,
+    /// The arguments with an object of our own making, which may put a reference in a shared place.
+    pub open_objects: Vec<usize>,
 }
 
 pub struct Reference {

@@ -1,6 +1,6 @@
 //! Which loans a use of memory may overlap.
 
-use crate::{Base, Borrower, Leaf, LeafKind, Lent, Loan, PieceId, Pointer, Prover, Root, SlotId, State};
+use crate::{Base, Borrower, Lent, Loan, PieceId, Pointer, Prover, Root, SlotId, State};
 use slrd_program::Mutability;
 use std::rc::Rc;
 
@@ -44,13 +44,6 @@ impl Prover {
                 };
             overlaps.then_some(is_raw)
         })
-    }
-
-    /// Whether the place overlaps a `MaybeUninit` field of a cell.
-    pub fn is_maybe_uninit(&self, state: &State, at: &Pointer) -> bool {
-        let is_one = |leaf: &Leaf| matches!(leaf.kind, LeafKind::Initialised { .. }) && at.overlaps(&leaf.path);
-        let cell = at.address().and_then(|address| state.cell_at(address));
-        cell.is_some_and(|cell| self.layout(cell.kind).leaves.iter().any(is_one))
     }
 
     fn may_be_same(&mut self, state: &State, a: Base, b: Base) -> bool {

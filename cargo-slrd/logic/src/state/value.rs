@@ -106,6 +106,14 @@ impl Value {
         Value::Record(Rc::new([self]))
     }
 
+    /// As one has it who came by it out of the borrow checker's sight.
+    pub fn with_hidden_pointers(&self) -> Value {
+        match self {
+            Value::Pointer(to) => Value::Pointer(to.hidden()),
+            _ => self.with_fields(self.fields().iter().map(Value::with_hidden_pointers).collect()),
+        }
+    }
+
     pub fn has_moved_part(&self) -> bool {
         *self == Value::Empty(Absence::Moved) || self.fields().iter().any(Value::has_moved_part)
     }

@@ -1,5 +1,6 @@
 //! What execution needs to know about types, for one function's generics.
 
+mod keeping;
 mod lifetimes;
 mod properties;
 
