@@ -60,3 +60,17 @@ unsafe fn emptied_after_a_merge(p: *mut Node<Option<String>>, on: (bool, bool, b
     if !p.is_null() { let guard = Abort; f(&mut (*p).value); mem::forget(guard) }
     sum
 }
+
+#[verify]
+pub mod copied_owners {
+    use super::*;
+    use mem::{ManuallyDrop, MaybeUninit};
+    pub fn view_through_a_copy(text: Box<String>) -> String { let copy = ManuallyDrop::new(unsafe { ptr::read(&text) }); let view = copy.as_str(); drop(text); view.to_uppercase() } //~ unknown unsupported
+    pub fn view_through_a_second_box(text: String) -> String { unsafe { let raw = Box::into_raw(Box::new(text)); let first = ManuallyDrop::new(Box::from_raw(raw)); let view = first.as_str(); drop(Box::from_raw(raw)); view.to_uppercase() } } //~ unknown unsupported
+    pub fn copy_outlives_element(all: &mut Vec<Box<u32>>) -> u32 { let copy = ManuallyDrop::new(unsafe { ptr::read(&all[0]) }); all.clear(); **copy } //~ unknown unsupported
+    pub fn copy_beside_element(all: &Vec<Box<u32>>) -> u32 { let copy = ManuallyDrop::new(unsafe { ptr::read(&all[0]) }); **copy }
+    pub fn guard_too_early<T>(given: Vec<T>, f: impl Fn(T) -> T) -> Vec<T> { let guard = Abort; let mut all = given; let first = &mut all[0]; unsafe { ptr::write(first, f(ptr::read(first))) }; mem::forget(guard); all } //~ refuted panic-safety
+    pub fn guard_in_time<T>(mut all: Vec<T>, f: impl Fn(T) -> T) -> Vec<T> { let first = &mut all[0]; let guard = Abort; unsafe { ptr::write(first, f(ptr::read(first))) }; mem::forget(guard); all }
+    pub fn moved_through_a_copy(mut text: Box<String>, new: String) -> String { let copy = unsafe { ptr::read(&text) }; let old = *copy; *text = new; mem::forget(text); old } //~ unknown unsupported
+    pub fn spare_copy_dropped<T>(value: T) -> Box<T> { unsafe { let raw = Box::into_raw(Box::new(MaybeUninit::new(value))); let kept = Box::new((*raw).assume_init_read()); drop(Box::from_raw((*raw).as_mut_ptr())); kept } } //~ refuted uninit-read
+}

@@ -82,3 +82,29 @@ impl<'p> One<&'p str> {
     pub fn handle_shortened(&mut self) -> Handle<'_, &'_ str> { Handle { at: self.only, owner: PhantomData } } //~ refuted borrow-escape
     pub fn handle(&mut self) -> Handle<'_, &'p str> { Handle { at: self.only, owner: PhantomData } }
 }
+
+pub trait Visitor<'a> { fn see(&self, text: &'a str); }
+struct Words<'a>(RefCell<Vec<&'a str>>);
+impl<'a> Visitor<'a> for Words<'a> { fn see(&self, text: &'a str) { self.0.borrow_mut().push(text) } }
+
+struct Scan<'a> { text: &'a str, found: RefCell<Vec<&'a str>> }
+impl Scan<'_> { fn run(&self) { for word in self.text.split(' ') { self.found.borrow_mut().push(word) } } }
+
+struct Job<'a, 'b> { text: &'a str, done: &'b Cell<&'a str> }
+impl Drop for Job<'_, '_> { fn drop(&mut self) { self.done.set(self.text) } }
+
+struct Delay<'a> { swap: Box<dyn FnMut(&'a str) -> &'a str + 'a> }
+fn delay<'a>() -> Delay<'a> { let mut last = ""; Delay { swap: Box::new(move |text| std::mem::replace(&mut last, text)) } }
+
+trait Name { fn keep(&self); }
+struct Label<'a>(&'a str);
+impl Name for Label<'static> { fn keep(&self) { LAST.set(self.0) } }
+
+impl Stack<String> {
+    pub fn own_object_keeps(&mut self) -> String { let words = Words(RefCell::new(Vec::new())); let visitor: &dyn Visitor = &words; visitor.see(self.top()); self.pop(); words.0.into_inner().concat() } //~ unknown unsupported
+    pub fn callers_object_keeps<'a>(&'a self, visitor: &dyn Visitor<'a>) { visitor.see(self.top()) }
+    pub fn stored_within<'a>(&self) -> Vec<&'a str> { let scan = Scan { text: self.top(), found: RefCell::new(Vec::new()) }; scan.run(); scan.found.into_inner() } //~ unknown unsupported
+    pub fn destructor_stores(&mut self) -> String { let done = Cell::new(""); drop(vec![Job { text: self.top(), done: &done }]); self.pop(); done.get().to_uppercase() } //~ unknown unsupported
+    pub fn boxed_closure_keeps(&mut self) -> String { let mut delay = delay(); (delay.swap)(self.top()); self.pop(); (delay.swap)("").to_uppercase() } //~ unknown unsupported
+    pub fn static_impl_keeps(&self) { let label = Label(self.top()); let name: &dyn Name = &label; name.keep() } //~ unknown unsupported
+}
