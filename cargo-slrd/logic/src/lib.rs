@@ -6,6 +6,7 @@
 
 pub mod borrowed;
 mod fault;
+mod guesses;
 mod machine;
 mod part;
 mod prover;

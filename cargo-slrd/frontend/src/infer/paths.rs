@@ -294,5 +294,7 @@ fn holds_only_code(program: &Program, ty: &Ty) -> bool {
     let has_behaviour = |id: AdtId| program[id].invariant.is_some() || is_ours(id) && program[id].destructor.is_some();
     !survey::holds_loose_pointers(program, ty)
         && !survey::adts_within(program, [ty], true).into_iter().any(has_behaviour)
-        && !ty.mentions(&mut |part| *part == Ty::Unknown || part.shaped(shape::UNSAFE_FN_POINTER).is_some())
+        && !ty.mentions(&mut |part| {
+            matches!(part, Ty::Unknown | Ty::Ptr(..)) || part.shaped(shape::UNSAFE_FN_POINTER).is_some()
+        })
 }

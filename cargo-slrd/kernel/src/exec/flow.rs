@@ -60,7 +60,7 @@ pub enum Jump {
     Unwind,
 }
 
-/// How the paths leave a pathment.
+/// How the paths leave a statement.
 #[derive(Default)]
 pub struct Flow {
     pub next: Vec<Obligation>,

@@ -60,20 +60,8 @@ fn hand_to_unknown<'p>(cx: &mut Context<'p>, state: &mut State, call: &Call<'_, 
     let like = Mould::traced(lend(cx, state, &packer, &proved, call)?, cx.span);
     packer.seen.iter().try_for_each(|seal| forget_other_copies(cx, state, &packer, seal))?;
     give_away(cx, state, &proved, true)?;
-    let is_range = |ty: &Ty| cx.types.std_name(ty).is_some_and(|name| name.starts_with("Range"));
     let has_receiver = call.signature.as_ref().is_some_and(|signature| signature.function.has_receiver);
-    if has_receiver && call.args.first().is_some_and(|(_, ty)| ty.mentions(&mut |part| is_range(part))) {
-        state.guess(cx.span, Guess::Numbers);
-    }
-    let writes = |ty: &Ty| {
-        matches!(ty, Ty::Closure(..)) && ty.parts().iter().any(|each| matches!(each, Ty::Ref(_, Mutability::Mut, _)))
-    };
-    if call.args.iter().any(|(_, ty)| ty.mentions(&mut |part| writes(part))) {
-        state.guess(cx.span, Guess::ClosureWrites);
-    }
-    if packer.targets.iter().any(|(_, ty)| cx.types.has(ty, Property::HasLoosePointers)) {
-        state.guess(cx.span, Guess::PointersThroughUnknownCode);
-    }
+    state.note_unknown_call(&cx.types, cx.span, (call.args, has_receiver), &packer.targets);
     replace_targets(cx, state, &packer.targets, &like, call).map(|()| like)
 }
 
