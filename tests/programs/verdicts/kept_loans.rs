@@ -108,3 +108,25 @@ impl Stack<String> {
     pub fn boxed_closure_keeps(&mut self) -> String { let mut delay = delay(); (delay.swap)(self.top()); self.pop(); (delay.swap)("").to_uppercase() } //~ unknown unsupported
     pub fn static_impl_keeps(&self) { let label = Label(self.top()); let name: &dyn Name = &label; name.keep() } //~ unknown unsupported
 }
+
+pub trait Host { fn names(&mut self) -> &mut Vec<&'static str>; fn logger(&self) -> Box<dyn Fn(&'static str)>; fn hook(&self) -> fn(&'static str); fn viewer(&self) -> fn(&str); }
+pub trait Marker {}
+impl Marker for &'static str {}
+
+impl Stack<String> {
+    pub fn into_lent_static(&self, host: &mut impl Host) { host.names().push(self.top()) } //~ unknown unsupported
+    pub fn to_returned_closure(&self, host: &impl Host) { host.logger()(self.top()) } //~ unknown unsupported
+    pub fn to_returned_pointer(&self, host: &impl Host) { host.hook()(self.top()) } //~ unknown unsupported
+    pub fn to_returned_viewer(&self, host: &impl Host) { host.viewer()(self.top()) }
+    pub fn callback_keeps_owner<'a>(&'a mut self, observe: impl FnOnce(&'a Self)) -> Option<&'a mut String> { let head = self.head; observe(self); unsafe { head.as_mut().map(|node| &mut node.value) } } //~ unknown unsupported
+    pub fn callback_sees_owner(&mut self, observe: impl FnOnce(&Self)) -> Option<&mut String> { let head = self.head; observe(self); unsafe { head.as_mut().map(|node| &mut node.value) } }
+}
+
+#[verify]
+pub mod checked_borrows {
+    pub fn kept_then_cleared<'a>(names: &'a mut Vec<String>, mut f: impl FnMut(&'a str)) { let raw: *mut Vec<String> = names; f(names[0].as_str()); unsafe { (*raw).clear() } } //~ unknown unsupported
+    pub fn collected_then_replaced<'a, C: FromIterator<&'a str>>(text: &'a mut String) -> C { let raw: *mut String = text; let words = text.split(' ').collect(); unsafe { *raw = String::new() }; words } //~ unknown unsupported
+}
+
+#[ensures(*count == old(*count))]
+fn lent_on(count: &mut usize, depth: u32) -> &mut usize { if depth == 0 { count } else { lent_on(count, depth - 1) } } //~ unknown unsupported

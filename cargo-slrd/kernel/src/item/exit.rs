@@ -118,7 +118,10 @@ fn check_loans<'p>(
     let is_lent = |holding: &Holding| holding.part.borrow.is_some() && holding.part.holder == Holder::Result;
     let lends = packer.references.iter().any(|each| each.to.unchecked)
         || packer.carriers.iter().any(|each| state.loans_of(each.borrower).any(|loan| loan.is_hidden))
-        || state.loans.keys().any(|borrower| matches!(borrower, Borrower::Caller(_)))
+        || state
+            .loans
+            .iter()
+            .any(|(by, loans)| matches!(by, Borrower::Caller(_)) && loans.iter().any(|it| it.is_hidden))
         || proved.holdings.iter().any(is_lent);
     // The lifetimes of a closure are not known, so it may lend only what checked functions have given it.
     if lends && cx.may_have_forged {

@@ -65,11 +65,8 @@ pub fn lend(cx: &mut Context, state: &mut State, packer: &Packer, proved: &Prove
     };
     let mut tied: Vec<(usize, Loan)> = Vec::new();
     for each in packer.references.iter().filter(|each| !(each.is_outermost && is_brief(each.argument))) {
-        tied.extend(
-            of_reference(&cx.prover, &cx.types, state, &each.to, each.mutability)
-                .into_iter()
-                .map(|loan| (each.argument, loan)),
-        );
+        let loans = of_reference(&cx.prover, &cx.types, state, &each.to, each.mutability);
+        tied.extend(loans.into_iter().map(|loan| (each.argument, loan)));
     }
     for each in
         packer.carriers.iter().filter(|each| !(each.is_outermost && is_brief(each.argument)) || each.holds_more(cx))
@@ -111,21 +108,23 @@ pub fn lend(cx: &mut Context, state: &mut State, packer: &Packer, proved: &Prove
         };
         let what = "a reference made from a raw pointer that may be stored in a shared place";
         refuse_if((0..call.args.len()).any(is_shared_store), what)?;
-        accepted(cx, packer, call, captures_hidden)
+        let has_code = call.args.iter().any(|(_, ty)| cx.types.lifetimes(ty).has_code);
+        let receivers = state
+            .receivers()
             .into_iter()
-            .for_each(|lifetime| state.lend(Borrower::Caller(lifetime), hidden.clone()));
-        pass_to_lenders(
-            &cx.types,
-            state,
-            &packer.carriers.iter().flat_map(|each| each.loans(state)).collect(),
-            &hidden,
-        );
+            .filter(|_| has_code || packer.carriers.iter().any(|each| !each.stored.is_empty()));
+        state.lend_to_caller(accepted(cx, packer, call, captures_hidden).into_iter().chain(receivers), &hidden);
+        let carried = packer.carriers.iter().flat_map(|each| each.loans(state)).collect();
+        pass_to_lenders(&cx.types, state, &carried, &hidden);
     }
+    // The compiler has checked the other loans against all but raw pointers.
+    let (types, tied) = (call.args.iter().map(|(_, ty)| ty), Loans::from_iter(tied.into_iter().map(|(_, loan)| loan)));
+    state.lend_to_caller(cx.types.accepted_names(types.clone().chain([call.result])), &tied);
+    let keeps = call.signature.iter().flat_map(|it| cx.types.result_keeps(it.function, types.clone()));
+    state.lend_to_caller(keeps, &[Loan::RECEIVER].into());
     // What it makes of a type parameter may borrow for a lifetime in the bounds.
-    let named = cx.types.lifetimes(call.result);
-    let named =
-        named.accepted.iter().filter(|each| matches!(each, Lifetime::Param(_))).map(|&each| Loan::outside(each));
-    Ok(tied.into_iter().map(|(_, loan)| loan).chain(named).collect())
+    let named = cx.types.accepted_names([call.result].into_iter());
+    Ok(named.into_iter().map(Loan::outside).chain(tied).collect())
 }
 
 /// Values with these loans go into cells that predicates stand for.
@@ -142,12 +141,8 @@ fn end_rivals(cx: &mut Context, state: &mut State, packer: &Packer, proved: &Pro
         let seals = state.held_at(&each.to).map(|held| state.seals_in(held)).unwrap_or_default();
         let is_guard =
             state.slots.iter().any(|slot| slot.is_owed && seals.iter().any(|seal| slot.target_of == Some(seal.id)));
-        touch(
-            cx,
-            state,
-            &each.to,
-            if each.mutability == Mutability::Mut || is_guard { Use::Write } else { Use::Share },
-        )?;
+        let how = if each.mutability == Mutability::Mut || is_guard { Use::Write } else { Use::Share };
+        touch(cx, state, &each.to, how)?;
     }
     let own: Vec<Location> = packer.targets.iter().map(|(at, _)| at.location.clone()).collect();
     touch_copies(cx, state, &Vec::from_iter(packer.tokens.iter().copied()), &own)?;
@@ -187,12 +182,13 @@ fn accepted(cx: &Context, packer: &Packer, call: &Call, captures_hidden: bool) -
     accepted.extend(packer.carriers.iter().filter(|each| !each.is_target).flat_map(|each| each.stored.clone()));
     accepted.remove(&Lifetime::Erased);
     // Code that is not even declared may want what a closure captures for ever, as `spawn` does.
+    let callee = call.signature.as_ref().map(|signature| signature.function);
     let keeps_for_ever =
         |(ty, _): &(Ty, _)| matches!(ty, Ty::FnItem(id, _) if cx.types.signature(&cx.program[*id]).demands_static());
     let has_item = has_code || types.iter().any(|ty| ty.mentions(&mut |part| matches!(part, Ty::FnItem(..))));
     let is_static = call.signature.as_ref().map_or(captures_hidden && !call.calls_value, Signature::demands_static)
         || has_item && cx.handed_out.iter().any(keeps_for_ever)
-        || call.args.iter().any(|(_, ty)| cx.types.has_static_impl(ty, has_code || is_users(cx, call)));
+        || call.args.iter().any(|(_, ty)| cx.types.has_static_impl(ty, callee, call.result));
     accepted.extend(is_static.then_some(Lifetime::Static));
     accepted
 }

@@ -149,6 +149,6 @@ fn deposit(cx: &Context, state: &mut State, under: &Loans, stored: &Loans) -> St
     let what = "a reference made from a raw pointer that is stored in what code which is not modelled has lent";
     refuse_if(!stored.is_empty() && !is_traced, what)?;
     pass_to_lenders(&cx.types, state, under, stored);
-    outside.into_iter().for_each(|lifetime| state.lend(Borrower::Caller(lifetime), stored.clone()));
+    state.lend_to_caller(outside.into_iter().chain(state.receivers()), stored);
     Ok(())
 }

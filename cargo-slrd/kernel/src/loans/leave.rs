@@ -48,11 +48,8 @@ pub fn check_leaving<'p>(
     for each in
         packer.references.iter().filter(|each| each.holder == Holder::Result && !each.is_behind_shared && !is_closure)
     {
-        let ending = cx.prover.loans_at(
-            state,
-            &each.to,
-            if each.mutability == Mutability::Mut { Use::Write } else { Use::Share },
-        );
+        let how = if each.mutability == Mutability::Mut { Use::Write } else { Use::Share };
+        let ending = cx.prover.loans_at(state, &each.to, how);
         state.end_loans(ending);
     }
     packer.references.iter().try_for_each(|each| locate(cx, state, &each.to).map(drop))?;
@@ -155,9 +152,10 @@ impl Judge<'_, '_> {
     fn kept(&self, is_binding: bool) -> Verdict {
         self.state.loans.iter().try_for_each(|(borrower, loans)| match *borrower {
             Borrower::Caller(lifetime) if is_binding || lifetime == Lifetime::Static => {
-                self.all(loans.iter(), Claim { lifetimes: &[lifetime], holder: Holder::Result, by: None, depth: 0 })
+                let claim = Claim { lifetimes: &[lifetime], holder: Holder::Result, by: None, depth: 0 };
+                self.all(loans.iter().filter(|loan| loan.is_hidden), claim)
             }
-            Borrower::Caller(_) if !loans.iter().all(Loan::is_live) => Err(Escape::TooLong),
+            Borrower::Caller(_) if loans.contains(&Loan::ENDED) => Err(Escape::TooLong),
             _ => Ok(()),
         })
     }

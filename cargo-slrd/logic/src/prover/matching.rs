@@ -127,13 +127,29 @@ impl Prover {
                 Some(at) => self.unfold_by_cases(state, at)?,
                 None => return Ok(false),
             },
-            Split::Expose(address) if is_symbol(state, address) && self.absences(state, address).is_empty() => {
+            Split::Expose(address)
+                if is_symbol(state, address)
+                    && self.absences(state, address).is_empty()
+                    && !self.may_be_tag(state, address) =>
+            {
                 _ = self.expose(state, address)?
             }
             Split::Equal(a, b) if is_symbol(state, a) && is_symbol(state, b) => _ = self.test_equal(state, a, b)?,
             Split::Expose(_) | Split::Equal(..) => return Ok(false),
         }
         Ok(true)
+    }
+
+    /// No cell is missing at a tag, and none is there either.
+    fn may_be_tag(&mut self, state: &State, term: Term) -> bool {
+        let mut known = BTreeSet::from([state.find(term)]);
+        for atom in state.atoms.iter() {
+            known.extend(atom.call.args.iter().map(|&arg| state.find(arg)));
+            for predicate in self.theory.reachable(atom.call.predicate) {
+                known.extend(self.theory.rules(predicate).iter().flat_map(terms));
+            }
+        }
+        known.into_iter().any(|tag| matches!(tag, Term::Tag(_)) && self.supposing(state, term, tag, true).is_some())
     }
 
     /// The state gains only symbols, for the sizes of atoms and for new addresses.

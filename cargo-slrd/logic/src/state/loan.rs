@@ -50,6 +50,10 @@ impl Loan {
     pub const ENDED: Loan =
         Loan { of: Lent::Ended, mutability: Mutability::Shared, is_hidden: true, has_lapsed: false };
 
+    /// Of a [`Borrower::Caller`]: its code has handed us a place or a callback that keeps things for its lifetime.
+    pub const RECEIVER: Loan =
+        Loan { of: Lent::Outside(Lifetime::Static), mutability: Mutability::Mut, is_hidden: false, has_lapsed: false };
+
     pub fn new(of: Lent, mutability: Mutability) -> Loan {
         Loan { of, mutability, is_hidden: false, has_lapsed: false }
     }
@@ -71,6 +75,19 @@ impl Loan {
 impl State {
     pub fn loans_of(&self, borrower: Borrower) -> impl Iterator<Item = &Loan> {
         self.loans.get(&borrower).into_iter().flatten()
+    }
+
+    /// The lifetimes that have a [`Loan::RECEIVER`].
+    pub fn receivers(&self) -> Vec<Lifetime> {
+        let marked = self.loans.iter().filter(|(_, loans)| loans.contains(&Loan::RECEIVER));
+        marked
+            .filter_map(|(borrower, _)| if let Borrower::Caller(each) = borrower { Some(*each) } else { None })
+            .collect()
+    }
+
+    /// The caller's code may keep these for each of the lifetimes.
+    pub fn lend_to_caller(&mut self, lifetimes: impl IntoIterator<Item = Lifetime>, loans: &Loans) {
+        lifetimes.into_iter().for_each(|lifetime| self.lend(Borrower::Caller(lifetime), loans.iter().cloned()));
     }
 
     pub fn lend(&mut self, borrower: Borrower, loans: impl IntoIterator<Item = Loan>) {

@@ -3,8 +3,8 @@
 use super::{Discipline, addresses, body_statements, discipline, expressions, formulas, operands};
 use crate::types::{Property, Types};
 use crate::{
-    Args, BinaryOp, Callee, Code, FnId, Formula, FormulaKind, Intrinsic, LocalDecl, Origin, Owner, Program, Rvalue,
-    SpecExpr, SpecExprKind, StmtKind, Ty,
+    Args, BinaryOp, Callee, Code, FnId, Formula, FormulaKind, Intrinsic, LocalDecl, Mutability, Origin, Owner, Program,
+    Rvalue, SpecExpr, SpecExprKind, StmtKind, Ty,
 };
 
 /// A safe function that cannot reach the heap is not worth following past this many statements.
@@ -29,7 +29,22 @@ pub fn contract_obstacle(types: &Types, id: FnId, args: &Args, can_inline: bool)
     let result = types.instantiate(&function.result, args);
     let lends_links =
         reads_payload || types.has(&result, Property::HasLoosePointers) || types.has(&result, Property::HasInvariant);
-    if (can_inline || is_exact && lends_links) && !types.signature(function).lending_types().is_empty() {
+    // Nor may a postcondition, on what is behind a `&mut` that the callee lends on.
+    let signature = types.signature(function);
+    let mut ensured = function.contract.ensures.iter().flat_map(|spec| &spec.formula).flat_map(expressions);
+    let is_unique = |ty: &Ty| matches!(ty, Ty::Ref(_, Mutability::Mut, to) if !matches!(**to, Ty::Param(_)));
+    let is_tracked = |ty: &&Ty| types.has(ty, Property::HasInvariant) || types.has(ty, Property::HasLoosePointers);
+    let reads_number = |expr: &SpecExpr| {
+        matches!(expr.kind, SpecExprKind::Deref(_) | SpecExprKind::Field(..) | SpecExprKind::VariantField { .. })
+            && (matches!(expr.ty, Ty::Int(_)) || types.tag_count(&expr.ty).is_some())
+    };
+    let lending = signature.lending_types();
+    let is_outlived = !function.contract.ensures.is_empty()
+        && function.params.iter().any(is_unique)
+        && signature.lends_uniquely()
+        && (lending.iter().any(is_tracked)
+            || lending.iter().any(|ty| ty.mentions(&mut |part| is_unique(part))) && ensured.any(reads_number));
+    if (can_inline || is_exact && lends_links || is_outlived) && !lending.is_empty() {
         Some("whose result borrows")
     } else if args.types.iter().any(|ty| is_special(ty) || is_exact && types.has(ty, Property::HasInvariant)) {
         Some("with these type arguments")

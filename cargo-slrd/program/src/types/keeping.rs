@@ -1,7 +1,8 @@
 //! Where code that is not executed can keep a reference, apart from what its signature ties together.
 
 use super::Types;
-use crate::{Adt, AdtKind, Impl, ImplOf, Lifetime, Origin, Ty, shape};
+use crate::{Adt, AdtKind, Function, Impl, ImplOf, Lifetime, Origin, Owner, TraitBound, Ty, shape};
+use std::collections::BTreeSet;
 
 impl Types<'_> {
     /// Whether a value has a type of the user's with a shared place, such as a `RefCell<Vec<&str>>`. Its own methods can
@@ -15,6 +16,28 @@ impl Types<'_> {
                     && self.lifetimes(&part.erased()).accepted.contains(&Lifetime::Erased)
             })
         })
+    }
+
+    /// The caller's lifetimes for which values of these types may keep what they are given.
+    pub fn accepted_names<'a>(&self, types: impl Iterator<Item = &'a Ty>) -> BTreeSet<Lifetime> {
+        let accepted = types.flat_map(|ty| self.lifetimes(ty).accepted.clone());
+        accepted.filter(|each| matches!(each, Lifetime::Param(_))).collect()
+    }
+
+    /// The lifetimes for which a callee's result may keep what it is given, though its erased type does not show them.
+    /// The arguments are of these types.
+    pub fn result_keeps<'a>(&self, callee: &Function, args: impl Iterator<Item = &'a Ty>) -> BTreeSet<Lifetime> {
+        if !callee.result.mentions(&mut |part| !part.lifetimes().is_empty()) {
+            return BTreeSet::new();
+        }
+        let found = Types::new(self.program, &callee.generics, self.survey).lifetimes(&callee.result);
+        let inherited = if let Owner::Trait(id) = callee.owner { self.program[id].generics.lifetimes.len() } else { 0 };
+        let declared = Vec::from_iter(found.stored.union(&found.accepted).copied());
+        let has_inherited =
+            declared.iter().any(|each| matches!(each, Lifetime::Param(index) if (*index as usize) < inherited));
+        let mut kept = self.accepted_names(args.filter(|_| has_inherited));
+        kept.extend(declared.into_iter().filter(|&each| each == Lifetime::Static));
+        kept
     }
 
     /// Whether it has an object whose trait takes references for a lifetime that is not known here.
@@ -49,8 +72,19 @@ impl Types<'_> {
     }
 
     /// Whether the user has implemented a trait for a part of the type only where that lasts for ever. An impl for a
-    /// reference or for any type counts only if `reaches_any`.
-    pub fn has_static_impl(&self, ty: &Ty, reaches_any: bool) -> bool {
+    /// reference or for any type counts only if the callee names its trait, or makes an object of it as its `result`.
+    pub fn has_static_impl(&self, ty: &Ty, callee: Option<&Function>, result: &Ty) -> bool {
+        let is_reached = |block: &Impl| {
+            let ImplOf::Trait(TraitBound { id, .. }) = block.of else { return false };
+            let is_object = |part: &Ty| matches!(part, Ty::Foreign(name, _) if name.starts_with(shape::DYN));
+            match callee {
+                Some(callee) => {
+                    matches!(callee.owner, Owner::Trait(owner) if owner == id)
+                        || callee.generics.implied.iter().any(|bound| bound.id == id)
+                }
+                None => result.mentions(&mut |part| is_object(part)),
+            }
+        };
         let is_static = |block: &&Impl| {
             matches!(block.of, ImplOf::Trait(_))
                 && self.program[block.module].origin != Origin::Model
@@ -60,7 +94,7 @@ impl Types<'_> {
         self.program.impls.iter().filter(is_static).any(|block| {
             ty.mentions(&mut |part| match (&block.self_ty, part) {
                 (Ty::Adt(a, _), Ty::Adt(b, _)) => a == b && self.can_borrow(part),
-                (Ty::Ref(..), Ty::Ref(..)) | (Ty::Tuple(_), Ty::Tuple(_)) | (Ty::Param(_), _) => reaches_any,
+                (Ty::Ref(..), Ty::Ref(..)) | (Ty::Tuple(_), Ty::Tuple(_)) | (Ty::Param(_), _) => is_reached(block),
                 _ => false,
             })
         })

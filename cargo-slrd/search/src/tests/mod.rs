@@ -97,5 +97,5 @@ fn ten_thousand_sabotaged_checks_prove_no_fault() {
         "stack",
         "unwinding",
     ];
-    on_a_large_stack(names, 110, 10_000);
+    on_a_large_stack(names, 160, 10_000);
 }
