@@ -135,10 +135,7 @@ fn duplicate(cx: &mut Context, state: &mut State, value: &Value, ty: &Ty) -> Ste
     let opens = (is_unique || cx.types.can_borrow(ty) && !cx.types.is_copy(ty)) && cx.types.can_be_opened(ty);
     let value = if opens { unsealed(cx, state, value)? } else { state.resolve(value).clone() };
     let refused = |why: &str| Err(Stop::unsupported(format!("a bitwise copy of a `{}`{why}", cx.types.show(ty))));
-    let is_tracked = |(hop, _)| {
-        let field = cx.types.field(ty, hop);
-        cx.types.has(&field, Property::NeedsDrop) || cx.types.has(&field, Property::HasLoosePointers)
-    };
+    let is_tracked = |(hop, _)| cx.types.shows_second_drop(&cx.types.field(ty, hop));
     let has_destructor = cx.types.adt(ty).is_some_and(|adt| adt.destructor.is_some());
     match &value {
         Value::Sealed(_) if is_unique && !cx.types.has(ty, Property::NeedsDrop) => refused(""),

@@ -43,11 +43,11 @@ fn of_holdings(cx: &Context, state: &State, proved: &Proved, types: &[&Ty]) -> L
 
 /// Hands the packed arguments over, and returns what the callee's results borrow. The taken pieces are still there.
 pub fn lend(cx: &mut Context, state: &mut State, packer: &Packer, proved: &Proved, call: &Call) -> Step<Loans> {
+    let forges = call.signature.as_ref().filter(|signature| call.is_exact && !signature.lending_types().is_empty());
     cx.handed_slots = packer.targets.iter().filter_map(|(at, _)| at.slot()).collect();
-    let ended = end_rivals(cx, state, packer, proved, call);
+    let ended = end_rivals(cx, state, (packer, proved), call, forges.is_some());
     cx.handed_slots.clear();
     ended?;
-    let forges = call.signature.as_ref().filter(|signature| call.is_exact && !signature.lending_types().is_empty());
     let is_brief = |index: usize| match (forges, &call.signature) {
         (Some(signature), _) => signature.is_barren(index),
         (None, signature) => {
@@ -90,41 +90,48 @@ pub fn lend(cx: &mut Context, state: &mut State, packer: &Packer, proved: &Prove
     }
 
     tied.extend(of_pointers.into_iter().map(|loan| (usize::MAX, loan)));
-    let hidden: Loans = tied.iter().filter(|(_, loan)| loan.is_hidden).map(|(_, loan)| loan.clone()).collect();
-    if !hidden.is_empty() {
-        let is_captured = |index: usize| call.args.get(index).is_some_and(|(_, ty)| has_closure(ty));
-        let captures_hidden = tied.iter().any(|(index, loan)| loan.is_hidden && is_captured(*index))
-            || call.args.iter().any(|(_, ty)| has_closure(ty) && cx.types.has(ty, Property::BorrowsCells));
-        cx.has_lent_hidden = true;
-        cx.has_captured_hidden |= captures_hidden;
-        let accepts_unknown =
-            |index: usize| cx.types.lifetimes(&call.args[index].1).accepted.contains(&Lifetime::Erased);
-        let is_shared_store = |index: usize| {
-            let stores_within = is_users(cx, call) || cx.types.stores_within(&call.args[index].1, |_| true);
-            let is_from =
-                |other: usize| if other == index { stores_within } else { stores_within || call.args.len() > 1 };
-            (accepts_unknown(index) || packer.open_objects.contains(&index) && call.args.len() > 1)
-                && tied.iter().any(|&(other, ref loan)| loan.is_hidden && is_from(other))
-        };
-        let what = "a reference made from a raw pointer that may be stored in a shared place";
-        refuse_if((0..call.args.len()).any(is_shared_store), what)?;
-        let has_code = call.args.iter().any(|(_, ty)| cx.types.lifetimes(ty).has_code);
-        let receivers = state
-            .receivers()
-            .into_iter()
-            .filter(|_| has_code || packer.carriers.iter().any(|each| !each.stored.is_empty()));
-        state.lend_to_caller(accepted(cx, packer, call, captures_hidden).into_iter().chain(receivers), &hidden);
-        let carried = packer.carriers.iter().flat_map(|each| each.loans(state)).collect();
-        pass_to_lenders(&cx.types, state, &carried, &hidden);
-    }
+    pass_hidden(cx, state, packer, call, &tied)?;
     // The compiler has checked the other loans against all but raw pointers.
     let (types, tied) = (call.args.iter().map(|(_, ty)| ty), Loans::from_iter(tied.into_iter().map(|(_, loan)| loan)));
     state.lend_to_caller(cx.types.accepted_names(types.clone().chain([call.result])), &tied);
-    let keeps = call.signature.iter().flat_map(|it| cx.types.result_keeps(it.function, types.clone()));
+    let keeps = call.signature.iter().flat_map(|it| cx.types.result_keeps(it, types.clone()));
     state.lend_to_caller(keeps, &[Loan::RECEIVER].into());
     // What it makes of a type parameter may borrow for a lifetime in the bounds.
     let named = cx.types.accepted_names([call.result].into_iter());
     Ok(named.into_iter().map(Loan::outside).chain(tied).collect())
+}
+
+/// Records where the callee may leave the hidden ones of the loans, each by its argument, or refuses the call.
+fn pass_hidden(cx: &mut Context, state: &mut State, packer: &Packer, call: &Call, tied: &[(usize, Loan)]) -> Step<()> {
+    let hidden: Loans = tied.iter().filter(|(_, loan)| loan.is_hidden).map(|(_, loan)| loan.clone()).collect();
+    if hidden.is_empty() {
+        return Ok(());
+    }
+    let is_captured = |index: usize| call.args.get(index).is_some_and(|(_, ty)| has_closure(ty));
+    let captures_hidden = tied.iter().any(|(index, loan)| loan.is_hidden && is_captured(*index))
+        || call.args.iter().any(|(_, ty)| has_closure(ty) && cx.types.has(ty, Property::BorrowsCells));
+    cx.has_lent_hidden = true;
+    cx.has_captured_hidden |= captures_hidden;
+    let is_users = call.signature.as_ref().is_some_and(|it| cx.program[it.function.module].origin != Origin::Model);
+    let has_others = call.args.len() > 1;
+    let is_shared_store = |index: usize| {
+        let ty = &call.args[index].1;
+        let from_others = has_others && tied.iter().any(|(other, loan)| *other != index && loan.is_hidden);
+        (cx.types.lifetimes(ty).accepted.contains(&Lifetime::Erased)
+            || has_others && packer.open_objects.contains(&index))
+            && (from_others || is_users || cx.types.stores_within(ty, |_| true))
+    };
+    let what = "a reference made from a raw pointer that may be stored in a shared place";
+    refuse_if((0..call.args.len()).any(is_shared_store), what)?;
+    let has_code = call.args.iter().any(|(_, ty)| cx.types.lifetimes(ty).has_code);
+    let receivers = state
+        .receivers()
+        .into_iter()
+        .filter(|_| has_code || packer.carriers.iter().any(|each| !each.stored.is_empty()));
+    state.lend_to_caller(accepted(cx, packer, call, captures_hidden).into_iter().chain(receivers), &hidden);
+    let carried = packer.carriers.iter().flat_map(|each| each.loans(state)).collect();
+    pass_to_lenders(&cx.types, state, &carried, &hidden);
+    Ok(())
 }
 
 /// Values with these loans go into cells that predicates stand for.
@@ -136,7 +143,13 @@ pub fn fold(cx: &Context, state: &mut State, loans: impl Iterator<Item = Loan>) 
 }
 
 /// The callee uses all that it is given, and none of it may end the loans of the rest.
-fn end_rivals(cx: &mut Context, state: &mut State, packer: &Packer, proved: &Proved, call: &Call) -> Step<()> {
+fn end_rivals(
+    cx: &mut Context,
+    state: &mut State,
+    (packer, proved): (&Packer, &Proved),
+    call: &Call,
+    forges: bool,
+) -> Step<()> {
     for each in &packer.references {
         let seals = state.held_at(&each.to).map(|held| state.seals_in(held)).unwrap_or_default();
         let is_guard =
@@ -154,10 +167,7 @@ fn end_rivals(cx: &mut Context, state: &mut State, packer: &Packer, proved: &Pro
     let unique = proved.holdings.iter().filter(|holding| holding.part.is_lent_uniquely());
     touch_pieces(cx, state, &unique.map(|holding| holding.piece).collect::<Vec<_>>(), Use::Write, true)?;
     // Code that only follows links meets no value.
-    let sees_values = !call.is_exact
-        || !packer.references.is_empty()
-        || !packer.carriers.is_empty()
-        || call.signature.as_ref().is_none_or(|signature| !signature.lending_types().is_empty());
+    let sees_values = !call.is_exact || !packer.references.is_empty() || !packer.carriers.is_empty() || forges;
     let shown = proved.holdings.iter().map(|holding| holding.piece).filter(|_| sees_values);
     let shown = shown.filter(|&piece| state.region(state.region_of(Root::Cell(piece))).copy_of.is_none());
     touch_pieces(cx, state, &shown.collect::<Vec<_>>(), Use::Share, true)?;
@@ -191,10 +201,6 @@ fn accepted(cx: &Context, packer: &Packer, call: &Call, captures_hidden: bool) -
         || call.args.iter().any(|(_, ty)| cx.types.has_static_impl(ty, callee, call.result));
     accepted.extend(is_static.then_some(Lifetime::Static));
     accepted
-}
-
-fn is_users(cx: &Context, call: &Call) -> bool {
-    call.signature.as_ref().is_some_and(|signature| cx.program[signature.function.module].origin != Origin::Model)
 }
 
 fn has_closure(ty: &Ty) -> bool {

@@ -20,37 +20,39 @@ pub fn contract_obstacle(types: &Types, id: FnId, args: &Args, can_inline: bool)
         types.has(ty, Property::HasUncheckedImpl) || (is_code || has_impls) && types.has(ty, Property::HasLoosePointers)
     };
     let is_exact = discipline(program, id) == Discipline::Exact;
-    // What is lent stands apart from the cells, so no formula or link may depend on it.
-    let reads_payload =
-        function.contract.ensures.iter().flat_map(|spec| &spec.formula).flat_map(expressions).any(|expr| {
-            matches!(expr.kind, SpecExprKind::Field(..))
-                && (matches!(expr.ty, Ty::Int(_)) || types.tag_count(&expr.ty).is_some())
-        });
-    let result = types.instantiate(&function.result, args);
-    let lends_links =
-        reads_payload || types.has(&result, Property::HasLoosePointers) || types.has(&result, Property::HasInvariant);
-    // Nor may a postcondition, on what is behind a `&mut` that the callee lends on.
-    let signature = types.signature(function);
-    let mut ensured = function.contract.ensures.iter().flat_map(|spec| &spec.formula).flat_map(expressions);
-    let is_unique = |ty: &Ty| matches!(ty, Ty::Ref(_, Mutability::Mut, to) if !matches!(**to, Ty::Param(_)));
-    let is_tracked = |ty: &&Ty| types.has(ty, Property::HasInvariant) || types.has(ty, Property::HasLoosePointers);
-    let reads_number = |expr: &SpecExpr| {
-        matches!(expr.kind, SpecExprKind::Deref(_) | SpecExprKind::Field(..) | SpecExprKind::VariantField { .. })
-            && (matches!(expr.ty, Ty::Int(_)) || types.tag_count(&expr.ty).is_some())
-    };
-    let lending = signature.lending_types();
-    let is_outlived = !function.contract.ensures.is_empty()
-        && function.params.iter().any(is_unique)
-        && signature.lends_uniquely()
-        && (lending.iter().any(is_tracked)
-            || lending.iter().any(|ty| ty.mentions(&mut |part| is_unique(part))) && ensured.any(reads_number));
-    if (can_inline || is_exact && lends_links || is_outlived) && !lending.is_empty() {
+    if lends_too_much(types, id, args, can_inline) {
         Some("whose result borrows")
     } else if args.types.iter().any(|ty| is_special(ty) || is_exact && types.has(ty, Property::HasInvariant)) {
         Some("with these type arguments")
     } else {
         None
     }
+}
+
+/// What a call by contract lends stands apart from the cells and from what is behind its `&mut`s, so no link and no
+/// postcondition may depend on it.
+fn lends_too_much(types: &Types, id: FnId, args: &Args, can_inline: bool) -> bool {
+    let function = &types.program[id];
+    let signature = types.signature(function);
+    let lending = signature.lending_types();
+    if lending.is_empty() || can_inline {
+        return !lending.is_empty();
+    }
+    let ensured = function.contract.ensures.iter().flat_map(|spec| &spec.formula).flat_map(expressions);
+    let is_number = |expr: &&SpecExpr| matches!(expr.ty, Ty::Int(_)) || types.tag_count(&expr.ty).is_some();
+    let numbers: Vec<&SpecExprKind> = ensured.filter(is_number).map(|expr| &expr.kind).collect();
+    let reads_field = numbers.iter().any(|kind| matches!(kind, SpecExprKind::Field(..)));
+    let reads_place = reads_field
+        || numbers.iter().any(|kind| matches!(kind, SpecExprKind::Deref(_) | SpecExprKind::VariantField { .. }));
+    let is_tracked = |ty: &Ty| types.has(ty, Property::HasInvariant) || types.has(ty, Property::HasLoosePointers);
+    let is_unique = |ty: &Ty| matches!(ty, Ty::Ref(_, Mutability::Mut, to) if !matches!(**to, Ty::Param(_)));
+    let lends_links = discipline(types.program, id) == Discipline::Exact
+        && (reads_field || is_tracked(&types.instantiate(&function.result, args)));
+    let outlives_postcondition = !function.contract.ensures.is_empty()
+        && function.params.iter().any(is_unique)
+        && signature.lends_uniquely()
+        && lending.iter().any(|ty| is_tracked(ty) || reads_place && ty.mentions(&mut |part| is_unique(part)));
+    lends_links || outlives_postcondition
 }
 
 /// Whether the function is safe code that cannot reach the tracked heap, and would cost much to follow.

@@ -1,6 +1,7 @@
 //! Where code that is not executed can keep a reference, apart from what its signature ties together.
 
-use super::Types;
+use super::lifetimes::names;
+use super::{Signature, Types};
 use crate::{Adt, AdtKind, Function, Impl, ImplOf, Lifetime, Origin, Owner, TraitBound, Ty, shape};
 use std::collections::BTreeSet;
 
@@ -26,11 +27,12 @@ impl Types<'_> {
 
     /// The lifetimes for which a callee's result may keep what it is given, though its erased type does not show them.
     /// The arguments are of these types.
-    pub fn result_keeps<'a>(&self, callee: &Function, args: impl Iterator<Item = &'a Ty>) -> BTreeSet<Lifetime> {
+    pub fn result_keeps<'a>(&self, signature: &Signature, args: impl Iterator<Item = &'a Ty>) -> BTreeSet<Lifetime> {
+        let callee = signature.function;
         if !callee.result.mentions(&mut |part| !part.lifetimes().is_empty()) {
             return BTreeSet::new();
         }
-        let found = Types::new(self.program, &callee.generics, self.survey).lifetimes(&callee.result);
+        let found = signature.types.lifetimes(&callee.result);
         let inherited = if let Owner::Trait(id) = callee.owner { self.program[id].generics.lifetimes.len() } else { 0 };
         let declared = Vec::from_iter(found.stored.union(&found.accepted).copied());
         let has_inherited =
@@ -88,8 +90,7 @@ impl Types<'_> {
         let is_static = |block: &&Impl| {
             matches!(block.of, ImplOf::Trait(_))
                 && self.program[block.module].origin != Origin::Model
-                && (block.generics.has_static_bound
-                    || block.self_ty.mentions(&mut |part| part.lifetimes().contains(&Lifetime::Static)))
+                && (block.generics.has_static_bound || names(&block.self_ty, Lifetime::Static))
         };
         self.program.impls.iter().filter(is_static).any(|block| {
             ty.mentions(&mut |part| match (&block.self_ty, part) {

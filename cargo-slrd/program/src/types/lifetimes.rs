@@ -100,17 +100,6 @@ impl Types<'_> {
         open.any(|cell| cells.iter().any(|other| other != cell && same_type(other, cell)))
     }
 
-    /// Whether a value has, inside it, one with a destructor that neither a token nor a pointer would show to run twice.
-    pub fn has_bare_destructor(&self, ty: &Ty) -> bool {
-        let Some(adt) = self.adt(ty).filter(|adt| adt.kind != AdtKind::Opaque && adt.lang != Some(LangAdt::Box)) else {
-            return matches!(ty, Ty::Tuple(parts) if parts.iter().any(|part| self.has_bare_destructor(part)));
-        };
-        let fields = self.all_fields(ty);
-        let is_tracked = |ty: &Ty| self.has(ty, Property::NeedsDrop) || self.has(ty, Property::HasLoosePointers);
-        adt.destructor.is_some() && adt.invariant.is_none() && !fields.iter().any(is_tracked)
-            || fields.iter().any(|field| self.has(field, Property::NeedsDrop) && self.has_bare_destructor(field))
-    }
-
     /// A cell's type with its lifetimes, if the `owners` lead to it under only one set of them. Otherwise it is erased.
     pub fn cell_type(&self, cell: &Ty, owners: &[Ty]) -> Ty {
         let mut found = FxHashSet::default();
@@ -259,7 +248,7 @@ fn holds_by_value(ty: &Ty, part: &Ty) -> bool {
     ty == part || !matches!(ty, Ty::Ref(..) | Ty::Ptr(..)) && ty.parts().iter().any(|each| holds_by_value(each, part))
 }
 
-fn names(ty: &Ty, lifetime: Lifetime) -> bool {
+pub(super) fn names(ty: &Ty, lifetime: Lifetime) -> bool {
     ty.mentions(&mut |part| part.lifetimes().contains(&lifetime))
 }
 
@@ -267,7 +256,7 @@ fn names(ty: &Ty, lifetime: Lifetime) -> bool {
 pub struct Signature<'p> {
     program: &'p Program,
     pub function: &'p Function,
-    types: Types<'p>,
+    pub(super) types: Types<'p>,
 }
 
 impl<'p> Types<'p> {

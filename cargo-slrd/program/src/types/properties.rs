@@ -30,6 +30,21 @@ pub enum Property {
 }
 
 impl Types<'_> {
+    /// Whether a token or a pointer in a value would show that it is dropped twice.
+    pub fn shows_second_drop(&self, ty: &Ty) -> bool {
+        self.has(ty, Property::NeedsDrop) || self.has(ty, Property::HasLoosePointers)
+    }
+
+    /// Whether a value has, inside it, one with a destructor that nothing would show to run twice.
+    pub fn has_bare_destructor(&self, ty: &Ty) -> bool {
+        let Some(adt) = self.adt(ty).filter(|adt| adt.kind != AdtKind::Opaque && adt.lang != Some(LangAdt::Box)) else {
+            return matches!(ty, Ty::Tuple(parts) if parts.iter().any(|part| self.has_bare_destructor(part)));
+        };
+        let fields = self.all_fields(ty);
+        adt.destructor.is_some() && adt.invariant.is_none() && !fields.iter().any(|field| self.shows_second_drop(field))
+            || fields.iter().any(|field| self.has(field, Property::NeedsDrop) && self.has_bare_destructor(field))
+    }
+
     pub fn has(&self, ty: &Ty, property: Property) -> bool {
         if matches!(ty, Ty::Bool | Ty::Int(_) | Ty::Scalar(_) | Ty::Never) {
             return false;
