@@ -2,21 +2,7 @@
 use slrd_macros::*;
 use std::{mem, ptr};
 
-struct Node<T> { next: *mut Node<T>, value: T }
-
-#[predicate]
-fn list<T>(p: *mut Node<T>) -> bool { p.is_null() || owns(p) && list(p.next) }
-
-#[invariant(list(self.head))]
-pub struct Stack<T> { head: *mut Node<T> }
-
-impl<T> Stack<T> {
-    pub fn new() -> Self { Stack { head: ptr::null_mut() } }
-    pub fn push(&mut self, value: T) { self.head = Box::into_raw(Box::new(Node { next: self.head, value })); }
-    pub fn pop(&mut self) -> Option<T> { if self.head.is_null() { return None } let node = unsafe { Box::from_raw(self.head) }; self.head = node.next; Some(node.value) }
-}
-
-impl<T> Drop for Stack<T> { fn drop(&mut self) { while self.pop().is_some() {} } }
+// With: uncounted_stack.rs
 
 pub struct Entry { pub kind: std::fs::FileType, pub name: String }
 pub struct Handle(pub u32);
