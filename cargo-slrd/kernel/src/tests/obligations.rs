@@ -55,7 +55,8 @@ fn advice_is_asked_for_once_and_then_replayed() {
 fn wrong_advice_loses_a_proof() {
     let matching = |footprints| Advice::Match(Matching { footprints, ..Matching::default() });
     let future = slrd_core::Term::Var(slrd_core::Var(1 << 20));
-    for advice in [matching(Vec::new()), matching(vec![Vec::new()]), Advice::Split(Split::Expose(future))] {
+    let (expose, tag) = (|term| Advice::Split(Split::Expose(term)), slrd_core::Term::Tag(slrd_core::Tag(0)));
+    for advice in [matching(Vec::new()), matching(vec![Vec::new()]), expose(future), expose(tag)] {
         let search = Naive { advice: Some(advice), ..Naive::default() };
         assert!(check_with("frees_one_of_two", search, &BTreeMap::new()).proof.is_none());
     }
