@@ -73,8 +73,8 @@ impl Types<'_> {
             && !declared.any(|ty| ty.mentions(&mut |part| arguments(part).iter().any(is_fixed)))
     }
 
-    /// Whether the user has implemented a trait for a part of the type only where that lasts for ever. An impl for a
-    /// reference or for any type counts only if the callee names its trait, or makes an object of it as its `result`.
+    /// Whether the user has implemented a trait for a part of the type only where that lasts for ever. An impl for
+    /// anything but a named type counts only if the callee names its trait, or makes an object as its `result`.
     pub fn has_static_impl(&self, ty: &Ty, callee: Option<&Function>, result: &Ty) -> bool {
         let is_reached = |block: &Impl| {
             let ImplOf::Trait(TraitBound { id, .. }) = block.of else { return false };
@@ -95,8 +95,9 @@ impl Types<'_> {
         self.program.impls.iter().filter(is_static).any(|block| {
             ty.mentions(&mut |part| match (&block.self_ty, part) {
                 (Ty::Adt(a, _), Ty::Adt(b, _)) => a == b && self.can_borrow(part),
-                (Ty::Ref(..), Ty::Ref(..)) | (Ty::Tuple(_), Ty::Tuple(_)) | (Ty::Param(_), _) => is_reached(block),
-                _ => false,
+                (Ty::Ref(..), Ty::Ref(..)) | (Ty::Tuple(_), Ty::Tuple(_)) => is_reached(block),
+                (Ty::Adt(..) | Ty::Ref(..) | Ty::Tuple(_), _) => false,
+                _ => is_reached(block),
             })
         })
     }
